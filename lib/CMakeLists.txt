@@ -1,0 +1,36 @@
+# Gives a library its public headers, version and place in the installation.
+function(mrimci_library target export_set)
+    target_include_directories(${target}
+        PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+               $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib>
+               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_compile_features(${target} PUBLIC cxx_std_17)
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH $ORIGIN)
+    install(TARGETS ${target} EXPORT ${export_set})
+endfunction()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
+     support/*.cc modulation/*.cc coding/*.cc ofdm/*.cc link/*.cc simulation/*.cc)
+add_library(mrimci-core SHARED ${core_sources})
+mrimci_library(mrimci-core mrimci-core)
+set_target_properties(mrimci-core PROPERTIES OUTPUT_NAME gnuradio-mrimci-core)
+target_link_libraries(mrimci-core PRIVATE Boost::boost Threads::Threads
+    PkgConfig::HWY PkgConfig::VOLK PkgConfig::FFTW PkgConfig::MATIO)
+# Without contraction, scalar code rounds alike on every CPU, so both ends of a link
+# derive the same tables. The kernels ask for fused operations explicitly.
+target_compile_options(mrimci-core PRIVATE -ffp-contract=off -fno-math-errno
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_compile_definitions(mrimci-core PRIVATE HWY_COMPILE_ALL_ATTAINABLE
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+
+if(NOT MRIMCI_CORE_ONLY)
+    file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+    add_library(gnuradio-mrimci SHARED ${block_sources})
+    mrimci_library(gnuradio-mrimci mrimci-blocks)
+    target_link_libraries(gnuradio-mrimci
+        PUBLIC mrimci-core gnuradio::gnuradio-runtime PRIVATE gnuradio::gnuradio-fft)
+    # The blocks only move data; the core does the arithmetic.
+    target_compile_options(gnuradio-mrimci PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()

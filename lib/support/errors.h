@@ -1,0 +1,26 @@
+// One way to refuse bad input: name the value and say what is allowed.
+#pragma once
+
+#include "support/text.h"
+
+#include <stdexcept>
+
+namespace gr::mrimci {
+
+template <class... Parts>
+[[noreturn]] void reject(const Parts&... parts)
+{
+    throw std::invalid_argument(text(parts...));
+}
+
+//! Returns the value if it lies in [low, high]. NaN does not.
+template <class Value, class Low, class High>
+Value in_range(const char* name, Value value, Low low, High high)
+{
+    const auto number = static_cast<double>(value);
+    if (!(number >= static_cast<double>(low) && number <= static_cast<double>(high)))
+        reject(name, "=", value, " is out of range; allowed: ", low, " to ", high);
+    return value;
+}
+
+} // namespace gr::mrimci

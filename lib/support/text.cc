@@ -1,0 +1,98 @@
+#include "support/text.h"
+
+#include <algorithm>
+#include <charconv>
+
+namespace gr::mrimci {
+namespace {
+
+bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+} // namespace
+
+std::string lower_case(std::string value)
+{
+    for (char& c : value)
+        if (c >= 'A' && c <= 'Z')
+            c = static_cast<char>(c - 'A' + 'a');
+    return value;
+}
+
+std::string trimmed(const std::string& value)
+{
+    const auto first = std::find_if_not(value.begin(), value.end(), is_space);
+    const auto last = std::find_if_not(value.rbegin(), value.rend(), is_space).base();
+    return first < last ? std::string(first, last) : std::string();
+}
+
+std::string without_spaces(std::string value)
+{
+    value.erase(std::remove_if(value.begin(), value.end(), is_space), value.end());
+    return value;
+}
+
+std::vector<std::string> split(const std::string& value, char separator)
+{
+    std::vector<std::string> pieces(1);
+    for (const char c : value) {
+        if (c == separator)
+            pieces.emplace_back();
+        else
+            pieces.back() += c;
+    }
+    return pieces;
+}
+
+std::string shown(const std::string& value)
+{
+    constexpr size_t longest = 60;
+    std::string start = value.substr(0, longest);
+    std::replace_if(
+        start.begin(), start.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+    return "'" + start + (value.size() > longest ? "...'" : "'");
+}
+
+std::optional<double> parse_real(const std::string& value)
+{
+    const char* first = value.data();
+    const char* last = first + value.size();
+    if (value.size() > 1 && value[0] == '+')
+        ++first;
+    double number = 0;
+    const auto [end, error] = std::from_chars(first, last, number);
+    if (error != std::errc() || end != last)
+        return std::nullopt;
+    return number;
+}
+
+std::optional<std::complex<double>> parse_complex(const std::string& value)
+{
+    std::string number = lower_case(without_spaces(value));
+    if (number.size() > 2 && number.front() == '(' && number.back() == ')')
+        number = number.substr(1, number.size() - 2);
+    if (number.empty() || (number.back() != 'i' && number.back() != 'j'))
+        return parse_real(number);
+    number.pop_back();
+    if (!number.empty() && number.back() == '*')
+        number.pop_back();
+
+    // The imaginary part starts at the last sign outside an exponent. Old numpy
+    // versions write that sign as "+-".
+    size_t start = number.find_last_of("+-");
+    while (start != std::string::npos && start > 0 && number[start - 1] == 'e')
+        start = number.find_last_of("+-", start - 1);
+    if (start == std::string::npos)
+        start = 0;
+    else if (start > 0 && number[start - 1] == '+' && number[start] == '-')
+        --start;
+    std::string imaginary = number.substr(start);
+    if (imaginary.empty() || imaginary == "+" || imaginary == "-")
+        imaginary += '1';
+    const auto re = start == 0 ? 0.0 : parse_real(number.substr(0, start));
+    const auto im = parse_real(imaginary);
+    if (!re || !im)
+        return std::nullopt;
+    return std::complex<double>(*re, *im);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,88 @@
+// Vector types and complex arithmetic for the kernels. Highway includes this file once
+// per target, hence the guard that toggles.
+#if defined(MRIMCI_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MRIMCI_VECTORS_INL_H
+#undef MRIMCI_VECTORS_INL_H
+#else
+#define MRIMCI_VECTORS_INL_H
+#endif
+
+#include "support/numeric.h"
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mrimci::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::CappedTag<float, vector_bytes / sizeof(float)>;
+constexpr float_tag df;
+constexpr hn::Rebind<int32_t, float_tag> di;
+constexpr hn::Rebind<uint8_t, float_tag> db;
+using floats = hn::Vec<float_tag>;
+using ints = hn::Vec<hn::Rebind<int32_t, float_tag>>;
+
+//! A constant, because the build leaves out the targets with scalable vectors.
+constexpr size_t lanes = hn::MaxLanes(df);
+
+struct complexes {
+    floats re, im;
+};
+
+//! Splits two vectors' worth of floats into those at even and at odd positions.
+template <class Tag>
+HWY_INLINE void load_pairs(Tag d, const float* from, hn::Vec<Tag>& even,
+                           hn::Vec<Tag>& odd)
+{
+    const auto low = hn::LoadU(d, from);
+    const auto high = hn::LoadU(d, from + hn::Lanes(d));
+#if HWY_TARGET == HWY_SCALAR
+    even = low;
+    odd = high;
+#else
+    even = hn::ConcatEven(d, high, low);
+    odd = hn::ConcatOdd(d, high, low);
+#endif
+}
+
+HWY_INLINE complexes load_complex(const cfloat* from)
+{
+    complexes value;
+    load_pairs(df, reinterpret_cast<const float*>(from), value.re, value.im);
+    return value;
+}
+
+HWY_INLINE void store_complex(const complexes& value, cfloat* to)
+{
+    hn::StoreInterleaved2(value.re, value.im, df, reinterpret_cast<float*>(to));
+}
+
+HWY_INLINE complexes broadcast(cfloat value)
+{
+    return {hn::Set(df, value.real()), hn::Set(df, value.imag())};
+}
+
+HWY_INLINE complexes times(const complexes& a, const complexes& b)
+{
+    return {hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+            hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im))};
+}
+
+//! a · conj(b)
+HWY_INLINE complexes times_conjugate(const complexes& a, const complexes& b)
+{
+    return {hn::MulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+            hn::NegMulAdd(a.re, b.im, hn::Mul(a.im, b.re))};
+}
+
+//! sum + a · scale
+HWY_INLINE complexes plus_scaled(const complexes& sum, const complexes& a, floats scale)
+{
+    return {hn::MulAdd(a.re, scale, sum.re), hn::MulAdd(a.im, scale, sum.im)};
+}
+
+} // namespace gr::mrimci::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

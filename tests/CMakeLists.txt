@@ -1,0 +1,34 @@
+pkg_check_modules(CPPUNIT IMPORTED_TARGET cppunit)
+if(NOT CPPUNIT_FOUND)
+    message(STATUS "CppUnit is not installed: the tests are left out")
+    return()
+endif()
+
+file(GLOB_RECURSE core_tests CONFIGURE_DEPENDS core/qa_*.cc)
+add_executable(core_tests core/main.cc ${core_tests})
+target_include_directories(core_tests PRIVATE core)
+target_link_libraries(core_tests PRIVATE mrimci-core PkgConfig::CPPUNIT Threads::Threads)
+target_compile_options(core_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+foreach(source IN LISTS core_tests)
+    cmake_path(GET source STEM suite)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    add_test(NAME ${folder}/${suite} COMMAND core_tests ${suite})
+    set_tests_properties(${folder}/${suite} PROPERTIES LABELS core TIMEOUT 900)
+endforeach()
+
+if(MRIMCI_CORE_ONLY)
+    return()
+endif()
+
+set(test_environment
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    PYTHONDONTWRITEBYTECODE=1
+    MRIMCI_BUILD_DIR=${PROJECT_BINARY_DIR})
+file(GLOB python_tests CONFIGURE_DEPENDS python/qa_*.py)
+foreach(source IN LISTS python_tests)
+    cmake_path(GET source STEM suite)
+    add_test(NAME python/${suite} COMMAND ${Python3_EXECUTABLE} ${source} -v)
+    set_tests_properties(python/${suite} PROPERTIES
+        LABELS python TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
+endforeach()
