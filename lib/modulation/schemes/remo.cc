@@ -1,0 +1,26 @@
+// ReMO, repeated MCIK-OFDM (Luong, Ko and Choi): one symbol on all active carriers.
+
+#include "modulation/clusters.h"
+
+namespace gr::mrimci {
+
+scheme_definition define_remo(options& spec)
+{
+    const auto [n, k, order] = read_cluster_size(spec, {2, 4, 8, 16, 32, 64});
+    const bool qam = spec.word("symbols", {"psk", "qam"}) == "qam";
+    const bool zadoff_chu = spec.one_of("zc", 1, {0, 1}) == 1;
+
+    component part;
+    part.alphabets = {as_alphabet(qam ? gray_qam(order) : psk(order))};
+    for (const auto& active : read_patterns(spec, n, k)) {
+        site repeated{{{}, {}}};
+        for (const int carrier : active) {
+            repeated.coordinates[0].push_back(in_phase(carrier));
+            repeated.coordinates[1].push_back(quadrature(carrier));
+        }
+        part.table.push_back({repeated});
+    }
+    return {n, {part}, coordinate_swap::none, zadoff_chu};
+}
+
+} // namespace gr::mrimci
