@@ -1,0 +1,173 @@
+// Around the kernel: undoes rate matching, scales the LLRs, and decides when to stop.
+
+#include "coding/ldpc_kernel.h"
+#include "support/numeric.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+namespace {
+
+/*!
+ * True LLRs of a channel near the code's limit suit the fixed scale. If most are far
+ * larger or smaller, they are rescaled so that they neither all saturate nor all round
+ * to zero. A lower quartile ignores a share of infinite ones.
+ */
+float scale_for(const float* llrs, size_t count, float rate)
+{
+    constexpr size_t stride =
+        7919; // a prime, so that no periodic layout hides a kind of bit
+    std::array<float, 32> sample{};
+    size_t size = 0;
+    for (size_t i = 0, at = 0; i < sample.size(); ++i, at = (at + stride) % count)
+        if (std::abs(llrs[at]) > 0 && std::isfinite(llrs[at]))
+            sample[size++] = std::abs(llrs[at]);
+    if (size == 0)
+        return steps_per_llr;
+    std::nth_element(sample.begin(), sample.begin() + size / 4, sample.begin() + size);
+    const float quartile = std::max(sample[size / 4], 1e-30F);
+    const float at_limit = 0.3F + 5 * rate * rate; // fits BPSK on AWGN
+    const bool usual = quartile > at_limit / 16 && quartile < at_limit * 3;
+    return usual ? steps_per_llr : steps_per_llr * at_limit / quartile;
+}
+
+class decoder
+{
+public:
+    void decode(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
+                bool early_stop)
+    {
+        prepare(code, batch);
+        std::array<bool, vector_bytes> done{};
+        size_t left = batch.count;
+        for (int iteration = 1; iteration <= iterations && left > 0; ++iteration) {
+            ldpc_iterate(d_state, iteration == 1);
+            const bool last = iteration == iterations;
+            if (!early_stop && !last)
+                continue;
+            const bool all_hold = ldpc_checks_hold(d_state);
+            for (size_t word = 0; word < batch.count; ++word) {
+                const bool holds = all_hold || (batch.count > 1 && lanes_hold(word));
+                if (done[word] || !(holds || last))
+                    continue;
+                const bool decided =
+                    read_message(word, batch.message + word * batch.message_stride);
+                done[word] = holds && decided;
+                left -= done[word] ? 1 : 0;
+            }
+        }
+        for (size_t word = 0; word < batch.count; ++word)
+            batch.ok[word] &= done[word] ? 1 : 0;
+    }
+
+private:
+    //! Lays one codeword's channel values out by column.
+    void dematch(const ldpc_segment& code, const float* llrs, int8_t* out)
+    {
+        const size_t count = std::min(code.n, code.cycle);
+        if (code.n > code.cycle) {
+            // Limiting first keeps opposite infinities from making NaN.
+            d_combined.assign(count, 0);
+            for (size_t first = 0; first < code.n; first += count)
+                for (size_t i = 0; i < std::min(count, code.n - first); ++i)
+                    d_combined[i] += std::isnan(llrs[first + i])
+                                         ? 0
+                                         : std::clamp(llrs[first + i], -1e30F, 1e30F);
+            llrs = d_combined.data();
+        }
+        const float scale = scale_for(
+            llrs, count, static_cast<float>(code.k) / static_cast<float>(count));
+        const size_t systematic = code.k - code.punctured;
+        int8_t* parity = out + code.message_columns * code.lifting;
+        std::fill_n(out, code.punctured, 0);
+        quantize_llrs(llrs, systematic, scale, out + code.punctured);
+        std::fill(out + code.k, parity, certain_zero);
+        quantize_llrs(llrs + systematic, count - systematic, scale, parity);
+        std::fill(parity + count - systematic, parity + code.rows() * code.lifting, 0);
+    }
+
+    void prepare(const ldpc_segment& code, const ldpc_batch& batch)
+    {
+        const size_t bits = (code.message_columns + code.rows()) * code.lifting;
+        const size_t width = code.lifting * batch.count;
+        const size_t stride = round_up(width, vector_bytes);
+        int8_t* channel = room_for(d_channel, bits * batch.count + vector_bytes);
+        for (size_t word = 0; word < batch.count; ++word) {
+            int8_t* single = batch.count == 1 ? channel : room_for(d_single, bits);
+            dematch(code, batch.llrs + word * batch.llr_stride, single);
+            for (size_t i = 0; batch.count > 1 && i < bits; ++i)
+                channel[i * batch.count + word] = single[i];
+        }
+
+        d_state.code = &code;
+        d_state.codewords = batch.count;
+        d_state.width = width;
+        d_state.stride = stride;
+        d_state.own_parity = channel + code.core_columns() * width;
+        d_state.messages = room_for(d_messages, code.edges.size() * stride);
+        d_state.failed = room_for(d_failed, stride);
+        int8_t* beliefs = room_for(d_beliefs, code.core_columns() * 4 * stride);
+        for (size_t column = 0; column < code.core_columns();
+             ++column, beliefs += 4 * stride) {
+            const int8_t* from = channel + column * width;
+            const size_t shift = code.last_shift[column] * batch.count;
+            const size_t rest = (code.lifting - code.last_shift[column]) * batch.count;
+            std::copy_n(
+                from, shift,
+                std::copy_n(from, width, std::copy_n(from + shift, rest, beliefs)));
+            d_state.beliefs[column] = beliefs;
+            d_state.spare[column] = beliefs + 2 * stride;
+        }
+    }
+
+    bool lanes_hold(size_t word) const
+    {
+        for (size_t lane = word; lane < d_state.width; lane += d_state.codewords)
+            if (d_state.failed[lane])
+                return false;
+        return true;
+    }
+
+    //! False if some bit is still a toss-up, as when the LLRs were all zero.
+    bool read_message(size_t word, uint8_t* message) const
+    {
+        const ldpc_segment& code = *d_state.code;
+        const size_t step = d_state.codewords;
+        uint8_t undecided = 0;
+        for (size_t first = 0, column = 0; first < code.k;
+             first += code.lifting, ++column) {
+            const int8_t* belief = d_state.beliefs[column] +
+                                   (code.lifting - code.last_shift[column]) * step + word;
+            const size_t count = std::min(code.lifting, code.k - first);
+            for (size_t i = 0; i < count; ++i) {
+                const int8_t value = belief[i * step];
+                message[first + i] = value < 0;
+                undecided |= value == 0;
+            }
+        }
+        return !undecided;
+    }
+
+    ldpc_state d_state{};
+    std::vector<float> d_combined;
+    aligned_vector<int8_t> d_single, d_channel, d_beliefs, d_messages;
+    aligned_vector<uint8_t> d_failed;
+};
+
+} // namespace
+
+void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
+                     bool early_stop)
+{
+    thread_local decoder worker;
+    const size_t together =
+        code.lifting > 3 * vector_bytes / 4 ? 1 : 2 * vector_bytes / code.lifting;
+    for (size_t first = 0; first < batch.count; first += together)
+        worker.decode(code,
+                      {batch.llrs + first * batch.llr_stride, batch.llr_stride,
+                       batch.message + first * batch.message_stride, batch.message_stride,
+                       batch.ok + first, std::min(together, batch.count - first)},
+                      iterations, early_stop);
+}
+
+} // namespace gr::mrimci

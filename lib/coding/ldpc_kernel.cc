@@ -1,0 +1,223 @@
+// Layered min-sum on 8-bit beliefs. Each lane is one parity check of a row.
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/ldpc_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include "coding/ldpc_kernel.h"
+#include "support/vectors-inl.h"
+
+#include <algorithm>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mrimci::HWY_NAMESPACE {
+namespace {
+
+//! Beliefs saturate at 127. Small messages keep one check from using up that range.
+constexpr uint8_t largest_message = 40;
+
+template <size_t Bytes>
+struct checks {
+    static constexpr hn::CappedTag<int8_t, Bytes> d{};
+    static constexpr hn::CappedTag<uint8_t, Bytes> du{};
+    static constexpr size_t width = hn::MaxLanes(d);
+    using values = hn::Vec<hn::CappedTag<int8_t, Bytes>>;
+    using sizes = hn::Vec<hn::CappedTag<uint8_t, Bytes>>;
+
+    static HWY_INLINE sizes size_of(values value)
+    {
+        return hn::BitCast(du, hn::Abs(value));
+    }
+
+    //! About log(1 + exp(-x)), in belief steps.
+    static HWY_INLINE sizes correction(sizes x)
+    {
+        return hn::ShiftRight<2>(hn::SaturatedSub(hn::Set(du, 12), x));
+    }
+
+    static HWY_INLINE values as_message(sizes size, uint8_t offset)
+    {
+        return hn::BitCast(d, hn::Min(hn::SaturatedSub(size, hn::Set(du, offset)),
+                                      hn::Set(du, largest_message)));
+    }
+
+    static HWY_INLINE void update_row(ldpc_state& state, size_t row, bool first)
+    {
+        const ldpc_segment& code = *state.code;
+        const size_t degree = code.row_start[row + 1] - code.row_start[row];
+        const size_t span = state.width;
+        std::array<const int8_t*, most_row_edges> from;
+        std::array<int8_t*, most_row_edges> to;
+        for (size_t i = 0; i < degree; ++i) {
+            const auto& link = code.edges[code.row_start[row] + i];
+            from[i] = state.beliefs[link.column] + link.step * state.codewords;
+            to[i] = state.spare[link.column];
+            std::swap(state.beliefs[link.column], state.spare[link.column]);
+        }
+        const int8_t* own =
+            row < core_rows ? nullptr : state.own_parity + (row - core_rows) * span;
+        int8_t* messages = state.messages + code.row_start[row] * state.stride;
+        // Min-sum overrates a message the more, the more inputs it ignores.
+        const uint8_t offset = degree + (own ? 1 : 0) > 5 ? 1 : 0;
+
+        // Last vector first: what it writes past the column's end is then overwritten.
+        for (size_t lane = round_up(span, width); lane > 0; messages += degree * width) {
+            lane -= width;
+            values signs = own ? hn::LoadU(d, own + lane) : hn::Zero(d);
+            sizes smallest = own ? size_of(signs) : hn::Set(du, 255);
+            sizes second = hn::Set(du, 255);
+            std::array<values, most_row_edges> inputs;
+            for (size_t i = 0; i < degree; ++i) {
+                values input = hn::LoadU(d, from[i] + lane);
+                if (!first)
+                    input = hn::SaturatedSub(input, hn::Load(d, messages + i * width));
+                const sizes size = size_of(input);
+                second = hn::Min(second, hn::Max(smallest, size));
+                smallest = hn::Min(smallest, size);
+                signs = hn::Xor(signs, input);
+                inputs[i] = input;
+            }
+
+            // The two smallest inputs are combined almost exactly, once per check.
+            const sizes combined = hn::SaturatedSub(
+                hn::SaturatedAdd(smallest,
+                                 correction(hn::SaturatedAdd(smallest, second))),
+                correction(hn::Sub(second, smallest)));
+            const values to_others = as_message(combined, offset);
+            const values to_smallest = as_message(second, offset + 1);
+            for (size_t i = 0; i < degree; ++i) {
+                const values input = inputs[i];
+                const auto is_smallest =
+                    hn::RebindMask(d, hn::Eq(size_of(input), smallest));
+                const values size = hn::IfThenElse(is_smallest, to_smallest, to_others);
+                const values message =
+                    hn::IfThenElse(hn::Lt(hn::Xor(signs, input), hn::Zero(d)),
+                                   hn::Sub(hn::Zero(d), size), size);
+                const values belief = hn::SaturatedAdd(input, message);
+                // Keep what the belief took up, so that saturation cannot make it drift.
+                hn::Store(hn::Sub(belief, input), d, messages + i * width);
+                hn::Store(belief, d, to[i] + lane);
+                hn::StoreU(belief, d, to[i] + span + lane);
+            }
+        }
+    }
+
+    static HWY_NOINLINE void iterate(ldpc_state& state, bool first)
+    {
+        for (size_t row = 0; row < state.code->rows(); ++row)
+            update_row(state, row, first);
+    }
+
+    //! A row's own parity bit follows the row, unless the channel is surer than every
+    //! other bit in it. A check with a bit of which nothing is known says nothing.
+    static HWY_NOINLINE bool hold(const ldpc_state& state)
+    {
+        const ldpc_segment& code = *state.code;
+        const size_t span = state.width;
+        bool all_hold = true;
+        std::fill_n(state.failed, state.stride, 0);
+        for (size_t row = 0; row < code.rows() && (all_hold || state.codewords > 1);
+             ++row) {
+            const size_t degree = code.row_start[row + 1] - code.row_start[row];
+            std::array<const int8_t*, most_row_edges> from;
+            for (size_t i = 0; i < degree; ++i) {
+                const auto& link = code.edges[code.row_start[row] + i];
+                const size_t last = code.last_shift[link.column];
+                const size_t shift =
+                    link.shift + (link.shift < last ? code.lifting : 0) - last;
+                from[i] = state.beliefs[link.column] + shift * state.codewords;
+            }
+            for (size_t lane = 0; lane < span; lane += width) {
+                const values own =
+                    row < core_rows ? hn::Set(d, certain_zero)
+                                    : hn::LoadU(d, state.own_parity +
+                                                       (row - core_rows) * span + lane);
+                values signs = own;
+                sizes smallest = hn::Set(du, certain_zero);
+                for (size_t i = 0; i < degree; ++i) {
+                    const values belief = hn::LoadU(d, from[i] + lane);
+                    signs = hn::Xor(signs, belief);
+                    smallest = hn::Min(smallest, size_of(belief));
+                }
+                const values weakest = hn::BitCast(d, smallest);
+                auto fails =
+                    hn::And(hn::Lt(signs, hn::Zero(d)), hn::Gt(weakest, hn::Zero(d)));
+                if (row >= core_rows)
+                    fails = hn::And(fails, hn::Gt(hn::Abs(own), weakest));
+                fails = hn::And(fails, hn::FirstN(d, HWY_MIN(span - lane, width)));
+                all_hold = all_hold && hn::AllFalse(d, fails);
+                hn::Store(hn::Or(hn::Load(du, state.failed + lane),
+                                 hn::BitCast(du, hn::VecFromMask(d, fails))),
+                          du, state.failed + lane);
+            }
+        }
+        return all_hold;
+    }
+};
+
+} // namespace
+
+// One short codeword runs on half vectors, for which CPUs have more ports.
+void iterate_kernel(ldpc_state& state, bool first)
+{
+    if (state.width <= vector_bytes / 2)
+        checks<vector_bytes / 2>::iterate(state, first);
+    else
+        checks<vector_bytes>::iterate(state, first);
+}
+
+bool checks_kernel(const ldpc_state& state)
+{
+    return state.width <= vector_bytes / 2 ? checks<vector_bytes / 2>::hold(state)
+                                           : checks<vector_bytes>::hold(state);
+}
+
+void quantize_kernel(const float* llrs, size_t count, float scale, int8_t* out)
+{
+    const hn::Rebind<int8_t, float_tag> d8;
+    const floats limit = hn::Set(df, largest_channel_value);
+    const floats factor = hn::Set(df, scale);
+    std::array<float, lanes> tail{};
+    std::array<int8_t, lanes> tail_out{};
+    const size_t whole = count / lanes * lanes;
+    std::copy(llrs + whole, llrs + count, tail.begin());
+    for (size_t i = 0; i < count; i += lanes) {
+        floats value = hn::Mul(hn::LoadU(df, i < whole ? llrs + i : tail.data()), factor);
+        value = hn::Min(
+            hn::Max(hn::IfThenZeroElse(hn::IsNaN(value), value), hn::Neg(limit)), limit);
+        // Adding 1.5 × 2^23 rounds to the nearest even on every target alike.
+        const floats magic = hn::Set(df, 12582912.0F);
+        const ints rounded =
+            hn::Sub(hn::BitCast(di, hn::Add(value, magic)), hn::BitCast(di, magic));
+        hn::StoreU(hn::DemoteTo(d8, rounded), d8, i < whole ? out + i : tail_out.data());
+    }
+    std::copy_n(tail_out.begin(), count - whole, out + whole);
+}
+
+} // namespace gr::mrimci::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mrimci {
+
+HWY_EXPORT(iterate_kernel);
+HWY_EXPORT(checks_kernel);
+HWY_EXPORT(quantize_kernel);
+
+void ldpc_iterate(ldpc_state& state, bool first)
+{
+    HWY_DYNAMIC_DISPATCH(iterate_kernel)(state, first);
+}
+
+bool ldpc_checks_hold(const ldpc_state& state)
+{
+    return HWY_DYNAMIC_DISPATCH(checks_kernel)(state);
+}
+
+void quantize_llrs(const float* llrs, size_t count, float scale, int8_t* out)
+{
+    HWY_DYNAMIC_DISPATCH(quantize_kernel)(llrs, count, scale, out);
+}
+
+} // namespace gr::mrimci
+#endif

@@ -1,0 +1,43 @@
+// The vector kernels of the LDPC decoder.
+#pragma once
+
+#include "coding/ldpc_segment.h"
+
+namespace gr::mrimci {
+
+//! Steps of the 8-bit beliefs per unit of true LLR.
+constexpr float steps_per_llr = 4;
+//! Below the limit of a belief, so that the checks can outvote any channel value.
+constexpr int largest_channel_value = 48;
+constexpr int8_t certain_zero = 127;
+
+/*!
+ * The decoder's memory. `codewords` short codewords are interleaved bit by bit, which
+ * makes them one code with a larger lifting size and fills the vectors.
+ *
+ * A core column is kept as its latest row saw it, rotated by that row's shift, and
+ * twice in a row, so that the next row reads it with one unaligned load. A row writes
+ * to the other of two buffers, as its reads and writes would otherwise cross.
+ */
+struct ldpc_state {
+    const ldpc_segment* code;
+    size_t codewords;
+    size_t width;  //!< lifting × codewords
+    size_t stride; //!< width, rounded up to whole vectors
+    std::array<int8_t*, most_core_columns> beliefs;
+    std::array<int8_t*, most_core_columns> spare;
+    const int8_t* own_parity; //!< channel values: `width` for each row after the core
+    int8_t* messages;         //!< `stride` for each edge
+    uint8_t* failed;          //!< `stride` flags
+};
+
+//! One pass over all rows. The first takes all messages as zero.
+void ldpc_iterate(ldpc_state& state, bool first);
+
+//! Whether all checks hold. With several codewords, `failed` tells which lanes did not.
+bool ldpc_checks_hold(const ldpc_state& state);
+
+//! Scales, limits and rounds LLRs. NaN becomes 0.
+void quantize_llrs(const float* llrs, size_t count, float scale, int8_t* out);
+
+} // namespace gr::mrimci
