@@ -1,0 +1,71 @@
+// What a receiver knows about one frame, and about all frames so far.
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace gr::mrimci {
+
+//! A file is sent as parts of equal length, numbered from 0, and one last part.
+enum class frame_kind : uint8_t { packet, file_part, file_end };
+
+enum class frame_status {
+    ok,
+    bad_crc,        //!< the payload holds the receiver's best guess
+    cut_off,        //!< the samples ended, or another frame began, before its end
+    other_settings, //!< sent with a scheme, code or format that the receiver was not
+                    //!< given
+};
+
+struct frame_header {
+    uint8_t version = 1;
+    frame_kind kind = frame_kind::packet;
+    uint16_t length = 0; //!< of the payload, in bytes
+    uint32_t sequence = 0;
+    uint16_t settings_id = 0;
+    uint8_t layer1_rate = 0; //!< in 256ths, if the split between the layers is automatic
+};
+
+//! Filled only on request, as it costs time.
+struct frame_details {
+    //! Hard decisions before decoding: bit i of subblock b is at i × subblocks + b.
+    std::vector<uint8_t> raw_bits;
+    //! Per carrier, from -fft_len/2 up, with zero where none is sent.
+    std::vector<std::complex<float>> response;
+    //! Power by delay, from -fft_len/2 up. Zero is the middle of the paths.
+    std::vector<float> delay_profile;
+    //! The first symbols' carriers over their channel, laid out like the response.
+    std::vector<std::complex<float>> equalized;
+};
+
+struct frame_report {
+    frame_status status = frame_status::ok;
+    frame_header header;
+    std::string scheme, code; //!< empty for other settings
+    std::vector<uint8_t> payload;
+    //! Whether the parity checks of each layer held. Absent layers count as good.
+    std::array<bool, 2> layer_ok{true, true};
+
+    int64_t start = 0;         //!< the first sample, counted from the stream's start
+    size_t samples = 0;        //!< with the tail of zeros
+    double snr_db = 0;         //!< per subcarrier
+    double level_db = 0;       //!< mean power, relative to a full-scale tone
+    double carrier_offset = 0; //!< in subcarriers
+    double clock_ppm = 0;      //!< positive when the receiver's sample clock is fast
+    frame_details details;
+};
+
+struct link_statistics {
+    uint64_t frames_ok = 0;
+    uint64_t frames_bad = 0;   //!< bad CRC, or cut off
+    uint64_t frames_lost = 0;  //!< gaps in the sequence numbers
+    uint64_t frames_other = 0; //!< other settings
+    uint64_t headers_failed = 0;
+    uint64_t bytes_ok = 0;
+    uint64_t samples = 0;
+};
+
+} // namespace gr::mrimci

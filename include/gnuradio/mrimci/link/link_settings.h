@@ -1,0 +1,35 @@
+// What the two ends of a link must agree on.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace gr::mrimci {
+
+struct link_settings {
+    //! Carriers count from DC. With both lists empty, 13 carriers in 16 are used.
+    link_settings(std::string scheme_spec = "mrim", std::string code_spec = "none",
+                  int fft = 128, int cp = 16, std::vector<int> data = {},
+                  std::vector<int> pilots = {})
+        : scheme(std::move(scheme_spec)), code(std::move(code_spec)), fft_len(fft),
+          cp_len(cp), data_carriers(std::move(data)), pilot_carriers(std::move(pilots))
+    {
+    }
+
+    std::string scheme;
+    std::string code;
+    int fft_len;
+    int cp_len;
+    std::vector<int> data_carriers;
+    std::vector<int> pilot_carriers;
+};
+
+//! Mean transmit power below that of a full-scale tone, in dB.
+constexpr double default_backoff_db = 12;
+
+//! The standard deviation of the noise per sample that gives a transmitter's frames
+//! this SNR per subcarrier, on a channel of unit gain.
+double noise_voltage(double snr_db, const link_settings& settings = {},
+                     double backoff_db = default_backoff_db);
+
+} // namespace gr::mrimci

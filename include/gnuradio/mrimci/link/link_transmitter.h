@@ -1,0 +1,33 @@
+// Payloads to frames of samples.
+#pragma once
+
+#include <gnuradio/mrimci/link/frame_report.h>
+#include <gnuradio/mrimci/link/link_settings.h>
+
+#include <memory>
+
+namespace gr::mrimci {
+
+//! For one thread at a time. Bad arguments throw std::invalid_argument.
+class link_transmitter
+{
+public:
+    explicit link_transmitter(const link_settings& settings = {},
+                              double backoff_db = default_backoff_db);
+    ~link_transmitter();
+    link_transmitter(link_transmitter&&) noexcept;
+    link_transmitter& operator=(link_transmitter&&) noexcept;
+
+    //! The length of a frame of 1 to 65,535 bytes, with its tail of zeros.
+    size_t frame_samples(size_t payload_bytes) const;
+
+    //! Writes frame_samples(length) samples. Returns how many I or Q values were clipped.
+    size_t write(const uint8_t* payload, size_t length, uint32_t sequence,
+                 std::complex<float>* out, frame_kind kind = frame_kind::packet);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+} // namespace gr::mrimci

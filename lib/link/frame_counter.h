@@ -1,0 +1,32 @@
+// Adds reports up to link statistics.
+#pragma once
+
+#include <gnuradio/mrimci/link/frame_report.h>
+
+#include "link/sequence_tracker.h"
+
+namespace gr::mrimci {
+
+class frame_counter
+{
+public:
+    void add(const frame_report& report)
+    {
+        d_totals.frames_lost += d_sequence.lost_before(report.header.sequence);
+        if (report.status == frame_status::ok) {
+            ++d_totals.frames_ok;
+            d_totals.bytes_ok += report.header.length;
+        } else {
+            ++(report.status == frame_status::other_settings ? d_totals.frames_other
+                                                             : d_totals.frames_bad);
+        }
+    }
+
+    const link_statistics& totals() const { return d_totals; }
+
+private:
+    link_statistics d_totals;
+    sequence_tracker d_sequence;
+};
+
+} // namespace gr::mrimci

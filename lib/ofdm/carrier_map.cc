@@ -1,0 +1,71 @@
+#include "ofdm/carrier_map.h"
+
+#include "support/errors.h"
+
+#include <cstring>
+
+namespace gr::mrimci {
+namespace {
+
+//! One 8-byte move, where assignment would make two.
+void move(const cfloat& from, cfloat& to) { std::memcpy(&to, &from, sizeof to); }
+
+} // namespace
+
+std::vector<cfloat> zadoff_chu_sequence(size_t length)
+{
+    std::vector<cfloat> sequence;
+    for (size_t n = 1; n <= length; ++n)
+        sequence.push_back(
+            phasor(-pi * static_cast<double>(n * (n + length % 2) % (2 * length)) /
+                   static_cast<double>(length)));
+    return sequence;
+}
+
+carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zadoff_chu)
+    : d_grid(grid), d_size(subblock_size),
+      d_per_symbol(grid.data_slots.size() / subblock_size)
+{
+    if (d_per_symbol == 0)
+        reject("a subblock needs ", subblock_size, " carriers, but the layout has ",
+               grid.data_slots.size(), " data carriers");
+    if (zadoff_chu)
+        d_turns = zadoff_chu_sequence(d_per_symbol * d_size);
+}
+
+void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
+                        cfloat* carriers) const
+{
+    const size_t per_symbol = d_per_symbol;
+    const uint32_t* slots = d_grid.data_slots.data();
+    planes += symbol * per_symbol;
+    for (size_t plane = d_size; plane > 0;
+         --plane, planes += subblocks, slots += per_symbol)
+        for (size_t i = 0; i < per_symbol; ++i)
+            move(planes[i], carriers[slots[i]]);
+    for (size_t i = 0; i < d_turns.size(); ++i)
+        carriers[d_grid.data_slots[i]] *= d_turns[i];
+    const float sign = pilot_sign(symbol);
+    for (const uint32_t slot : d_grid.pilot_slots)
+        carriers[slot] = d_grid.training[slot] * sign;
+}
+
+void carrier_map::collect(const cfloat* y, const cfloat* h, size_t symbol,
+                          size_t subblocks, cfloat* y_planes, cfloat* h_planes) const
+{
+    const size_t per_symbol = d_per_symbol;
+    for (size_t plane = 0; plane < d_size; ++plane) {
+        const uint32_t* slots = &d_grid.data_slots[plane * per_symbol];
+        cfloat* y_out = y_planes + plane * subblocks + symbol * per_symbol;
+        cfloat* h_out = h_planes + plane * subblocks + symbol * per_symbol;
+        for (size_t i = 0; i < per_symbol; ++i) {
+            const uint32_t slot = slots[i];
+            move(y[slot], y_out[i]);
+            move(h[slot], h_out[i]);
+        }
+        for (size_t i = 0; !d_turns.empty() && i < per_symbol; ++i)
+            h_out[i] *= d_turns[plane * per_symbol + i];
+    }
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,26 @@
+// VOLK calls on whole bands. Bands are aligned, so VOLK always takes the same path.
+#pragma once
+
+#include "ofdm/numerology.h"
+
+namespace gr::mrimci {
+
+//! Σ a × conj(b)
+cfloat correlate(const band& a, const band& b);
+float energy(const band& a);
+
+//! `out` may be one of the inputs.
+void multiply(const band& a, const band& b, band& out);
+void multiply_conjugate(const band& a, const band& b, band& out);
+void scale(band& values, cfloat factor);
+
+//! exp(j × slope × carrier) for each carrier of a band.
+void carrier_ramp(const numerology& grid, double slope, band& out);
+
+//! The phase slope per carrier of a path that is `delay` samples late.
+inline double slope_of_delay(const numerology& grid, double delay)
+{
+    return -2 * pi * delay / static_cast<double>(grid.fft);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,66 @@
+#include "ofdm/fft.h"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <atomic>
+#include <map>
+
+namespace gr::mrimci {
+namespace {
+
+std::mutex own_lock;
+std::atomic<std::mutex*> planner_lock{&own_lock};
+
+fftwf_complex* as_fftw(cfloat* values)
+{
+    return reinterpret_cast<fftwf_complex*>(values);
+}
+
+size_t bin_of(int carrier, size_t size)
+{
+    const int count = static_cast<int>(size);
+    return (carrier % count + count) % count;
+}
+
+} // namespace
+
+void share_fft_planner_lock(std::mutex& lock) { planner_lock = &lock; }
+
+fft::fft(size_t size, direction way) : d_in(size), d_out(size)
+{
+    // Plans are shared and never freed. Estimated plans, unlike measured ones, are the
+    // same in every run, and so are the results.
+    static auto& plans = *new std::map<std::pair<size_t, direction>, fftwf_plan>;
+    const std::lock_guard lock(*planner_lock.load());
+    fftwf_plan& plan = plans[{size, way}];
+    if (!plan)
+        plan = fftwf_plan_dft_1d(
+            static_cast<int>(size), as_fftw(d_in.data()), as_fftw(d_out.data()),
+            way == forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    d_plan = plan;
+}
+
+const cfloat* fft::execute()
+{
+    fftwf_execute_dft(d_plan, as_fftw(d_in.data()), as_fftw(d_out.data()));
+    return d_out.data();
+}
+
+void fft::load_band(const numerology& grid, const cfloat* carriers)
+{
+    const size_t first = bin_of(grid.lowest, grid.fft);
+    const size_t before_wrap = std::min(grid.span, grid.fft - first);
+    std::copy_n(carriers, before_wrap, &d_in[first]);
+    std::copy(carriers + before_wrap, carriers + grid.span, d_in.data());
+}
+
+void fft::store_band(const numerology& grid, cfloat* carriers, int offset) const
+{
+    const size_t first = bin_of(grid.lowest + offset, grid.fft);
+    const size_t before_wrap = std::min(grid.span, grid.fft - first);
+    std::copy_n(&d_out[first], before_wrap, carriers);
+    std::copy_n(d_out.data(), grid.span - before_wrap, carriers + before_wrap);
+}
+
+} // namespace gr::mrimci

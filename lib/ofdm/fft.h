@@ -1,0 +1,36 @@
+// FFTW transforms, with a buffer on each side. Neither direction scales.
+#pragma once
+
+#include "ofdm/numerology.h"
+
+#include <mutex>
+
+struct fftwf_plan_s;
+
+namespace gr::mrimci {
+
+//! FFTW's planner is not thread-safe, so all of a process must plan under one lock.
+//! The blocks library passes GNU Radio's here when it is loaded.
+void share_fft_planner_lock(std::mutex& lock);
+
+class fft
+{
+public:
+    enum direction { forward, inverse };
+    fft(size_t size, direction way);
+
+    cfloat* in() { return d_in.data(); }
+    const cfloat* out() const { return d_out.data(); }
+    const cfloat* execute();
+
+    //! Copies a band to its bins. The other bins are zero unless written through in().
+    void load_band(const numerology& grid, const cfloat* carriers);
+    //! Copies the bins of a band, which lies `offset` carriers higher than it should.
+    void store_band(const numerology& grid, cfloat* carriers, int offset = 0) const;
+
+private:
+    fftwf_plan_s* d_plan;
+    aligned_vector<cfloat> d_in, d_out;
+};
+
+} // namespace gr::mrimci

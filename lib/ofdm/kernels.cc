@@ -1,0 +1,185 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ofdm/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "ofdm/kernels.h"
+#include "support/vectors-inl.h"
+
+#include <algorithm>
+#include <array>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mrimci::HWY_NAMESPACE {
+
+void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
+{
+    const cdouble turn = std::polar(1.0, step);
+    std::array<cdouble, lanes> start{std::polar(1.0, phase)};
+    cdouble leap = turn;
+    for (size_t known = 1; known < lanes; known *= 2, leap *= leap)
+        for (size_t i = 0; i < known; ++i)
+            start[known + i] = start[i] * leap;
+    std::copy(start.begin(), start.end(), out);
+    const complexes first = load_complex(out);
+    cdouble offset = leap;
+    for (size_t i = lanes; i < count; i += lanes, offset *= leap)
+        store_complex(times(first, broadcast(cfloat(offset))), out + i);
+}
+
+void derotate_kernel(const cfloat* in, cfloat offset, const cfloat* ramp, cfloat turn,
+                     size_t count, cfloat* out)
+{
+    const complexes level = broadcast(offset);
+    const complexes common = broadcast(turn);
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        const complexes x = load_complex(in + i);
+        const complexes centred{hn::Sub(x.re, level.re), hn::Sub(x.im, level.im)};
+        store_complex(times(centred, times(load_complex(ramp + i), common)), out + i);
+    }
+    for (; i < count; ++i)
+        out[i] = (in[i] - offset) * (ramp[i] * turn);
+}
+
+void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
+                            cfloat* sum)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes term = times(
+            times_conjugate(load_complex(a + i), load_complex(b + i)), broadcast(weight));
+        const complexes old = load_complex(sum + i);
+        store_complex({hn::Add(old.re, term.re), hn::Add(old.im, term.im)}, sum + i);
+    }
+}
+
+void interpolate_channel_kernel(const cfloat* from, const cfloat* to, float share,
+                                cfloat* ramp, const cfloat* step, size_t count,
+                                cfloat* out)
+{
+    const floats weight = hn::Set(df, share);
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes a = load_complex(from + i);
+        const complexes b = load_complex(to + i);
+        const complexes turn = load_complex(ramp + i);
+        const complexes between{hn::MulAdd(hn::Sub(b.re, a.re), weight, a.re),
+                                hn::MulAdd(hn::Sub(b.im, a.im), weight, a.im)};
+        store_complex(times(between, turn), out + i);
+        store_complex(times(turn, load_complex(step + i)), ramp + i);
+    }
+}
+
+void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,
+                         size_t columns, cfloat* out)
+{
+    // Four running sums hide the latency of the additions.
+    constexpr size_t chains = 4;
+    for (size_t column = 0; column < columns; column += lanes) {
+        std::array<complexes, chains> sums{broadcast(0), broadcast(0), broadcast(0),
+                                           broadcast(0)};
+        size_t row = 0;
+        for (; row + chains <= rows; row += chains)
+            for (size_t i = 0; i < chains; ++i)
+                sums[i] =
+                    plus_scaled(sums[i], broadcast(weights[row + i]),
+                                hn::LoadU(df, matrix + (row + i) * columns + column));
+        for (; row < rows; ++row)
+            sums[0] = plus_scaled(sums[0], broadcast(weights[row]),
+                                  hn::LoadU(df, matrix + row * columns + column));
+        for (size_t i = 1; i < chains; ++i)
+            sums[0] = {hn::Add(sums[0].re, sums[i].re), hn::Add(sums[0].im, sums[i].im)};
+        store_complex(sums[0], out + column);
+    }
+}
+
+size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat* out)
+{
+    const auto* from = reinterpret_cast<const float*>(in);
+    auto* to = reinterpret_cast<float*>(out);
+    const floats one = hn::Set(df, 1);
+    size_t clipped = 0;
+    size_t i = 0;
+    for (; i + lanes <= 2 * count; i += lanes) {
+        const floats value = hn::Mul(hn::LoadU(df, from + i), hn::Set(df, scale));
+        clipped += hn::CountTrue(df, hn::Gt(hn::Abs(value), one));
+        hn::StoreU(hn::Min(hn::Max(value, hn::Neg(one)), one), df, to + i);
+    }
+    for (; i < 2 * count; ++i) {
+        clipped += std::abs(from[i] * scale) > 1 ? 1 : 0;
+        to[i] = std::clamp(from[i] * scale, -1.0F, 1.0F);
+    }
+    return clipped;
+}
+
+void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
+{
+    // Fourth powers of the samples, summed over a symbol, must stay finite.
+    constexpr float largest = 1e5F;
+    const auto* from = reinterpret_cast<const float*>(in);
+    auto* to = reinterpret_cast<float*>(out);
+    size_t i = 0;
+    for (; i + lanes <= 2 * count; i += lanes) {
+        const floats value = hn::LoadU(df, from + i);
+        hn::StoreU(
+            hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest)), value), df,
+            to + i);
+    }
+    for (; i < 2 * count; ++i)
+        to[i] = std::abs(from[i]) < largest ? from[i] : 0;
+}
+
+} // namespace gr::mrimci::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mrimci {
+
+HWY_EXPORT(make_ramp_kernel);
+HWY_EXPORT(derotate_kernel);
+HWY_EXPORT(add_correlation_kernel);
+HWY_EXPORT(interpolate_channel_kernel);
+HWY_EXPORT(combine_rows_kernel);
+HWY_EXPORT(scale_and_clip_kernel);
+HWY_EXPORT(copy_finite_kernel);
+
+void make_ramp(double phase, double step, size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(make_ramp_kernel)(phase, step, count, out);
+}
+
+void derotate(const cfloat* in, cfloat offset, const cfloat* ramp, cfloat turn,
+              size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, offset, ramp, turn, count, out);
+}
+
+void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
+                     cfloat* sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_correlation_kernel)(a, b, weight, count, sum);
+}
+
+void interpolate_channel(const cfloat* from, const cfloat* to, float share, cfloat* ramp,
+                         const cfloat* step, size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)
+    (from, to, share, ramp, step, count, out);
+}
+
+void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,
+                  cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(combine_rows_kernel)(matrix, weights, rows, columns, out);
+}
+
+size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out)
+{
+    return HWY_DYNAMIC_DISPATCH(scale_and_clip_kernel)(in, scale, count, out);
+}
+
+void copy_finite(const cfloat* in, size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(copy_finite_kernel)(in, count, out);
+}
+
+} // namespace gr::mrimci
+#endif

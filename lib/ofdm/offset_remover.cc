@@ -1,0 +1,28 @@
+#include "ofdm/offset_remover.h"
+
+#include "ofdm/kernels.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+
+void offset_remover::set(const front_end_error& error)
+{
+    d_dc = error.dc;
+    d_step = -2 * pi * error.carrier_offset / static_cast<double>(d_ramp.size());
+    make_ramp(0, d_step, d_ramp.size(), d_ramp.data());
+}
+
+void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
+                           cfloat* out) const
+{
+    const size_t size = d_ramp.size();
+    cdouble turn = std::polar(1.0, d_step * static_cast<double>(position));
+    const cdouble leap =
+        count > size ? std::polar(1.0, d_step * static_cast<double>(size)) : 1;
+    for (size_t first = 0; first < count; first += size, turn *= leap)
+        derotate(in + first, d_dc, d_ramp.data(), cfloat(turn),
+                 std::min(size, count - first), out + first);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "ofdm/numerology.h"
+
+namespace gr::mrimci {
+
+//! What must be taken out of the samples.
+struct front_end_error {
+    double carrier_offset = 0; //!< in subcarriers
+    cfloat dc = 0;
+};
+
+//! Removes DC and the carrier offset from a run of samples.
+class offset_remover
+{
+public:
+    explicit offset_remover(const numerology& grid) : d_ramp(grid.fft) {}
+
+    void set(const front_end_error& error);
+    //! The phase is zero `position` samples before `in`.
+    void apply(const cfloat* in, ptrdiff_t position, size_t count, cfloat* out) const;
+
+private:
+    cfloat d_dc = 0;
+    double d_step = 0;
+    aligned_vector<cfloat> d_ramp;
+};
+
+} // namespace gr::mrimci
