@@ -1,0 +1,71 @@
+#include "simulation/channel_spec.h"
+
+#include "support/errors.h"
+#include "support/options.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+namespace {
+
+template <class Kind>
+Kind kind_named(const char* what, const std::string& name,
+                const std::vector<std::string>& names)
+{
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end())
+        reject(what, " ", shown(name), " is unknown; allowed: ", joined(names));
+    return static_cast<Kind>(found - names.begin());
+}
+
+} // namespace
+
+channel_spec::channel_spec(const std::string& spec)
+{
+    options keys(spec);
+    kind = kind_named<decltype(kind)>("channel", keys.name(),
+                                      {"awgn", "iid", "taps", "mimo", "link"});
+    if (kind == taps || kind == link) {
+        paths = keys.integer("L", 10, kind == taps ? 1 : 0, 64);
+        fft = keys.integer("fft", fft, 64, 4096);
+    }
+    if (kind == link) {
+        prefix = keys.integer("cp", fft / 8, 4, fft / 2);
+        payload_bytes = keys.integer("bytes", 500, 1, 65535);
+        carrier_offset = keys.real("cfo", -4, 4).value_or(0);
+        ideal_receiver = keys.word("receiver", {"real", "ideal"}) == "ideal";
+    }
+    name = keys.finish();
+}
+
+channel_knowledge::channel_knowledge(const std::string& spec)
+{
+    options keys(spec);
+    d_kind = kind_named<decltype(d_kind)>("channel knowledge", keys.name(),
+                                          {"perfect", "additive", "fixed", "mmse"});
+    if (d_kind == additive || d_kind == fixed) {
+        const auto variance = keys.real("var", 0, 1);
+        if (!variance)
+            reject(keys.name(), " needs the error's variance, as in ", keys.name(),
+                   ":var=0.01");
+        d_variance = *variance;
+    }
+    d_name = keys.finish();
+}
+
+double channel_knowledge::estimate(random_source& random, double noise_var, size_t count,
+                                   cfloat* h) const
+{
+    if (d_kind == exact)
+        return 0;
+    const double variance = d_kind == mmse ? noise_var / (1 + noise_var) : d_variance;
+    // Song et al. make the error independent of the channel; Luong et al., of the
+    // estimate.
+    const double kept = d_kind == additive ? 1 : 1 - variance;
+    for (size_t i = 0; i < count; ++i)
+        h[i] *= static_cast<float>(kept);
+    random.add_gaussian(variance * kept, count, h);
+    return variance;
+}
+
+} // namespace gr::mrimci
