@@ -31,6 +31,7 @@ if(NOT MRIMCI_CORE_ONLY)
     mrimci_library(gnuradio-mrimci mrimci-blocks)
     target_link_libraries(gnuradio-mrimci
         PUBLIC mrimci-core gnuradio::gnuradio-runtime PRIVATE gnuradio::gnuradio-fft)
-    # The blocks only move data; the core does the arithmetic.
-    target_compile_options(gnuradio-mrimci PRIVATE $<$<CONFIG:Release>:-O1>)
+    # GNU Radio's headers take far longer to compile than any one block.
+    set_target_properties(gnuradio-mrimci PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+    target_compile_options(gnuradio-mrimci PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()

@@ -92,7 +92,6 @@ layer_outcome block_coder::decode(const observations& in, float noise_var,
     const layer_code& first = d_layers[0];
     soft_request request;
     request.noise_var = noise_var;
-    request.exact = how.exact_llrs;
     request.index_only = first.n() == d_subblocks * d_scheme->index_bits();
     d_scheme->demap(in, request, llrs);
     outcome[0] = first.decode(llrs, message, how.iterations);

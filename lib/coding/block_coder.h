@@ -12,8 +12,7 @@ namespace gr::mrimci {
 
 struct decoder_options {
     detector_kind detector = detector_kind::ml; //!< for uncoded blocks
-    int iterations = 20;
-    bool exact_llrs = false;
+    int iterations = default_iterations;
 };
 
 //! Whether each layer's parity checks held. Layers that the code lacks count as good.

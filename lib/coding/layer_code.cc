@@ -1,5 +1,6 @@
 #include "coding/layer_code.h"
 
+#include "coding/ldpc_segment.h"
 #include "support/numeric.h"
 
 #include <numeric>
@@ -47,7 +48,8 @@ bool layer_code::decode(const float* llrs, uint8_t* message, int iterations) con
     thread_local std::vector<float> ordered;
     gather(llrs, d_position, room_for(ordered, n()));
     uint8_t ok = 0;
-    d_code.decode(ordered.data(), 1, message, &ok, iterations);
+    d_code.decode(ordered.data(), 1, message, &ok, iterations,
+                  stop_rule::on_success_or_stall);
     return ok != 0;
 }
 

@@ -8,6 +8,9 @@ namespace {
 
 constexpr int lowest_snr_db = -20;
 constexpr int highest_snr_db = 44;
+//! In standard deviations. Layer 1's errors fall more slowly with SNR, as it is shorter.
+constexpr double first_margin = 3.1;
+constexpr double second_margin = 2.6;
 
 //! log2(1 + exp(x)), without the maths library, whose last digit varies between CPUs.
 double softplus2(double x)
@@ -96,13 +99,13 @@ layer_information simulate(const modem& scheme, int snr_db)
     return result;
 }
 
-//! Message bits that n code bits carry at about 0.5% block errors: the normal
+//! Message bits that n code bits carry with a margin: the normal
 //! approximation, less the share of capacity that the NR code gives up. That share is
 //! largest at low rates, where the code falls back on repetition.
-double carried_bits(double n, double information, double variance)
+double carried_bits(double n, double information, double variance, double deviations)
 {
     const double efficiency = 0.72 + 0.28 * std::max(0.0, information / n);
-    return std::max(0.0, efficiency * information - 2.6 * std::sqrt(variance));
+    return std::max(0.0, efficiency * information - deviations * std::sqrt(variance));
 }
 
 } // namespace
@@ -126,12 +129,13 @@ uint8_t layer_splitter::layer1_rate(size_t subblocks, size_t moved,
     const auto k = static_cast<double>(message_bits);
     const auto carried = [&](int snr_db) {
         const layer_information at = information_at(snr_db);
-        const double first =
-            carried_bits(n1, index * at.index.mean + extra * at.symbol.mean,
-                         index * at.index.variance + extra * at.symbol.variance);
+        const double first = carried_bits(
+            n1, index * at.index.mean + extra * at.symbol.mean,
+            index * at.index.variance + extra * at.symbol.variance, first_margin);
         const bit_information& second = at.symbol_given_index;
-        return std::pair(
-            first, first + carried_bits(n2, n2 * second.mean, n2 * second.variance));
+        return std::pair(first,
+                         first + carried_bits(n2, n2 * second.mean, n2 * second.variance,
+                                              second_margin));
     };
 
     int low = lowest_snr_db;

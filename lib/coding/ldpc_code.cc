@@ -88,13 +88,19 @@ void ldpc_code::encode(const uint8_t* message, size_t count, uint8_t* codeword) 
 void ldpc_code::decode(const float* llrs, size_t count, uint8_t* message, uint8_t* ok,
                        int iterations, bool early_stop) const
 {
+    decode(llrs, count, message, ok, iterations,
+           early_stop ? stop_rule::on_success : stop_rule::never);
+}
+
+void ldpc_code::decode(const float* llrs, size_t count, uint8_t* message, uint8_t* ok,
+                       int iterations, stop_rule rule) const
+{
     in_range("iterations", iterations, 1, 1000);
     if (count == 0)
         return;
     std::fill_n(ok, count, 1);
     for (const auto& segment : d_segments) {
-        decode_segments(*segment, {llrs, d_n, message, d_k, ok, count}, iterations,
-                        early_stop);
+        decode_segments(*segment, {llrs, d_n, message, d_k, ok, count}, iterations, rule);
         llrs += segment->n;
         message += segment->k;
     }

@@ -31,19 +31,45 @@ float scale_for(const float* llrs, size_t count, float rate)
     return usual ? steps_per_llr : steps_per_llr * at_limit / quartile;
 }
 
+//! A codeword that will decode keeps lowering its count of unsatisfied checks.
+class stall_watch
+{
+public:
+    //! The count of a short code is noisier, and its iterations are cheap.
+    explicit stall_watch(size_t checks) : d_patience(10 + 8192 / checks) {}
+
+    bool has_stalled(size_t unsatisfied)
+    {
+        ++d_idle;
+        if (unsatisfied + unsatisfied / 64 < d_fewest) {
+            d_fewest = unsatisfied;
+            d_idle = 0;
+        }
+        return d_idle >= d_patience;
+    }
+
+private:
+    size_t d_patience;
+    size_t d_fewest = SIZE_MAX;
+    size_t d_idle = 0;
+};
+
 class decoder
 {
 public:
     void decode(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
-                bool early_stop)
+                stop_rule rule)
     {
         prepare(code, batch);
         std::array<bool, vector_bytes> done{};
         size_t left = batch.count;
+        stall_watch watch(code.rows() * code.lifting);
         for (int iteration = 1; iteration <= iterations && left > 0; ++iteration) {
-            ldpc_iterate(d_state, iteration == 1);
+            const size_t unsatisfied = ldpc_iterate(d_state, iteration == 1);
+            if (rule == stop_rule::on_success_or_stall && watch.has_stalled(unsatisfied))
+                iterations = iteration;
             const bool last = iteration == iterations;
-            if (!early_stop && !last)
+            if (rule == stop_rule::never && !last)
                 continue;
             const bool all_hold = ldpc_checks_hold(d_state);
             for (size_t word = 0; word < batch.count; ++word) {
@@ -157,7 +183,7 @@ private:
 } // namespace
 
 void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
-                     bool early_stop)
+                     stop_rule rule)
 {
     thread_local decoder worker;
     const size_t together =
@@ -167,7 +193,7 @@ void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iter
                       {batch.llrs + first * batch.llr_stride, batch.llr_stride,
                        batch.message + first * batch.message_stride, batch.message_stride,
                        batch.ok + first, std::min(together, batch.count - first)},
-                      iterations, early_stop);
+                      iterations, rule);
 }
 
 } // namespace gr::mrimci

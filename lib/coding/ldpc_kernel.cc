@@ -41,7 +41,7 @@ struct checks {
                                       hn::Set(du, largest_message)));
     }
 
-    static HWY_INLINE void update_row(ldpc_state& state, size_t row, bool first)
+    static HWY_INLINE size_t update_row(ldpc_state& state, size_t row, bool first)
     {
         const ldpc_segment& code = *state.code;
         const size_t degree = code.row_start[row + 1] - code.row_start[row];
@@ -60,6 +60,7 @@ struct checks {
         // Min-sum overrates a message the more, the more inputs it ignores.
         const uint8_t offset = degree + (own ? 1 : 0) > 5 ? 1 : 0;
 
+        size_t unsatisfied = 0;
         // Last vector first: what it writes past the column's end is then overwritten.
         for (size_t lane = round_up(span, width); lane > 0; messages += degree * width) {
             lane -= width;
@@ -77,6 +78,13 @@ struct checks {
                 signs = hn::Xor(signs, input);
                 inputs[i] = input;
             }
+
+            // A bit of which nothing is known yet counts as a fault.
+            const auto faulty = hn::Or(hn::Lt(signs, hn::Zero(d)),
+                                       hn::RebindMask(d, hn::Eq(smallest, hn::Zero(du))));
+            unsatisfied += hn::CountTrue(
+                d, lane + width > span ? hn::And(faulty, hn::FirstN(d, span - lane))
+                                       : faulty);
 
             // The two smallest inputs are combined almost exactly, once per check.
             const sizes combined = hn::SaturatedSub(
@@ -100,12 +108,15 @@ struct checks {
                 hn::StoreU(belief, d, to[i] + span + lane);
             }
         }
+        return unsatisfied;
     }
 
-    static HWY_NOINLINE void iterate(ldpc_state& state, bool first)
+    static HWY_NOINLINE size_t iterate(ldpc_state& state, bool first)
     {
+        size_t unsatisfied = 0;
         for (size_t row = 0; row < state.code->rows(); ++row)
-            update_row(state, row, first);
+            unsatisfied += update_row(state, row, first);
+        return unsatisfied;
     }
 
     //! A row's own parity bit follows the row, unless the channel is surer than every
@@ -158,12 +169,11 @@ struct checks {
 } // namespace
 
 // One short codeword runs on half vectors, for which CPUs have more ports.
-void iterate_kernel(ldpc_state& state, bool first)
+size_t iterate_kernel(ldpc_state& state, bool first)
 {
-    if (state.width <= vector_bytes / 2)
-        checks<vector_bytes / 2>::iterate(state, first);
-    else
-        checks<vector_bytes>::iterate(state, first);
+    return state.width <= vector_bytes / 2
+               ? checks<vector_bytes / 2>::iterate(state, first)
+               : checks<vector_bytes>::iterate(state, first);
 }
 
 bool checks_kernel(const ldpc_state& state)
@@ -204,9 +214,9 @@ HWY_EXPORT(iterate_kernel);
 HWY_EXPORT(checks_kernel);
 HWY_EXPORT(quantize_kernel);
 
-void ldpc_iterate(ldpc_state& state, bool first)
+size_t ldpc_iterate(ldpc_state& state, bool first)
 {
-    HWY_DYNAMIC_DISPATCH(iterate_kernel)(state, first);
+    return HWY_DYNAMIC_DISPATCH(iterate_kernel)(state, first);
 }
 
 bool ldpc_checks_hold(const ldpc_state& state)

@@ -32,7 +32,8 @@ struct ldpc_state {
 };
 
 //! One pass over all rows. The first takes all messages as zero.
-void ldpc_iterate(ldpc_state& state, bool first);
+//! Returns how many checks were unsatisfied when their turn came.
+size_t ldpc_iterate(ldpc_state& state, bool first);
 
 //! Whether all checks hold. With several codewords, `failed` tells which lanes did not.
 bool ldpc_checks_hold(const ldpc_state& state);

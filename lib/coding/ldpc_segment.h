@@ -57,7 +57,9 @@ struct ldpc_batch {
     size_t count;
 };
 
+enum class stop_rule { never, on_success, on_success_or_stall };
+
 void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
-                     bool early_stop);
+                     stop_rule rule);
 
 } // namespace gr::mrimci

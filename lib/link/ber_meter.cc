@@ -17,7 +17,7 @@ double ratio(Part part, Whole whole)
 
 } // namespace
 
-ber_meter::ber_meter(size_t window, double sample_rate)
+ber_meter::ber_meter(int window, double sample_rate)
     : d_window(in_range("window", window, 1, 100000)),
       d_sample_rate(in_range("samp_rate", sample_rate, 1, 1e12))
 {

@@ -15,12 +15,14 @@ class ber_meter
 {
 public:
     //! \param window how many of the latest received frames the window holds
-    ber_meter(size_t window, double sample_rate);
+    ber_meter(int window, double sample_rate);
 
     //! Throws if the report contradicts itself.
     void add(const frame_report& report);
     void reset();
 
+    //! Of signal, since the first frame.
+    double seconds() const { return d_total.samples / d_sample_rate; }
     figures total() const { return describe(d_total); }
     figures window() const;
 

@@ -45,6 +45,16 @@ struct smaller_cost {
     static HWY_INLINE floats combine(floats a, floats b) { return hn::Min(a, b); }
 };
 
+//! The same, with a parabola for the exact form's logarithm. It is within 0.05 of it.
+struct corrected_cost {
+    static HWY_INLINE floats combine(floats a, floats b)
+    {
+        const floats gap = hn::Min(hn::Abs(hn::Sub(a, b)), hn::Set(df, 3.32F));
+        const floats root = hn::NegMulAdd(gap, hn::Set(df, 0.25F), hn::Set(df, 0.83F));
+        return hn::NegMulAdd(root, root, hn::Min(a, b));
+    }
+};
+
 //! The same, exactly: -log(exp(-a) + exp(-b)).
 struct summed_likelihood {
     static HWY_NOINLINE floats combine(floats a, floats b)

@@ -13,14 +13,20 @@ enum class detector_kind {
     exhaustive, //!< every codeword in turn
 };
 
+enum class llr_form {
+    maxlog,
+    corrected, //!< nearly exact, for little more than the cost of max-log
+    exact,
+};
+
 struct soft_request {
     float noise_var = 1;
-    bool exact = false;
+    llr_form form = llr_form::corrected;
     //! Leave the symbol bits' planes untouched.
     bool index_only = false;
     //! Planes of known index bits. Their own LLR planes are then left untouched.
     const uint8_t* known_index = nullptr;
-    //! Run the scalar path, whose max-log results are the same on every CPU.
+    //! Run the scalar path, whose results, if not exact, are the same on every CPU.
     bool portable = false;
 };
 

@@ -88,11 +88,7 @@ void swap_imaginary(cfloat& a, cfloat& b)
 
 detector_kind parse_detector(const std::string& name)
 {
-    const std::array<const char*, 4> names{"ml", "maxlog", "llr", "exhaustive"};
-    const auto* found = std::find(names.begin(), names.end(), lower_case(trimmed(name)));
-    if (found == names.end())
-        reject("detector ", shown(name), " is unknown; allowed: ", joined(names));
-    return static_cast<detector_kind>(found - names.begin());
+    return choice_named<detector_kind>("detector", lower_case(trimmed(name)), std::array{"ml", "maxlog", "llr", "exhaustive"});
 }
 
 std::vector<uint8_t> counting_bits(size_t bits, uint64_t first, size_t count)

@@ -27,7 +27,7 @@ std::string format_patterns(const pattern_table& table, int n);
 pattern_table read_patterns(options& spec, int n, int k,
                             const char* masks_for_4_2 = nullptr);
 
-//! The table of Song et al., which the coordinate-interleaved schemes share.
+//! The table of Song et al., which the schemes with two clusters share.
 constexpr const char* mrim_masks_for_4_2 = "1100/0110/0101/1010";
 
 } // namespace gr::mrimci

@@ -91,7 +91,7 @@ void scheme::llr(const cfloat* y, const cfloat* h, size_t count, double noise_va
 
     soft_request request;
     request.noise_var = checked_noise(noise_var);
-    request.exact = exact;
+    request.form = exact ? llr_form::exact : llr_form::maxlog;
     request.known_index = known ? index_planes.data() : nullptr;
     in_batches(y, h, count, d_modem->subcarriers(),
                [&](size_t first, const observations& in) {

@@ -274,8 +274,10 @@ HWY_NOINLINE void demap_with(const scheme_tables& tables, const observations& in
 void demap_kernel(const scheme_tables& tables, const observations& in,
                   const soft_request& request, float* llrs)
 {
-    if (request.exact)
+    if (request.form == llr_form::exact)
         demap_with<summed_likelihood>(tables, in, request, llrs);
+    else if (request.form == llr_form::corrected)
+        demap_with<corrected_cost>(tables, in, request, llrs);
     else
         demap_with<smaller_cost>(tables, in, request, llrs);
 }

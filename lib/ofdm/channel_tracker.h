@@ -32,6 +32,7 @@ public:
     //! Samples to supply before the frame's start, and after its end.
     static size_t lead(const numerology& grid) { return grid.prefix / 2 + 4; }
     static size_t trail(const numerology& grid, const frame_shape& shape);
+    static size_t samples(const numerology& grid, const frame_shape& shape) { return lead(grid) + shape.symbols() * grid.symbol() + trail(grid, shape); }
 
     //! \param samples lead(), the frame and trail(), free of DC and carrier offset
     channel_summary track(const cfloat* samples, const frame_shape& shape,

@@ -3,28 +3,13 @@
 #include "support/errors.h"
 #include "support/options.h"
 
-#include <algorithm>
-
 namespace gr::mrimci {
-namespace {
-
-template <class Kind>
-Kind kind_named(const char* what, const std::string& name,
-                const std::vector<std::string>& names)
-{
-    const auto found = std::find(names.begin(), names.end(), name);
-    if (found == names.end())
-        reject(what, " ", shown(name), " is unknown; allowed: ", joined(names));
-    return static_cast<Kind>(found - names.begin());
-}
-
-} // namespace
 
 channel_spec::channel_spec(const std::string& spec)
 {
     options keys(spec);
-    kind = kind_named<decltype(kind)>("channel", keys.name(),
-                                      {"awgn", "iid", "taps", "mimo", "link"});
+    kind = choice_named<decltype(kind)>("channel", keys.name(),
+                                      std::array{"awgn", "iid", "taps", "mimo", "link"});
     if (kind == taps || kind == link) {
         paths = keys.integer("L", 10, kind == taps ? 1 : 0, 64);
         fft = keys.integer("fft", fft, 64, 4096);
@@ -41,8 +26,8 @@ channel_spec::channel_spec(const std::string& spec)
 channel_knowledge::channel_knowledge(const std::string& spec)
 {
     options keys(spec);
-    d_kind = kind_named<decltype(d_kind)>("channel knowledge", keys.name(),
-                                          {"perfect", "additive", "fixed", "mmse"});
+    d_kind = choice_named<decltype(d_kind)>("channel knowledge", keys.name(),
+                                          std::array{"perfect", "additive", "fixed", "mmse"});
     if (d_kind == additive || d_kind == fixed) {
         const auto variance = keys.real("var", 0, 1);
         if (!variance)

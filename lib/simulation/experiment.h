@@ -13,7 +13,7 @@ struct experiment_settings {
     std::string channel; //!< empty for "iid", or "mimo" with a space-time scheme
     std::string csi = "perfect";
     std::string detector = "ml";
-    int iterations = 20;
+    int iterations = default_iterations;
     int carriers = 0; //!< per frame; 0 for 128 uncoded and 1024 coded
 };
 

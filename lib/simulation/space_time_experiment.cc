@@ -1,7 +1,7 @@
 // A space-time scheme on the mirror channel. A frame is one block.
 
 #include "simulation/experiment.h"
-#include "simulation/mirror_channel.h"
+#include "simulation/mirror_fading.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

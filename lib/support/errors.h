@@ -23,4 +23,14 @@ Value in_range(const char* name, Value value, Low low, High high)
     return value;
 }
 
+//! The enumerator whose position in `names` has this name.
+template <class Enum, class Names>
+Enum choice_named(const char* what, const std::string& name, const Names& names)
+{
+    for (size_t position = 0; position < names.size(); ++position)
+        if (name == names[position])
+            return static_cast<Enum>(position);
+    reject(what, " ", shown(name), " is unknown; allowed: ", joined(names));
+}
+
 } // namespace gr::mrimci

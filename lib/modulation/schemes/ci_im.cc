@@ -10,7 +10,7 @@ scheme_definition define_ci_im(options& spec)
     const auto [n, k, order] = read_cluster_size(spec, rotated_orders);
     if (k % 2 != 0)
         reject("ci-im: k=", k, " is impossible; allowed: even numbers up to n");
-    const pattern_table patterns = read_patterns(spec, n, k, mrim_masks_for_4_2);
+    const pattern_table patterns = read_patterns(spec, n, k);
 
     component part;
     part.alphabets = {as_alphabet(read_rotated_qam(spec, order))};

@@ -9,7 +9,7 @@ scheme_definition define_im(options& spec)
     const auto [n, k, order] = read_cluster_size(spec, {2, 4, 8, 16, 64, 256});
     component part;
     part.alphabets = {as_alphabet(gray_qam(order))};
-    for (const auto& active : read_patterns(spec, n, k, mrim_masks_for_4_2)) {
+    for (const auto& active : read_patterns(spec, n, k)) {
         auto& row = part.table.emplace_back();
         for (const int carrier : active)
             row.push_back(split_site(carrier, carrier));

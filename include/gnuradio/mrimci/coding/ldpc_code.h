@@ -9,6 +9,10 @@
 namespace gr::mrimci {
 
 struct ldpc_segment;
+enum class stop_rule;
+
+//! The link's limit on LDPC iterations. It gives up sooner on a codeword that stalls.
+constexpr int default_iterations = 50;
 
 /*!
  * Arrays hold `count` messages or codewords, one after another, one bit per byte.
@@ -43,6 +47,10 @@ public:
                 int iterations = 20, bool early_stop = true) const;
 
 private:
+    friend class layer_code;
+    void decode(const float* llrs, size_t count, uint8_t* message, uint8_t* ok,
+                int iterations, stop_rule rule) const;
+
     size_t d_n;
     size_t d_k;
     std::vector<std::shared_ptr<const ldpc_segment>> d_segments;

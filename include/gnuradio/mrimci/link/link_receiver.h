@@ -1,6 +1,7 @@
 // Samples to frames.
 #pragma once
 
+#include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/frame_report.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
@@ -10,10 +11,10 @@
 namespace gr::mrimci {
 
 struct receiver_options {
-    std::string detector = "ml"; //!< for uncoded frames
-    int iterations = 20;         //!< of the LDPC decoder, at most
-    double max_offset = 4;       //!< the widest carrier offset to search, in subcarriers
-    int threads = 1;             //!< above 1, frames are decoded in the background
+    std::string detector = "ml";         //!< for uncoded frames
+    int iterations = default_iterations; //!< of the LDPC decoder, at most
+    double max_offset = 4; //!< the widest carrier offset to search, in subcarriers
+    int threads = 1;       //!< above 1, frames are decoded in the background
 };
 
 /*!

@@ -1,4 +1,4 @@
-#include "simulation/mirror_channel.h"
+#include "simulation/mirror_fading.h"
 
 namespace gr::mrimci {
 

@@ -1,0 +1,80 @@
+// The two stages that can end a receive chain: each gives payloads.
+
+#include <gnuradio/mrimci/detector.h>
+#include <gnuradio/mrimci/ldpc_two_layer_decoder.h>
+
+#include "blocks/receiving.h"
+#include "blocks/stage_block.h"
+#include "link/frame_counter.h"
+#include "link/frame_decoder.h"
+
+#include <mutex>
+
+namespace gr::mrimci {
+namespace {
+
+template <class Interface>
+class deciding_stage : public Interface, public delivering_block<stage_block>
+{
+public:
+    deciding_stage(const std::string& name, const link_settings& settings, const std::string& detector, int iterations)
+        : gr::block(name, streams<cfloat>(2), optional_bytes()), delivering_block(settings),
+          d_how{parse_detector(detector), in_range("iterations", iterations, 1, 1000)}
+    {
+        scheme().check(d_how.detector);
+    }
+
+    std::map<std::string, uint64_t> statistics() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        auto values = by_name(d_counter.totals());
+        for (const char* unseen : {"frames_other", "headers_failed", "samples"})
+            values.erase(unseen);
+        values["dropped"] = dropped();
+        return values;
+    }
+
+private:
+    void process(const packet& in) override
+    {
+        frame_report report = report_of(in, &deciding_stage::subblock_carriers);
+        const bool soft = format().coding().code().layers > 0 || d_how.detector == detector_kind::llr;
+        const auto noise_var = real_in(in.meta, MRIMCI_KEY("noise_var"));
+        if (soft && !noise_var)
+            reject("a frame without a noise_var tag, which soft decisions need");
+        const double noise = soft ? in_range("noise_var", *noise_var, 1e-37, 1e37) : 0;
+
+        const size_t subblocks = in.size / scheme().subcarriers();
+        cfloat* planes = room_for(d_planes, 2 * in.size);
+        for (size_t port = 0; port < 2; ++port)
+            transpose(in.items<cfloat>(port), subblocks, scheme().subcarriers(), planes + port * in.size);
+        d_codec.decode(format().coding(), {planes, planes + in.size, subblocks}, static_cast<float>(noise), d_how, wants_details(), report);
+        {
+            const std::lock_guard lock(d_mutex);
+            d_counter.add(report);
+        }
+        deliver(report);
+    }
+
+    decoder_options d_how;
+    payload_codec d_codec;
+    std::vector<cfloat> d_planes;
+    mutable std::mutex d_mutex;
+    frame_counter d_counter;
+};
+
+} // namespace
+
+detector::sptr detector::make(const link_settings& settings, const std::string& detector)
+{
+    if (code_spec(settings.code).layers > 0)
+        reject("detector cannot decode the code ", shown(settings.code), "; allowed: none. Use ldpc_two_layer_decoder");
+    return gnuradio::make_block_sptr<deciding_stage<mrimci::detector>>("detector", settings, detector, 1);
+}
+
+ldpc_two_layer_decoder::sptr ldpc_two_layer_decoder::make(const link_settings& settings, int iterations)
+{
+    return gnuradio::make_block_sptr<deciding_stage<ldpc_two_layer_decoder>>("ldpc_two_layer_decoder", settings, "ml", iterations);
+}
+
+} // namespace gr::mrimci

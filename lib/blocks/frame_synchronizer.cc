@@ -1,0 +1,53 @@
+#include <gnuradio/mrimci/frame_synchronizer.h>
+
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "blocks/queued_block.h"
+#include "link/frame_finder.h"
+
+namespace gr::mrimci {
+namespace {
+
+class frame_synchronizer_impl : public frame_synchronizer, public queued_block
+{
+public:
+    frame_synchronizer_impl(const link_settings& settings, double max_offset)
+        : gr::block("frame_synchronizer", streams<cfloat>(), streams<cfloat>()),
+          d_finder(format_list({settings}), max_offset, [this](found_frame& frame) { pass_on(frame); })
+    {
+        message_port_register_out(MRIMCI_KEY("frames"));
+        set_min_output_buffer(roomy_buffer);
+    }
+
+private:
+    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t) override
+    {
+        d_finder.push(static_cast<const cfloat*>(inputs[0]), count);
+        return count;
+    }
+
+    void finish() override { d_finder.flush(); }
+
+    void pass_on(const found_frame& frame)
+    {
+        if (frame.report.status != frame_status::ok) {
+            message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(frame.report));
+            return;
+        }
+        queue(frame.size);
+        std::copy_n(frame.samples.begin(), frame.size, queued<cfloat>());
+        tag(MRIMCI_KEY("packet_len"), pmt::from_long(static_cast<long>(frame.size)));
+        tag(MRIMCI_KEY("frame"), report_to_dict(frame.report));
+    }
+
+    frame_finder d_finder;
+};
+
+} // namespace
+
+frame_synchronizer::sptr frame_synchronizer::make(const link_settings& settings, double max_offset)
+{
+    return gnuradio::make_block_sptr<frame_synchronizer_impl>(settings, max_offset);
+}
+
+} // namespace gr::mrimci

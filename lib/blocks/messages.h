@@ -1,0 +1,36 @@
+// Between the core's types and GNU Radio's messages and tags.
+#pragma once
+
+#include <gnuradio/mrimci/link/frame_report.h>
+#include <gnuradio/mrimci/link/link_settings.h>
+
+#include <pmt/pmt.h>
+
+#include <map>
+#include <optional>
+
+namespace gr::mrimci {
+
+//! Interned once, as that is slow.
+#define MRIMCI_KEY(name) ([]() -> const pmt::pmt_t& { static const pmt::pmt_t key = pmt::intern(name); return key; }())
+
+//! A dictionary without the payload. Empty details are left out.
+pmt::pmt_t report_to_dict(const frame_report& report);
+//! A PDU: that dictionary, and the payload.
+pmt::pmt_t report_to_pdu(const frame_report& report);
+
+// These throw std::invalid_argument for anything of another form.
+frame_report report_from_dict(const pmt::pmt_t& dict);
+frame_report report_from_pdu(const pmt::pmt_t& pdu);
+void check_pdu(const pmt::pmt_t& pdu);
+std::optional<int64_t> integer_in(const pmt::pmt_t& dict, const pmt::pmt_t& key, int64_t low, int64_t high);
+std::optional<double> real_in(const pmt::pmt_t& dict, const pmt::pmt_t& key);
+std::optional<std::string> word_in(const pmt::pmt_t& dict, const pmt::pmt_t& key);
+
+//! Applies a scheme string, or a dictionary or pair with the keys "scheme" and "code".
+link_settings changed_by(const pmt::pmt_t& message, link_settings settings);
+
+pmt::pmt_t to_dict(const std::map<std::string, uint64_t>& values);
+pmt::pmt_t to_dict(const std::map<std::string, double>& values);
+
+} // namespace gr::mrimci

@@ -1,0 +1,120 @@
+#include "blocks/packet_block.h"
+
+#include "support/errors.h"
+#include "support/numeric.h"
+
+namespace gr::mrimci {
+namespace {
+
+const pmt::pmt_t& length_key() { return MRIMCI_KEY("packet_len"); }
+
+//! The memory that a waiting PDU takes.
+size_t weight_of(const pmt::pmt_t& pdu) { return pmt::length(pmt::cdr(pdu)) + 256; }
+
+} // namespace
+
+void packet_block::accept_payloads(size_t length)
+{
+    d_untagged_length = length;
+    listen(MRIMCI_KEY("pdus"), [this](const pmt::pmt_t& pdu) { add_pdu(pdu); });
+}
+
+void packet_block::add_pdu(const pmt::pmt_t& pdu)
+{
+    constexpr size_t most_bytes = size_t{1} << 30;
+    check_pdu(pdu);
+    if (d_pdu_bytes + weight_of(pdu) > most_bytes)
+        reject("a PDU, as ", d_pdus.size(), " already wait and fill 1 GiB; send them more slowly");
+    d_pdu_bytes += weight_of(pdu);
+    d_pdus.push_back(pdu);
+}
+
+bool packet_block::has_unprompted()
+{
+    // The scheduler may pass on that a sender is done before its last PDU.
+    if (d_untagged_length > 0 && d_pdus.empty())
+        while (const pmt::pmt_t pdu = delete_head_nowait(MRIMCI_KEY("pdus")))
+            guarded([&] { add_pdu(pdu); });
+    return !d_pdus.empty();
+}
+
+void packet_block::make_unprompted()
+{
+    const pmt::pmt_t pdu = d_pdus.front();
+    d_pdus.pop_front();
+    d_pdu_bytes -= weight_of(pdu);
+    size_t size = 0;
+    const uint8_t* bytes = pmt::u8vector_elements(pmt::cdr(pdu), size);
+    guarded([&] { process({{bytes, nullptr}, size, pmt::car(pdu)}); });
+}
+
+void packet_block::queue_packet(size_t size, const pmt::pmt_t& meta)
+{
+    queue(size);
+    tag(length_key(), pmt::from_long(static_cast<long>(size)));
+    for (pmt::pmt_t rest = meta; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (!pmt::eq(pmt::caar(rest), length_key()))
+            tag(pmt::caar(rest), pmt::cdar(rest));
+}
+
+void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
+{
+    constexpr int64_t longest = 1 << 26;
+    d_meta = pmt::make_dict();
+    for (const auto& found : tags)
+        if (found.offset == offset)
+            d_meta = pmt::acons(found.key, found.value, d_meta);
+    d_have = 0;
+    d_wanted = SIZE_MAX;
+    d_state = skipped;
+    guarded([&] {
+        const auto length = integer_in(d_meta, length_key(), 1, longest);
+        if (!length && d_untagged_length == 0)
+            reject("items without a packet_len tag; allowed: the output of the stage before");
+        d_wanted = length ? static_cast<size_t>(*length) : d_untagged_length;
+        d_state = length ? tagged : untagged;
+    });
+}
+
+size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset)
+{
+    if (d_state == none) {
+        get_tags_in_range(d_tags, 0, offset, offset + 1);
+        begin(d_tags, offset);
+    }
+    count = std::min(count, d_wanted - d_have);
+
+    // A length tag always starts a packet, so a wrong length spoils only its own.
+    get_tags_in_range(d_tags, 0, offset + (d_have == 0 ? 1 : 0), offset + count, length_key());
+    for (const auto& found : d_tags)
+        count = std::min<size_t>(count, found.offset - offset);
+
+    packet whole{{}, d_have + count, d_meta};
+    for (size_t port = 0; d_state != skipped && port < inputs.size(); ++port) {
+        whole.inputs[port] = inputs[port];
+        if (count == d_wanted)
+            continue;
+        const size_t item = input_signature()->sizeof_stream_item(static_cast<int>(port));
+        std::memcpy(room_for(d_items[port], (whole.size + 1) * item) + d_have * item, inputs[port], count * item);
+        whole.inputs[port] = d_items[port].data();
+    }
+    d_have += count;
+    if (d_have == d_wanted) {
+        d_state = none;
+        guarded([&] { process(whole); });
+    } else if (!d_tags.empty()) {
+        finish();
+    }
+    return count;
+}
+
+void packet_block::finish()
+{
+    if (d_state == untagged)
+        guarded([&] { process({{d_items[0].data(), nullptr}, d_have, d_meta}); });
+    if (d_state == tagged)
+        drop(text("a packet that ended after ", d_have, " of its ", d_wanted, " items"));
+    d_state = none;
+}
+
+} // namespace gr::mrimci

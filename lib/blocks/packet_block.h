@@ -1,0 +1,54 @@
+// A block that works on whole tagged packets, of any length.
+#pragma once
+
+#include "blocks/messages.h"
+#include "blocks/queued_block.h"
+
+namespace gr::mrimci {
+
+struct packet {
+    std::array<const void*, 2> inputs;
+    size_t size;
+    //! The tags on its first item, or a PDU's dictionary.
+    pmt::pmt_t meta;
+
+    template <class T>
+    const T* items(size_t port = 0) const
+    {
+        return static_cast<const T*>(inputs[port]);
+    }
+};
+
+class packet_block : public queued_block
+{
+protected:
+    //! May throw, to have the packet counted and dropped.
+    virtual void process(const packet& in) = 0;
+
+    //! Also takes PDUs, and cuts a stream of bytes with no tags into packets of `length`.
+    void accept_payloads(size_t length);
+
+    //! Appends a packet to every output, tagged with its length and with `meta`.
+    void queue_packet(size_t size, const pmt::pmt_t& meta);
+
+    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) override;
+    void finish() override;
+    bool has_unprompted() override;
+    void make_unprompted() override;
+
+private:
+    void begin(const std::vector<gr::tag_t>& tags, uint64_t offset);
+    void add_pdu(const pmt::pmt_t& pdu);
+
+    size_t d_untagged_length = 0;
+    std::deque<pmt::pmt_t> d_pdus;
+    size_t d_pdu_bytes = 0;
+
+    enum { none, tagged, untagged, skipped } d_state = none;
+    size_t d_wanted = 0, d_have = 0;
+    pmt::pmt_t d_meta;
+    std::array<std::vector<char>, 2> d_items;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace gr::mrimci

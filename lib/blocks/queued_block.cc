@@ -1,0 +1,130 @@
+#include "blocks/queued_block.h"
+
+#include "ofdm/fft.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/fft/fft.h>
+
+namespace gr::mrimci {
+namespace {
+
+//! Runs when the library is loaded, before any block can plan a transform.
+__attribute__((constructor)) void use_gnuradio_planner_lock() { share_fft_planner_lock(gr::fft::planner::mutex()); }
+
+} // namespace
+
+bool queued_block::start()
+{
+    set_tag_propagation_policy(TPP_DONT);
+    // After a reconnection, the held item may be gone.
+    if (detail()->ninputs() == 0 || nitems_read(0) != d_held_at || available() == 0)
+        d_held = 0;
+    return gr::block::start();
+}
+
+size_t queued_block::available() const
+{
+    size_t fewest = SIZE_MAX;
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        const auto reader = detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        fewest = std::min<size_t>(fewest, reader->items_available());
+    }
+    return fewest;
+}
+
+bool queued_block::input_ends_at(size_t seen) const
+{
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        const auto reader = detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        if (reader->done() && static_cast<size_t>(reader->items_available()) == seen)
+            return true;
+    }
+    return false;
+}
+
+void queued_block::forecast(int, gr_vector_int& required)
+{
+    const bool ended = input_ends_at(d_held);
+    const bool busy = d_sent < d_size || has_unprompted() || (ended ? d_held > 0 : fills_pauses());
+    std::fill(required.begin(), required.end(), busy ? 0 : d_held + 1);
+}
+
+void queued_block::queue(size_t count)
+{
+    const auto signature = output_signature();
+    d_queues.resize(signature->max_streams());
+    if (d_sent == d_size)
+        d_sent = d_size = 0;
+    d_latest = d_size;
+    d_size += count;
+    for (size_t port = 0; port < d_queues.size(); ++port)
+        room_for(d_queues[port], d_size * signature->sizeof_stream_item(static_cast<int>(port)));
+}
+
+void queued_block::tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item)
+{
+    gr::tag_t& added = d_tags.emplace_back();
+    added.offset = d_latest + item;
+    added.key = key;
+    added.value = value;
+}
+
+size_t queued_block::drain(const gr_vector_void_star& outputs, size_t written, size_t room)
+{
+    const size_t count = outputs.empty() ? d_size - d_sent : std::min(d_size - d_sent, room - written);
+    for (size_t port = 0; count > 0 && port < outputs.size(); ++port) {
+        const size_t item = output_signature()->sizeof_stream_item(static_cast<int>(port));
+        std::memcpy(static_cast<char*>(outputs[port]) + written * item, &d_queues[port][d_sent * item], count * item);
+    }
+    for (; !d_tags.empty() && d_tags.front().offset < d_sent + count; d_tags.pop_front()) {
+        const gr::tag_t& next = d_tags.front();
+        for (size_t port = 0; port < outputs.size(); ++port)
+            add_item_tag(port, nitems_written(port) + written + next.offset - d_sent, next.key, next.value);
+    }
+    d_sent += count;
+    return outputs.empty() ? 0 : count;
+}
+
+int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
+{
+    const size_t room = noutput_items;
+    const size_t offered = inputs.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
+    size_t seen = d_held;
+    size_t written = drain(outputs, 0, room);
+    d_unseen.resize(inputs.size());
+    while (d_sent == d_size && (has_unprompted() || seen < offered)) {
+        for (size_t port = 0; port < inputs.size(); ++port)
+            d_unseen[port] = static_cast<const char*>(inputs[port]) + seen * input_signature()->sizeof_stream_item(static_cast<int>(port));
+        if (has_unprompted())
+            make_unprompted();
+        else
+            seen += take(d_unseen, offered - seen, nitems_read(0) + seen);
+        written += drain(outputs, written, room);
+    }
+
+    if (seen > 0 && d_sent == d_size) {
+        const bool ended = input_ends_at(seen);
+        if (ended)
+            finish();
+        else if (available() == seen)
+            pause();
+        written += drain(outputs, written, room);
+        d_held = ended ? 0 : 1;
+    } else {
+        d_held = seen > 0 ? 1 : 0;
+    }
+    d_held_at = inputs.empty() ? 0 : nitems_read(0) + seen - d_held;
+    consume_each(static_cast<int>(seen - d_held));
+
+    if (written == 0 && d_sent == d_size && fills_pauses() && !finished() && !input_ends_at(0)) {
+        written = std::min<size_t>(room, 1024);
+        std::memset(outputs[0], 0, written * output_signature()->sizeof_stream_item(0));
+    }
+    return static_cast<int>(written);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,59 @@
+// A block that makes whole frames, whatever the size of GNU Radio's buffers.
+#pragma once
+
+#include "blocks/guarded_block.h"
+
+#include <deque>
+
+namespace gr::mrimci {
+
+/*!
+ * Output waits in a queue until there is room for it. The last input item is consumed
+ * only at the stream's end, since the scheduler would otherwise stop a sink without
+ * one more call in which to finish.
+ */
+class queued_block : public guarded_block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
+    bool start() override;
+
+protected:
+    //! Takes 1 to `count` items of every input, the first of which is number `offset`.
+    virtual size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) = 0;
+    //! No more input is there for now.
+    virtual void pause() {}
+    //! No more input will come.
+    virtual void finish() {}
+
+    //! Whether make_unprompted() has something to queue without any stream input.
+    virtual bool has_unprompted() { return false; }
+    virtual void make_unprompted() {}
+    //! Whether to write zeros when there is nothing else.
+    virtual bool fills_pauses() const { return false; }
+
+    //! Appends items to every output. They stay where they are until the next call.
+    void queue(size_t count);
+    template <class T>
+    T* queued(size_t port = 0)
+    {
+        return reinterpret_cast<T*>(d_queues[port].data()) + d_latest;
+    }
+    //! Tags one of the items that queue() appended last.
+    void tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item = 0);
+
+private:
+    size_t drain(const gr_vector_void_star& outputs, size_t written, size_t room);
+    bool input_ends_at(size_t seen) const;
+    size_t available() const;
+
+    std::vector<std::vector<char>> d_queues;
+    std::deque<gr::tag_t> d_tags; //!< offsets count from the start of the queues
+    size_t d_sent = 0, d_latest = 0, d_size = 0;
+    size_t d_held = 0;
+    uint64_t d_held_at = 0;
+    gr_vector_const_void_star d_unseen;
+};
+
+} // namespace gr::mrimci

@@ -1,0 +1,92 @@
+#include <gnuradio/mrimci/link/link_receiver.h>
+#include <gnuradio/mrimci/receiver.h>
+
+#include "blocks/overflow_counter.h"
+#include "blocks/ports.h"
+#include "blocks/receiving.h"
+#include "link/frame_counter.h"
+
+#include <mutex>
+
+namespace gr::mrimci {
+namespace {
+
+class receiver_impl : public receiver, public delivering_block<queued_block>
+{
+public:
+    receiver_impl(const std::vector<link_settings>& settings, const receiver_options& options)
+        : gr::block("receiver", streams<gr_complex>(), optional_bytes()),
+          d_link(settings, [this](const frame_report& report) { d_reported = true; deliver(report); }, options), d_first(settings.front())
+    {
+        message_port_register_out(MRIMCI_KEY("stats"));
+        listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) { set_settings({changed_by(message, first_settings())}); });
+    }
+
+    void set_settings(const std::vector<link_settings>& settings) override
+    {
+        const std::lock_guard lock(d_link_mutex);
+        d_link.set_settings(settings);
+        d_first = settings.front();
+    }
+
+    std::map<std::string, uint64_t> statistics() const override
+    {
+        const std::lock_guard lock(d_totals_mutex);
+        auto values = by_name(d_totals);
+        values.insert({{"overflows", d_overflows.overflows}, {"samples_lost", d_overflows.samples_lost}, {"dropped", dropped()}});
+        return values;
+    }
+
+private:
+    link_settings first_settings() const
+    {
+        const std::lock_guard lock(d_link_mutex);
+        return d_first;
+    }
+
+    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) override
+    {
+        get_tags_in_range(d_tags, 0, offset, offset + count);
+        run([&] {
+            d_link.set_details(wants_details());
+            d_link.push(static_cast<const gr_complex*>(inputs[0]), count);
+        });
+        return count;
+    }
+
+    void pause() override { run([this] { d_link.wait(); }); }
+    void finish() override { run([this] { d_link.flush(); }); }
+
+    //! The totals have their own lock, so that reading them never waits for decoding.
+    template <class Step>
+    void run(Step step)
+    {
+        {
+            const std::lock_guard lock(d_link_mutex);
+            step();
+            const std::lock_guard totals_lock(d_totals_mutex);
+            d_totals = d_link.statistics();
+            d_overflows.read(d_tags);
+            d_tags.clear();
+        }
+        if (std::exchange(d_reported, false) && has_listeners(MRIMCI_KEY("stats")))
+            message_port_pub(MRIMCI_KEY("stats"), to_dict(statistics()));
+    }
+
+    mutable std::mutex d_link_mutex, d_totals_mutex;
+    link_receiver d_link;
+    link_settings d_first;
+    link_statistics d_totals;
+    overflow_counter d_overflows;
+    std::vector<gr::tag_t> d_tags;
+    bool d_reported = false;
+};
+
+} // namespace
+
+receiver::sptr receiver::make(const std::vector<link_settings>& settings, const std::string& detector, int iterations, double max_offset, int threads)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(settings, receiver_options{detector, iterations, max_offset, threads});
+}
+
+} // namespace gr::mrimci

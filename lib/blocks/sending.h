@@ -1,0 +1,63 @@
+// What the blocks that send frames share: the tags they read, and those they write.
+#pragma once
+
+#include "blocks/packet_block.h"
+#include "link/report_names.h"
+#include "support/numeric.h"
+
+namespace gr::mrimci {
+
+//! Numbers frames from 0, unless a packet brings its own "sequence".
+class frame_numbering
+{
+public:
+    uint32_t next(const pmt::pmt_t& meta)
+    {
+        const auto sequence = static_cast<uint32_t>(integer_in(meta, MRIMCI_KEY("sequence"), 0, UINT32_MAX).value_or(d_next));
+        d_next = sequence + 1;
+        return sequence;
+    }
+
+private:
+    uint32_t d_next = 0;
+};
+
+inline frame_kind kind_in(const pmt::pmt_t& meta) { return kind_named(word_in(meta, MRIMCI_KEY("kind")).value_or("packet")); }
+
+//! A dictionary of the packet's "tx_time" alone, if it has one.
+inline pmt::pmt_t timing_in(const pmt::pmt_t& meta)
+{
+    const pmt::pmt_t entry = pmt::assq(MRIMCI_KEY("tx_time"), meta);
+    if (!pmt::is_pair(entry))
+        return pmt::make_dict();
+    const pmt::pmt_t time = pmt::cdr(entry);
+    if (!pmt::is_tuple(time) || pmt::length(time) != 2 || !pmt::is_real(pmt::tuple_ref(time, 1)) ||
+        !(pmt::is_uint64(pmt::tuple_ref(time, 0)) || pmt::is_integer(pmt::tuple_ref(time, 0))))
+        reject("tx_time=", shown(pmt::write_string(time)), " is impossible; allowed: a tuple of whole seconds and a real fraction");
+    return pmt::acons(MRIMCI_KEY("tx_time"), pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(pmt::tuple_ref(time, 0))), pmt::tuple_ref(time, 1)), pmt::make_dict());
+}
+
+class burst_block : public packet_block
+{
+protected:
+    explicit burst_block(int gap) : d_gap(in_range("gap", gap, 0, 1 << 24)) {}
+
+    //! Room for a frame. The gap follows it, inside the same burst.
+    cfloat* queue_burst(size_t samples, const pmt::pmt_t& timing)
+    {
+        if (fills_pauses()) {
+            queue(samples + d_gap);
+        } else {
+            queue_packet(samples + d_gap, timing);
+            tag(MRIMCI_KEY("tx_sob"), pmt::PMT_T);
+            tag(MRIMCI_KEY("tx_eob"), pmt::PMT_T, samples + d_gap - 1);
+        }
+        std::fill_n(queued<cfloat>() + samples, d_gap, 0);
+        return queued<cfloat>();
+    }
+
+private:
+    size_t d_gap;
+};
+
+} // namespace gr::mrimci

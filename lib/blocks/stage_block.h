@@ -1,0 +1,57 @@
+// One stage of the link. Each packet is a frame, and its "frame" tag is its report.
+#pragma once
+
+#include "blocks/ports.h"
+#include "blocks/sending.h"
+#include "link/frame_format.h"
+
+namespace gr::mrimci {
+
+class stage_format
+{
+public:
+    explicit stage_format(const link_settings& settings) : d_format(settings) {}
+
+protected:
+    const frame_format& format() const { return d_format; }
+    const numerology& grid() const { return d_format.grid(); }
+    const modem& scheme() const { return d_format.scheme(); }
+
+    // The items of a frame, in each form that it takes between two stages.
+    size_t channel_bits(const frame_header& header) const { return d_format.subblocks(header.length) * scheme().bits(); }
+    size_t subblock_carriers(const frame_header& header) const { return d_format.subblocks(header.length) * scheme().subcarriers(); }
+    size_t symbol_carriers(const frame_header& header) const { return d_format.shape(header.length).payload_symbols * grid().fft; }
+
+    static bool has_report(const packet& in) { return pmt::is_pair(pmt::assq(MRIMCI_KEY("frame"), in.meta)); }
+
+    //! Throws unless the packet is a frame of these settings, with size(header) items.
+    template <class Size>
+    frame_report report_of(const packet& in, Size size) const
+    {
+        if (!has_report(in))
+            reject("a packet without a frame tag; allowed: the output of the stage before");
+        frame_report report = report_from_dict(pmt::cdr(pmt::assq(MRIMCI_KEY("frame"), in.meta)));
+        if (report.header.settings_id != d_format.id())
+            reject("a frame of ", report.scheme, " with code ", report.code, "; allowed: the same link settings in every stage");
+        d_format.checked_length(report.header.length);
+        if (const size_t expected = std::invoke(size, this, report.header); in.size != expected)
+            reject("a frame of ", in.size, " items; allowed: ", expected, ", as the stage before makes it");
+        return report;
+    }
+
+    static pmt::pmt_t with_report(const pmt::pmt_t& meta, const frame_report& report)
+    {
+        return pmt::dict_add(meta, MRIMCI_KEY("frame"), report_to_dict(report));
+    }
+
+private:
+    frame_format d_format;
+};
+
+class stage_block : public packet_block, protected stage_format
+{
+protected:
+    explicit stage_block(const link_settings& settings) : stage_format(settings) { set_min_output_buffer(roomy_buffer); }
+};
+
+} // namespace gr::mrimci
