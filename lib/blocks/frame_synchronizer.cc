@@ -13,10 +13,11 @@ class frame_synchronizer_impl : public frame_synchronizer, public queued_block
 public:
     frame_synchronizer_impl(const link_settings& settings, double max_offset)
         : gr::block("frame_synchronizer", streams<cfloat>(), streams<cfloat>()),
-          d_finder(format_list({settings}), max_offset, [this](found_frame& frame) { pass_on(frame); })
+          d_finder(format_list({settings}), max_offset,
+                   [this](found_frame& frame) { pass_on(frame); })
     {
         message_port_register_out(MRIMCI_KEY("frames"));
-        set_min_output_buffer(roomy_buffer);
+        enlarge_buffers();
     }
 
 private:
@@ -45,7 +46,8 @@ private:
 
 } // namespace
 
-frame_synchronizer::sptr frame_synchronizer::make(const link_settings& settings, double max_offset)
+frame_synchronizer::sptr frame_synchronizer::make(const link_settings& settings,
+                                                  double max_offset)
 {
     return gnuradio::make_block_sptr<frame_synchronizer_impl>(settings, max_offset);
 }

@@ -14,7 +14,4 @@ gr::io_signature::sptr streams(int count = 1)
 inline gr::io_signature::sptr optional_bytes() { return gr::io_signature::make(0, 1, 1); }
 inline gr::io_signature::sptr no_streams() { return gr::io_signature::make(0, 0, 0); }
 
-//! Output buffers of this many samples keep the scheduler's share of the time small.
-constexpr long roomy_buffer = 1 << 16;
-
 } // namespace gr::mrimci

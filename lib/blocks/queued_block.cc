@@ -11,9 +11,18 @@ namespace gr::mrimci {
 namespace {
 
 //! Runs when the library is loaded, before any block can plan a transform.
-__attribute__((constructor)) void use_gnuradio_planner_lock() { share_fft_planner_lock(gr::fft::planner::mutex()); }
+__attribute__((constructor)) void use_gnuradio_planner_lock()
+{
+    share_fft_planner_lock(gr::fft::planner::mutex());
+}
 
 } // namespace
+
+void queued_block::enlarge_buffers()
+{
+    // set_min_output_buffer() would print a line for each block.
+    d_min_output_buffer.assign(output_signature()->max_streams(), 1 << 16);
+}
 
 bool queued_block::start()
 {
@@ -49,7 +58,8 @@ bool queued_block::input_ends_at(size_t seen) const
 void queued_block::forecast(int, gr_vector_int& required)
 {
     const bool ended = input_ends_at(d_held);
-    const bool busy = d_sent < d_size || has_unprompted() || (ended ? d_held > 0 : fills_pauses());
+    const bool busy =
+        d_sent < d_size || has_unprompted() || (ended ? d_held > 0 : fills_pauses());
     std::fill(required.begin(), required.end(), busy ? 0 : d_held + 1);
 }
 
@@ -62,7 +72,8 @@ void queued_block::queue(size_t count)
     d_latest = d_size;
     d_size += count;
     for (size_t port = 0; port < d_queues.size(); ++port)
-        room_for(d_queues[port], d_size * signature->sizeof_stream_item(static_cast<int>(port)));
+        room_for(d_queues[port],
+                 d_size * signature->sizeof_stream_item(static_cast<int>(port)));
 }
 
 void queued_block::tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item)
@@ -73,32 +84,43 @@ void queued_block::tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t it
     added.value = value;
 }
 
-size_t queued_block::drain(const gr_vector_void_star& outputs, size_t written, size_t room)
+size_t queued_block::drain(const gr_vector_void_star& outputs, size_t written,
+                           size_t room)
 {
-    const size_t count = outputs.empty() ? d_size - d_sent : std::min(d_size - d_sent, room - written);
+    const size_t count =
+        outputs.empty() ? d_size - d_sent : std::min(d_size - d_sent, room - written);
     for (size_t port = 0; count > 0 && port < outputs.size(); ++port) {
-        const size_t item = output_signature()->sizeof_stream_item(static_cast<int>(port));
-        std::memcpy(static_cast<char*>(outputs[port]) + written * item, &d_queues[port][d_sent * item], count * item);
+        const size_t item =
+            output_signature()->sizeof_stream_item(static_cast<int>(port));
+        std::memcpy(static_cast<char*>(outputs[port]) + written * item,
+                    &d_queues[port][d_sent * item], count * item);
     }
-    for (; !d_tags.empty() && d_tags.front().offset < d_sent + count; d_tags.pop_front()) {
+    for (; !d_tags.empty() && d_tags.front().offset < d_sent + count;
+         d_tags.pop_front()) {
         const gr::tag_t& next = d_tags.front();
         for (size_t port = 0; port < outputs.size(); ++port)
-            add_item_tag(port, nitems_written(port) + written + next.offset - d_sent, next.key, next.value);
+            add_item_tag(port, nitems_written(port) + written + next.offset - d_sent,
+                         next.key, next.value);
     }
     d_sent += count;
     return outputs.empty() ? 0 : count;
 }
 
-int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
+int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
+                               gr_vector_const_void_star& inputs,
+                               gr_vector_void_star& outputs)
 {
     const size_t room = noutput_items;
-    const size_t offered = inputs.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
+    const size_t offered =
+        inputs.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
     size_t seen = d_held;
     size_t written = drain(outputs, 0, room);
     d_unseen.resize(inputs.size());
     while (d_sent == d_size && (has_unprompted() || seen < offered)) {
         for (size_t port = 0; port < inputs.size(); ++port)
-            d_unseen[port] = static_cast<const char*>(inputs[port]) + seen * input_signature()->sizeof_stream_item(static_cast<int>(port));
+            d_unseen[port] =
+                static_cast<const char*>(inputs[port]) +
+                seen * input_signature()->sizeof_stream_item(static_cast<int>(port));
         if (has_unprompted())
             make_unprompted();
         else
@@ -120,7 +142,8 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items, g
     d_held_at = inputs.empty() ? 0 : nitems_read(0) + seen - d_held;
     consume_each(static_cast<int>(seen - d_held));
 
-    if (written == 0 && d_sent == d_size && fills_pauses() && !finished() && !input_ends_at(0)) {
+    if (written == 0 && d_sent == d_size && fills_pauses() && !finished() &&
+        !input_ends_at(0)) {
         written = std::min<size_t>(room, 1024);
         std::memset(outputs[0], 0, written * output_signature()->sizeof_stream_item(0));
     }

@@ -16,12 +16,15 @@ class queued_block : public guarded_block
 {
 public:
     void forecast(int noutput_items, gr_vector_int& required) override;
-    int general_work(int noutput_items, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override;
     bool start() override;
 
 protected:
     //! Takes 1 to `count` items of every input, the first of which is number `offset`.
-    virtual size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) = 0;
+    virtual size_t take(const gr_vector_const_void_star& inputs, size_t count,
+                        uint64_t offset) = 0;
     //! No more input is there for now.
     virtual void pause() {}
     //! No more input will come.
@@ -32,6 +35,9 @@ protected:
     virtual void make_unprompted() {}
     //! Whether to write zeros when there is nothing else.
     virtual bool fills_pauses() const { return false; }
+
+    //! Large output buffers keep the scheduler's share of the time small.
+    void enlarge_buffers();
 
     //! Appends items to every output. They stay where they are until the next call.
     void queue(size_t count);

@@ -6,6 +6,7 @@
 #include "blocks/receiving.h"
 #include "link/frame_counter.h"
 
+#include <chrono>
 #include <mutex>
 
 namespace gr::mrimci {
@@ -14,12 +15,17 @@ namespace {
 class receiver_impl : public receiver, public delivering_block<queued_block>
 {
 public:
-    receiver_impl(const std::vector<link_settings>& settings, const receiver_options& options)
+    receiver_impl(const std::vector<link_settings>& settings,
+                  const receiver_options& options)
         : gr::block("receiver", streams<gr_complex>(), optional_bytes()),
-          d_link(settings, [this](const frame_report& report) { d_reported = true; deliver(report); }, options), d_first(settings.front())
+          d_link(
+              settings, [this](const frame_report& report) { deliver(report); }, options),
+          d_first(settings.front())
     {
         message_port_register_out(MRIMCI_KEY("stats"));
-        listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) { set_settings({changed_by(message, first_settings())}); });
+        listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) {
+            set_settings({changed_by(message, first_settings())});
+        });
     }
 
     void set_settings(const std::vector<link_settings>& settings) override
@@ -33,7 +39,9 @@ public:
     {
         const std::lock_guard lock(d_totals_mutex);
         auto values = by_name(d_totals);
-        values.insert({{"overflows", d_overflows.overflows}, {"samples_lost", d_overflows.samples_lost}, {"dropped", dropped()}});
+        values.insert({{"overflows", d_overflows.overflows},
+                       {"samples_lost", d_overflows.samples_lost},
+                       {"dropped", dropped()}});
         return values;
     }
 
@@ -44,7 +52,8 @@ private:
         return d_first;
     }
 
-    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) override
+    size_t take(const gr_vector_const_void_star& inputs, size_t count,
+                uint64_t offset) override
     {
         get_tags_in_range(d_tags, 0, offset, offset + count);
         run([&] {
@@ -54,8 +63,15 @@ private:
         return count;
     }
 
-    void pause() override { run([this] { d_link.wait(); }); }
-    void finish() override { run([this] { d_link.flush(); }); }
+    void pause() override
+    {
+        run([this] { d_link.wait(); });
+    }
+    void finish() override
+    {
+        d_stats_due = {};
+        run([this] { d_link.flush(); });
+    }
 
     //! The totals have their own lock, so that reading them never waits for decoding.
     template <class Step>
@@ -69,8 +85,11 @@ private:
             d_overflows.read(d_tags);
             d_tags.clear();
         }
-        if (std::exchange(d_reported, false) && has_listeners(MRIMCI_KEY("stats")))
+        const auto now = std::chrono::steady_clock::now();
+        if (now >= d_stats_due && has_listeners(MRIMCI_KEY("stats"))) {
+            d_stats_due = now + std::chrono::milliseconds(100);
             message_port_pub(MRIMCI_KEY("stats"), to_dict(statistics()));
+        }
     }
 
     mutable std::mutex d_link_mutex, d_totals_mutex;
@@ -79,14 +98,17 @@ private:
     link_statistics d_totals;
     overflow_counter d_overflows;
     std::vector<gr::tag_t> d_tags;
-    bool d_reported = false;
+    std::chrono::steady_clock::time_point d_stats_due;
 };
 
 } // namespace
 
-receiver::sptr receiver::make(const std::vector<link_settings>& settings, const std::string& detector, int iterations, double max_offset, int threads)
+receiver::sptr receiver::make(const std::vector<link_settings>& settings,
+                              const std::string& detector, int iterations,
+                              double max_offset, int threads)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(settings, receiver_options{detector, iterations, max_offset, threads});
+    return gnuradio::make_block_sptr<receiver_impl>(
+        settings, receiver_options{detector, iterations, max_offset, threads});
 }
 
 } // namespace gr::mrimci

@@ -18,24 +18,41 @@ protected:
     const modem& scheme() const { return d_format.scheme(); }
 
     // The items of a frame, in each form that it takes between two stages.
-    size_t channel_bits(const frame_header& header) const { return d_format.subblocks(header.length) * scheme().bits(); }
-    size_t subblock_carriers(const frame_header& header) const { return d_format.subblocks(header.length) * scheme().subcarriers(); }
-    size_t symbol_carriers(const frame_header& header) const { return d_format.shape(header.length).payload_symbols * grid().fft; }
+    size_t channel_bits(const frame_header& header) const
+    {
+        return d_format.subblocks(header.length) * scheme().bits();
+    }
+    size_t subblock_carriers(const frame_header& header) const
+    {
+        return d_format.subblocks(header.length) * scheme().subcarriers();
+    }
+    size_t symbol_carriers(const frame_header& header) const
+    {
+        return d_format.shape(header.length).payload_symbols * grid().fft;
+    }
 
-    static bool has_report(const packet& in) { return pmt::is_pair(pmt::assq(MRIMCI_KEY("frame"), in.meta)); }
+    static bool has_report(const packet& in)
+    {
+        return pmt::is_pair(pmt::assq(MRIMCI_KEY("frame"), in.meta));
+    }
 
     //! Throws unless the packet is a frame of these settings, with size(header) items.
     template <class Size>
     frame_report report_of(const packet& in, Size size) const
     {
         if (!has_report(in))
-            reject("a packet without a frame tag; allowed: the output of the stage before");
-        frame_report report = report_from_dict(pmt::cdr(pmt::assq(MRIMCI_KEY("frame"), in.meta)));
+            reject(
+                "a packet without a frame tag; allowed: the output of the stage before");
+        frame_report report =
+            report_from_dict(pmt::cdr(pmt::assq(MRIMCI_KEY("frame"), in.meta)));
         if (report.header.settings_id != d_format.id())
-            reject("a frame of ", report.scheme, " with code ", report.code, "; allowed: the same link settings in every stage");
+            reject("a frame of ", report.scheme, " with code ", report.code,
+                   "; allowed: the same link settings in every stage");
         d_format.checked_length(report.header.length);
-        if (const size_t expected = std::invoke(size, this, report.header); in.size != expected)
-            reject("a frame of ", in.size, " items; allowed: ", expected, ", as the stage before makes it");
+        if (const size_t expected = std::invoke(size, this, report.header);
+            in.size != expected)
+            reject("a frame of ", in.size, " items; allowed: ", expected,
+                   ", as the stage before makes it");
         return report;
     }
 
@@ -51,7 +68,10 @@ private:
 class stage_block : public packet_block, protected stage_format
 {
 protected:
-    explicit stage_block(const link_settings& settings) : stage_format(settings) { set_min_output_buffer(roomy_buffer); }
+    explicit stage_block(const link_settings& settings) : stage_format(settings)
+    {
+        enlarge_buffers();
+    }
 };
 
 } // namespace gr::mrimci

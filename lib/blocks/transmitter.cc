@@ -12,14 +12,18 @@ namespace {
 class transmitter_impl : public transmitter, public burst_block
 {
 public:
-    transmitter_impl(const link_settings& settings, int payload_len, int gap, bool continuous, double backoff_db)
-        : gr::block("transmitter", optional_bytes(), streams<cfloat>()), burst_block(gap), d_continuous(continuous), d_backoff_db(backoff_db),
-          d_settings(settings), d_link(settings, backoff_db)
+    transmitter_impl(const link_settings& settings, int payload_len, int gap,
+                     bool continuous, double backoff_db)
+        : gr::block("transmitter", optional_bytes(), streams<cfloat>()), burst_block(gap),
+          d_continuous(continuous), d_backoff_db(backoff_db), d_settings(settings),
+          d_link(settings, backoff_db)
     {
         d_link.frame_samples(in_range("payload_len", payload_len, 1, 65535));
         accept_payloads(payload_len);
-        listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) { set_settings(changed_by(message, current_settings())); });
-        set_min_output_buffer(roomy_buffer);
+        listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) {
+            set_settings(changed_by(message, current_settings()));
+        });
+        enlarge_buffers();
     }
 
     void set_settings(const link_settings& settings) override
@@ -32,7 +36,11 @@ public:
 
     std::map<std::string, uint64_t> statistics() const override
     {
-        return {{"frames", d_frames}, {"bytes", d_bytes}, {"samples", d_samples}, {"clipped", d_clipped}, {"dropped", dropped()}};
+        return {{"frames", d_frames},
+                {"bytes", d_bytes},
+                {"samples", d_samples},
+                {"clipped", d_clipped},
+                {"dropped", dropped()}};
     }
 
 private:
@@ -51,7 +59,8 @@ private:
         const frame_kind kind = kind_in(in.meta);
         const pmt::pmt_t timing = timing_in(in.meta);
         const uint32_t sequence = d_numbering.next(in.meta);
-        d_clipped += d_link.write(in.items<uint8_t>(), in.size, sequence, queue_burst(samples, timing), kind);
+        d_clipped += d_link.write(in.items<uint8_t>(), in.size, sequence,
+                                  queue_burst(samples, timing), kind);
         d_bytes += in.size;
         d_samples += samples;
         ++d_frames;
@@ -68,9 +77,11 @@ private:
 
 } // namespace
 
-transmitter::sptr transmitter::make(const link_settings& settings, int payload_len, int gap, bool continuous, double backoff_db)
+transmitter::sptr transmitter::make(const link_settings& settings, int payload_len,
+                                    int gap, bool continuous, double backoff_db)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(settings, payload_len, gap, continuous, backoff_db);
+    return gnuradio::make_block_sptr<transmitter_impl>(settings, payload_len, gap,
+                                                       continuous, backoff_db);
 }
 
 } // namespace gr::mrimci

@@ -27,18 +27,20 @@ size_t bin_of(int carrier, size_t size)
 
 void share_fft_planner_lock(std::mutex& lock) { planner_lock = &lock; }
 
-fft::fft(size_t size, direction way) : d_in(size), d_out(size)
+fft::fft(size_t size, direction way, bool measured) : d_in(size), d_out(size)
 {
     // Plans are shared and never freed. Estimated plans, unlike measured ones, are the
     // same in every run, and so are the results.
-    static auto& plans = *new std::map<std::pair<size_t, direction>, fftwf_plan>;
+    static auto& plans = *new std::map<std::tuple<size_t, direction, bool>, fftwf_plan>;
     const std::lock_guard lock(*planner_lock.load());
-    fftwf_plan& plan = plans[{size, way}];
+    fftwf_plan& plan = plans[{size, way, measured}];
     if (!plan)
-        plan = fftwf_plan_dft_1d(
-            static_cast<int>(size), as_fftw(d_in.data()), as_fftw(d_out.data()),
-            way == forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+        plan = fftwf_plan_dft_1d(static_cast<int>(size), as_fftw(d_in.data()),
+                                 as_fftw(d_out.data()),
+                                 way == forward ? FFTW_FORWARD : FFTW_BACKWARD,
+                                 measured ? FFTW_MEASURE : FFTW_ESTIMATE);
     d_plan = plan;
+    std::fill(d_in.begin(), d_in.end(), 0);
 }
 
 const cfloat* fft::execute()

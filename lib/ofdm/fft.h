@@ -17,7 +17,8 @@ class fft
 {
 public:
     enum direction { forward, inverse };
-    fft(size_t size, direction way);
+    //! A measured plan may be faster, but rounds differently from run to run.
+    fft(size_t size, direction way, bool measured = false);
 
     cfloat* in() { return d_in.data(); }
     const cfloat* out() const { return d_out.data(); }

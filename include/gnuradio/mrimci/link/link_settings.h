@@ -1,18 +1,21 @@
 // What the two ends of a link must agree on.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace gr::mrimci {
 
 struct link_settings {
+    //! The prefix is fft/8 unless given.
     //! Carriers count from DC. With both lists empty, 13 carriers in 16 are used.
     link_settings(std::string scheme_spec = "mrim", std::string code_spec = "none",
-                  int fft = 128, int cp = 16, std::vector<int> data = {},
+                  int fft = 128, std::optional<int> cp = {}, std::vector<int> data = {},
                   std::vector<int> pilots = {})
         : scheme(std::move(scheme_spec)), code(std::move(code_spec)), fft_len(fft),
-          cp_len(cp), data_carriers(std::move(data)), pilot_carriers(std::move(pilots))
+          cp_len(cp.value_or(fft / 8)), data_carriers(std::move(data)),
+          pilot_carriers(std::move(pilots))
     {
     }
 

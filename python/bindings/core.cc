@@ -1,0 +1,203 @@
+// The public core: schemes, codes and link settings.
+
+#include "bindings.h"
+
+#include <gnuradio/mrimci/coding/ldpc_code.h>
+#include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/scheme.h>
+#include <gnuradio/mrimci/modulation/space_time_scheme.h>
+#include <gnuradio/mrimci/simd.h>
+
+#include "link/frame_format.h"
+
+namespace gr::mrimci {
+namespace {
+
+//! Makes `count` rows, and fills them while other threads run.
+template <class T, class Fill>
+array<T> filled_rows(py::ssize_t count, size_t width, Fill fill)
+{
+    array<T> rows({count, static_cast<py::ssize_t>(width)});
+    T* out = rows.mutable_data();
+    {
+        const py::gil_scoped_release release;
+        fill(out);
+    }
+    return rows;
+}
+
+void bind_scheme(py::module_& module)
+{
+    py::class_<scheme>(module, "scheme")
+        .def(py::init<const std::string&>())
+        .def_property_readonly("name", &scheme::name)
+        .def_property_readonly("subcarriers", &scheme::subcarriers)
+        .def_property_readonly("bits_per_subblock", &scheme::bits_per_subblock)
+        .def_property_readonly("pattern_bits", &scheme::pattern_bits)
+        .def_property_readonly("mode_bits", &scheme::mode_bits)
+        .def_property_readonly("bits_per_symbol", &scheme::bits_per_symbol)
+        .def("modulate",
+             [](const scheme& self, const array<uint8_t>& bits) {
+                 return filled_rows<cfloat>(
+                     bits.shape(0), self.subcarriers(),
+                     [&](cfloat* x) { self.modulate(bits.data(), bits.shape(0), x); });
+             })
+        .def("detect",
+             [](const scheme& self, const array<cfloat>& y, const array<cfloat>& h,
+                const std::string& detector, double noise_var) {
+                 return filled_rows<uint8_t>(
+                     y.shape(0), self.bits_per_subblock(), [&](uint8_t* bits) {
+                         self.detect(y.data(), h.data(), y.shape(0), bits, detector,
+                                     noise_var);
+                     });
+             })
+        .def("llr", [](const scheme& self, const array<cfloat>& y, const array<cfloat>& h,
+                       double noise_var, bool exact,
+                       const std::optional<array<uint8_t>>& index) {
+            return filled_rows<float>(
+                y.shape(0), self.bits_per_subblock(), [&](float* llrs) {
+                    self.llr(y.data(), h.data(), y.shape(0), noise_var, llrs, exact,
+                             index ? index->data() : nullptr);
+                });
+        });
+}
+
+void bind_space_time(py::module_& module)
+{
+    using code = space_time_scheme;
+    py::class_<code>(module, "space_time_scheme")
+        .def(py::init<const std::string&>())
+        .def_property_readonly("name", &code::name)
+        .def_property_readonly("bits_per_block", &code::bits_per_block)
+        .def_property_readonly("index_bits", &code::index_bits)
+        .def_property_readonly("slots", &code::slots)
+        .def_property_readonly("antennas", &code::antennas)
+        .def_property_readonly("states", &code::states)
+        .def_property_readonly("receive_antennas", &code::receive_antennas)
+        .def_property_readonly("rotation", &code::rotation)
+        .def("modulate",
+             [](const code& self, const array<uint8_t>& bits) {
+                 return filled_rows<cfloat>(
+                     bits.shape(0), static_cast<size_t>(self.paths()) * self.slots(),
+                     [&](cfloat* x) { self.modulate(bits.data(), bits.shape(0), x); });
+             })
+        .def("encode",
+             [](const code& self, const array<uint8_t>& bits) {
+                 array<uint8_t> states(bits.shape(0) * self.slots());
+                 uint8_t* out = states.mutable_data();
+                 const auto encode = [&](cfloat* signals) {
+                     self.encode(bits.data(), bits.shape(0), signals, out);
+                 };
+                 return py::make_tuple(
+                     filled_rows<cfloat>(states.size(), self.antennas(), encode), states);
+             })
+        .def("detect", [](const code& self, const array<cfloat>& y,
+                          const array<cfloat>& h, const std::string& detector) {
+            return filled_rows<uint8_t>(
+                y.shape(0), self.bits_per_block(), [&](uint8_t* bits) {
+                    self.detect(y.data(), h.data(), y.shape(0), bits, detector);
+                });
+        });
+}
+
+void bind_ldpc(py::module_& module)
+{
+    py::class_<ldpc_code>(module, "ldpc_code")
+        .def(py::init<size_t, size_t, int, int>())
+        .def_property_readonly("base_graph", &ldpc_code::base_graph)
+        .def_property_readonly("lifting", &ldpc_code::lifting)
+        .def_property_readonly("segments", &ldpc_code::segments)
+        .def("encode",
+             [](const ldpc_code& self, const array<uint8_t>& bits) {
+                 return filled_rows<uint8_t>(bits.shape(0), self.n(), [&](uint8_t* out) {
+                     self.encode(bits.data(), bits.shape(0), out);
+                 });
+             })
+        .def("decode", [](const ldpc_code& self, const array<float>& llrs, int iterations,
+                          bool early_stop) {
+            array<uint8_t> ok(llrs.shape(0));
+            uint8_t* flags = ok.mutable_data();
+            const auto decode = [&](uint8_t* bits) {
+                self.decode(llrs.data(), llrs.shape(0), bits, flags, iterations,
+                            early_stop);
+            };
+            return py::make_tuple(filled_rows<uint8_t>(llrs.shape(0), self.k(), decode),
+                                  ok);
+        });
+}
+
+link_settings checked_settings(const std::string& scheme, const std::string& code,
+                               int fft_len, std::optional<int> cp_len,
+                               const std::vector<int>& data,
+                               const std::vector<int>& pilots)
+{
+    link_settings settings(scheme, code, fft_len, cp_len, data, pilots);
+    const frame_format check(settings);
+    return settings;
+}
+
+void bind_settings(py::module_& module)
+{
+    py::class_<link_settings>(module, "link_settings",
+                              "What the two ends of a link must agree on. The prefix is "
+                              "fft_len/8 unless given.")
+        .def(py::init(&checked_settings), "scheme"_a = "mrim", "code"_a = "none",
+             "fft_len"_a = 128, "cp_len"_a = py::none(), "data_carriers"_a = py::tuple(),
+             "pilot_carriers"_a = py::tuple())
+        .def_readonly("scheme", &link_settings::scheme)
+        .def_readonly("code", &link_settings::code)
+        .def_readonly("fft_len", &link_settings::fft_len)
+        .def_readonly("cp_len", &link_settings::cp_len)
+        .def_readonly("data_carriers", &link_settings::data_carriers)
+        .def_readonly("pilot_carriers", &link_settings::pilot_carriers)
+        .def("__repr__", [](const link_settings& self) {
+            return py::str("link_settings({!r}, {!r}, {}, {}, {}, {})")
+                .format(self.scheme, self.code, self.fft_len, self.cp_len,
+                        self.data_carriers, self.pilot_carriers);
+        });
+    module.def(
+        "noise_voltage",
+        [](double snr_db, const py::object& settings, double backoff_db) {
+            return noise_voltage(snr_db, settings_from(settings), backoff_db);
+        },
+        "snr_db"_a, "settings"_a = "mrim", "backoff_db"_a = default_backoff_db,
+        "The channel model's noise voltage that gives this SNR per subcarrier.");
+}
+
+} // namespace
+
+link_settings settings_from(const py::handle& value)
+{
+    if (py::isinstance<py::str>(value))
+        return {value.cast<std::string>()};
+    if (!py::isinstance<link_settings>(value))
+        throw py::type_error(py::str("settings={!r} is impossible; allowed: "
+                                     "mrimci.link_settings(...) or a scheme string")
+                                 .format(value));
+    return value.cast<link_settings>();
+}
+
+std::vector<link_settings> settings_list_from(const py::handle& value)
+{
+    if (!py::isinstance<py::list>(value) && !py::isinstance<py::tuple>(value))
+        return {settings_from(value)};
+    std::vector<link_settings> all;
+    for (const auto& item : value)
+        all.push_back(settings_from(item));
+    return all;
+}
+
+void bind_core(py::module_& module)
+{
+    bind_scheme(module);
+    bind_space_time(module);
+    bind_ldpc(module);
+    bind_settings(module);
+    module.def("simd_targets", &simd_targets,
+               "The instruction sets that this CPU can run, best first.");
+    module.def("simd_target", &simd_target, "The instruction set in use.");
+    module.def("set_simd_target", &set_simd_target, "name"_a,
+               "Selects one of simd_targets(), or 'auto', while nothing else runs.");
+}
+
+} // namespace gr::mrimci

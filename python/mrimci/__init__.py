@@ -1,0 +1,84 @@
+"""Index-modulation OFDM for GNU Radio: blocks, a numpy API and a simulator."""
+
+import importlib
+import os
+from typing import Any
+
+from ._ldpc import ldpc_code
+from ._native import (
+    ber_monitor,
+    channel_estimate_sink,
+    channel_estimator,
+    ci_interleaver,
+    detector,
+    frame_modulator,
+    frame_synchronizer,
+    im_mapper,
+    ldpc_two_layer_decoder,
+    ldpc_two_layer_encoder,
+    link_settings,
+    mirror_channel,
+    noise_voltage,
+    receiver,
+    set_simd_target,
+    simd_target,
+    simd_targets,
+    space_time_detector,
+    space_time_encoder,
+    subcarrier_allocator,
+    subcarrier_deallocator,
+    test_frame_source,
+    transmitter,
+    version,
+)
+from ._schemes import codebook, scheme, space_time_scheme
+
+__version__: str = version
+del version
+
+__all__ = [
+    "ber",
+    "ber_monitor",
+    "channel_estimate_sink",
+    "channel_estimator",
+    "ci_interleaver",
+    "codebook",
+    "detector",
+    "frame_modulator",
+    "frame_synchronizer",
+    "im_mapper",
+    "ldpc_code",
+    "ldpc_two_layer_decoder",
+    "ldpc_two_layer_encoder",
+    "link_settings",
+    "mirror_channel",
+    "noise_voltage",
+    "receiver",
+    "scheme",
+    "set_simd_target",
+    "simd_target",
+    "simd_targets",
+    "space_time_detector",
+    "space_time_encoder",
+    "space_time_scheme",
+    "subcarrier_allocator",
+    "subcarrier_deallocator",
+    "test_frame_source",
+    "theory",
+    "transmitter",
+]
+
+# These load Qt or SciPy, which most flowgraphs do without.
+_ON_DEMAND = {"ber": "._lab.sweep", "dashboard": "._dashboard"}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module(".theory", __name__)
+    if name in _ON_DEMAND:
+        return getattr(importlib.import_module(_ON_DEMAND[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if os.environ.get("MRIMCI_SIMD"):
+    set_simd_target(os.environ["MRIMCI_SIMD"])

@@ -1,0 +1,72 @@
+"""Converts users' arguments to what the core reads, or says why it cannot."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    if not (isinstance(value, numbers.Real) and low <= float(value) <= high) or (
+        value % 1
+    ):
+        raise ValueError(
+            f"{name}={value!r} is impossible; allowed: whole numbers from {low} to {high}"
+        )
+    return int(value)  # type: ignore[call-overload]
+
+
+def _numbers(name: str, values: ArrayLike, kinds: str, wanted: str) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in kinds:
+        raise TypeError(f"{name} has dtype {array.dtype}; allowed: {wanted}")
+    return array
+
+
+def as_bits(name: str, values: ArrayLike) -> Array:
+    array = _numbers(name, values, "biuf", "zeros and ones of any real type")
+    if array.dtype != np.uint8:
+        wrong = (array != 0) & (array != 1)
+        if wrong.any():
+            raise ValueError(f"{name} holds {array[wrong][0]}; allowed: 0 and 1")
+    return array.astype(np.uint8, copy=False)
+
+
+def as_complex(name: str, values: ArrayLike) -> Array:
+    array = _numbers(name, values, "iufc", "real or complex numbers")
+    with np.errstate(over="ignore"):
+        array = array.astype(np.complex64, copy=False)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity; allowed: finite values")
+    return array
+
+
+def as_llrs(name: str, values: ArrayLike) -> Array:
+    with np.errstate(over="ignore"):
+        return _numbers(name, values, "if", "signed real numbers").astype(
+            np.float32, copy=False
+        )
+
+
+def as_rows(name: str, array: Array, *row: int) -> tuple[Array, tuple[int, ...]]:
+    """Contiguous rows of the shape `row`, and the shape of the axes before those."""
+    if array.shape[max(array.ndim - len(row), 0) :] != row:
+        wanted = ", ".join(map(str, row))
+        raise ValueError(f"{name} has shape {array.shape}; allowed: (..., {wanted})")
+    leading = array.shape[: array.ndim - len(row)]
+    count = int(np.prod(leading, dtype=np.int64))
+    return np.require(array.reshape(count, *row), requirements="CA"), leading
+
+
+def spread(name: str, array: Array, shape: tuple[int, ...]) -> Array:
+    """Contiguous, and repeated as numpy's broadcasting would."""
+    try:
+        return np.require(np.broadcast_to(array, shape), requirements="CA")
+    except ValueError:
+        raise ValueError(
+            f"{name} has shape {array.shape}; allowed: {shape}, or one that "
+            "broadcasts to it"
+        ) from None

@@ -1,0 +1,92 @@
+"""The command line. Each command is a module with configure() and run()."""
+
+import argparse
+import importlib
+import os
+import re
+import signal
+import sys
+
+from .. import _native
+from .console import BAD_USAGE, complain
+
+_COMMANDS = {
+    "tx": "send a file or test frames, to IQ samples or a USRP",
+    "rx": "receive a file or measure the BER, from IQ samples or a USRP",
+    "loopback": "send a file through GNU Radio's channel model and back",
+    "info": "describe a scheme, a code and their frames",
+    "ber": "simulate error-rate curves",
+    "plot": "draw result files",
+    "reproduce": "redraw the papers' figures and check their claims",
+    "design": "search for better MRIM constellations",
+    "bench": "measure this machine's speed beside GNU Radio's own OFDM blocks",
+    "doctor": "find what is wrong with an installation",
+}
+_INTERRUPTED = 130
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mrimci",
+        description="Index-modulation OFDM for GNU Radio.",
+        epilog=(
+            "Exit status: 0 on success, 1 when data was lost, 2 on bad usage or input."
+        ),
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"mrimci {_native.version}"
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        # Abbreviations would break as flags are added.
+        command = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        if name == chosen and name != "doctor":
+            module = importlib.import_module(f".{name}", __name__)
+            module.configure(command)
+            command.add_argument(
+                "--json",
+                action="store_true",
+                help="print the result as one JSON document",
+            )
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _with_negative_values(arguments: list[str]) -> list[str]:
+    """argparse would take the value in `--snr -4:2:10` for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if (
+            joined
+            and re.fullmatch(r"--[\w-]+", joined[-1])
+            and re.match(r"-\.?\d", argument)
+        ):
+            joined[-1] += "=" + argument
+        else:
+            joined.append(argument)
+    return joined
+
+
+def main(arguments: list[str]) -> int:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        args = _parser(arguments[0] if arguments else "").parse_args(
+            _with_negative_values(arguments)
+        )
+        status: int = args.run(args)
+        sys.stdout.flush()
+        return status
+    except ValueError as error:
+        complain(str(error))
+    except ModuleNotFoundError as error:
+        complain(f"this command needs the Python package {error.name}")
+    except OSError as error:
+        complain(f"{error.filename or 'output'}: {error.strerror or error}")
+        # Python would otherwise fail once more on what standard output still holds.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return _INTERRUPTED
+    return BAD_USAGE

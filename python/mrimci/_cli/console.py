@@ -1,0 +1,44 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import json
+import math
+import sys
+from typing import Any, Optional, Sequence, TextIO
+
+SUCCESS, DATA_LOST, BAD_USAGE = 0, 1, 2
+
+
+def complain(message: str) -> None:
+    print(f"mrimci: {message}", file=sys.stderr, flush=True)
+
+
+def cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    if isinstance(value, (list, tuple)):
+        return ", ".join(map(str, value)) or "none"
+    return {"True": "yes", "False": "no"}.get(str(value), str(value))
+
+
+def table(rows: Sequence[Sequence[Any]]) -> str:
+    cells = [[cell(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def show(
+    result: dict[str, Any],
+    as_json: bool,
+    text: Optional[str] = None,
+    file: Optional[TextIO] = None,
+) -> None:
+    """Without `text`, people get one line per key."""
+    if as_json:
+        # JSON has no NaN.
+        plain = json.loads(json.dumps(result), parse_constant=lambda _: None)
+        text = json.dumps(plain, indent=2)
+    elif text is None:
+        text = table([(key.replace("_", " "), value) for key, value in result.items()])
+    print(text, file=file, flush=True)

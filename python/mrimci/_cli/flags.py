@@ -1,0 +1,185 @@
+"""The flags that several commands share, and checked types for their values."""
+
+import argparse
+import math
+from typing import Any, Callable, Optional
+
+from .. import _native
+from .._files.samples import FORMATS
+
+DEFAULT_RATE = 1.92e6
+
+
+def real(low: float, high: float, whole: bool = False) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high or (whole and value % 1):
+            kind = "whole numbers" if whole else "numbers"
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is impossible; allowed: {kind} from {low:.10g} to {high:.10g}"
+            )
+        return int(value) if whole else value
+
+    return parse
+
+
+def integer(low: int, high: float) -> Callable[[str], Any]:
+    return real(low, high, whole=True)
+
+
+def levels(text: str) -> list[float]:
+    """Values and ranges FIRST:STEP:LAST or FIRST:LAST, separated by commas."""
+    values = []
+    for piece in text.split(","):
+        numbers = [real(-10_000, 10_000)(part) for part in piece.split(":")]
+        step = numbers[1] if len(numbers) == 3 else 1
+        steps = (numbers[-1] - numbers[0]) / step if step else -1
+        if len(numbers) > 3 or not 0 <= steps < 10_000:
+            raise argparse.ArgumentTypeError(
+                f"{piece!r} is impossible; allowed: FIRST:STEP:LAST with up to 10000"
+                " steps, such as 0:2:20"
+            )
+        values += [round(numbers[0] + i * step, 9) for i in range(int(steps + 1e-9) + 1)]
+    return values
+
+
+def _carriers(text: str) -> list[int]:
+    return [integer(-2048, 2047)(f"{value:g}") for value in levels(text)]
+
+
+def add_link(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("link settings, the same at both ends")
+    group.add_argument("--scheme", metavar="S", help="default: mrim:n=4,k=2,M=4,W=2")
+    group.add_argument(
+        "--code", metavar="C", help="none (default), olc:rate=R or tlc:rate=R"
+    )
+    group.add_argument(
+        "--fft-len", metavar="N", type=integer(64, 4096), help="default: 128"
+    )
+    group.add_argument(
+        "--cp-len",
+        metavar="N",
+        type=integer(4, 2048),
+        help="default: an eighth of the FFT",
+    )
+    group.add_argument(
+        "--data-carriers",
+        metavar="LIST",
+        type=_carriers,
+        help="counted from DC, such as -24:-1,1:24",
+    )
+    group.add_argument("--pilot-carriers", metavar="LIST", type=_carriers)
+
+
+def link_settings(
+    args: argparse.Namespace, stored: Optional[dict[str, Any]] = None
+) -> Any:
+    """Flags go before the settings that a recording holds."""
+    keys = "scheme", "code", "fft_len", "cp_len", "data_carriers", "pilot_carriers"
+    given = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
+    try:
+        return _native.link_settings(**{**(stored or {}), **given})
+    except TypeError:
+        raise ValueError(f"the link settings {stored or given} are impossible") from None
+
+
+def add_payload(parser: Any) -> None:
+    parser.add_argument(
+        "--payload",
+        metavar="BYTES",
+        type=integer(1, 65535),
+        default=1000,
+        help="per frame; default: 1000",
+    )
+
+
+def add_rate(parser: Any) -> None:
+    parser.add_argument(
+        "--rate",
+        metavar="HZ",
+        type=real(1, 1e10),
+        default=DEFAULT_RATE,
+        help="samples per second; default: 1.92e6",
+    )
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        help="of the samples; default: by the file's ending, else cf32",
+    )
+
+
+def add_iterations(parser: Any) -> None:
+    usual = _native.default_iterations
+    parser.add_argument(
+        "--iterations",
+        metavar="N",
+        type=integer(1, 1000),
+        default=usual,
+        help=f"of the LDPC decoder, at most; default: {usual}",
+    )
+
+
+def add_receiver(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("receiver")
+    group.add_argument(
+        "--detector",
+        default="ml",
+        metavar="D",
+        help="ml (default), maxlog, llr or exhaustive",
+    )
+    add_iterations(group)
+    group.add_argument(
+        "--max-offset",
+        metavar="SUBCARRIERS",
+        type=real(0, 2048),
+        default=4,
+        help="carrier offset to search; default: 4",
+    )
+    group.add_argument(
+        "--threads",
+        metavar="N",
+        type=integer(1, 64),
+        default=1,
+        help="that decode frames; default: 1",
+    )
+
+
+def receiver_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {
+        key: getattr(args, key)
+        for key in ("detector", "iterations", "max_offset", "threads")
+    }
+
+
+def add_usrp(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("USRP")
+    group.add_argument(
+        "--usrp", metavar="ARGS", help="UHD device arguments, such as type=b200"
+    )
+    group.add_argument(
+        "--freq", metavar="HZ", type=real(0, 1e12), help="centre frequency"
+    )
+    add_rate(group)
+    group.add_argument(
+        "--gain", metavar="DB", type=real(-100, 200), default=0, help="default: 0"
+    )
+    group.add_argument("--antenna", metavar="NAME", help="default: the device's")
+    group.add_argument(
+        "--lo-offset",
+        metavar="HZ",
+        type=real(-1e9, 1e9),
+        help="default: the sample rate, up to 10e6",
+    )
+    group.add_argument(
+        "--duration",
+        metavar="SECONDS",
+        type=real(0, 1e9),
+        help="default: until done, or Ctrl-C",
+    )
+    return group

@@ -1,0 +1,108 @@
+"""The command line's ends of a flowgraph, and a way to run one that Ctrl-C can stop."""
+
+import threading
+import time
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._files.transfer import Frame
+
+
+class PartSource(gr.sync_block):
+    """Gives a file's parts as tagged bytes, as fast as the transmitter takes them."""
+
+    def __init__(self, parts: Iterator[tuple[bytes, str]]) -> None:
+        super().__init__("file_parts", None, [np.uint8])
+        self._parts = parts
+        self._rest = b""
+        self.error: Optional[OSError] = None
+
+    def work(self, _: Any, outputs: Any) -> int:
+        if not self._rest:
+            try:
+                self._rest, kind = next(self._parts, (b"", ""))
+            except OSError as error:
+                self.error = error
+            if not self._rest:
+                return -1
+            for key, value in ("packet_len", len(self._rest)), ("kind", kind):
+                self.add_item_tag(
+                    0, self.nitems_written(0), pmt.intern(key), pmt.to_pmt(value)
+                )
+        count = min(len(self._rest), len(outputs[0]))
+        outputs[0][:count] = np.frombuffer(self._rest, np.uint8, count)
+        self._rest = self._rest[count:]
+        return count
+
+
+class MessageSink(gr.basic_block):
+    """Calls a function for each message. Its first error is kept for the main thread."""
+
+    def __init__(self, handle: Callable[[Any], None]) -> None:
+        super().__init__("message_sink", None, None)
+        self._handle = handle
+        self.error: Optional[OSError] = None
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.take)
+
+    def take(self, message: Any) -> None:
+        try:
+            if not self.error:
+                self._handle(message)
+        except OSError as error:
+            self.error = error
+
+    def drain(self) -> None:
+        """Handles what a stopped flowgraph left waiting."""
+        while not self.empty_p(pmt.intern("in")):
+            self.take(self.delete_head_nowait(pmt.intern("in")))
+
+
+def frame_of(pdu: Any) -> Frame:
+    def field(key: str) -> Any:
+        return pmt.to_python(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL))
+
+    frame = {
+        key: field(key)
+        for key in (
+            "status",
+            "kind",
+            "sequence",
+            "length",
+            "settings_id",
+            "snr_db",
+            "carrier_offset",
+            "clock_ppm",
+        )
+    }
+    return {**frame, "payload": bytes(pmt.u8vector_elements(pmt.cdr(pdu)))}
+
+
+def run(
+    graph: Any,
+    duration: Optional[float] = None,
+    goes_on: Callable[[], bool] = lambda: True,
+) -> bool:
+    """Returns whether the flowgraph ended by itself."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    deadline = time.monotonic() + (float("inf") if duration is None else duration)
+    graph.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while goes_on() and time.monotonic() < deadline:
+            if ended.wait(0.05):
+                return True
+    except KeyboardInterrupt:
+        pass
+    graph.stop()
+    # A source that waits on a pipe cannot be stopped, and is left behind.
+    ended.wait(5)
+    return False

@@ -1,0 +1,156 @@
+"""mrimci loopback"""
+
+import argparse
+import hashlib
+import io
+import sys
+from contextlib import ExitStack
+from typing import Any, Iterator
+
+import numpy as np
+from gnuradio import channels, gr
+
+from .. import _native
+from .._files.output import Output, check_distinct, open_input
+from .._files.transfer import file_parts
+from . import flags, flowgraphs
+from .console import DATA_LOST, SUCCESS, show
+from .reception import Reception
+
+_DEMO_BYTES = 1_000_000
+
+
+def _taps(text: str) -> list[complex]:
+    try:
+        taps = np.array(
+            [complex(part.replace("i", "j").replace(" ", "")) for part in text.split(",")]
+        )
+    except ValueError:
+        taps = np.zeros(1)
+    if not 0 < np.linalg.norm(taps) < np.inf or len(taps) > 4096:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is impossible; allowed: up to 4096 complex gains, such as"
+            " 1,0,0.3-0.2j"
+        )
+    return list(taps / np.linalg.norm(taps))
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", help="default: 1 MB of random bytes"
+    )
+    parser.add_argument("-o", "--output", metavar="OUT", help="keep what arrives")
+    flags.add_payload(parser)
+    group = parser.add_argument_group("channel")
+    group.add_argument(
+        "--snr",
+        metavar="DB",
+        type=flags.real(-100, 300),
+        default=30,
+        help="per subcarrier; default: 30",
+    )
+    group.add_argument(
+        "--cfo",
+        metavar="SUBCARRIERS",
+        type=flags.real(-2048, 2048),
+        default=0.3,
+        help="carrier offset; default: 0.3",
+    )
+    group.add_argument(
+        "--ppm",
+        type=flags.real(-1000, 1000),
+        default=0,
+        help="sample-clock offset; default: 0",
+    )
+    group.add_argument(
+        "--taps",
+        metavar="LIST",
+        type=_taps,
+        default="1,0,0.3+0.2j,0,0,-0.2j",
+        help="scaled to unit power; default: %(default)s",
+    )
+    group.add_argument(
+        "--seed",
+        metavar="N",
+        type=flags.integer(1, 2**31 - 1),
+        default=1,
+        help="default: 1",
+    )
+    flags.add_link(parser)
+    flags.add_receiver(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = flags.link_settings(args)
+    check_distinct(args.file, args.output)
+    sent, received = hashlib.sha256(), hashlib.sha256()
+    with ExitStack() as stack:
+        output = stack.enter_context(Output(args.output)) if args.output else None
+        file = stack.enter_context(
+            open_input(args.file)
+            if args.file
+            else io.BytesIO(np.random.default_rng(args.seed).bytes(_DEMO_BYTES))
+        )
+
+        def hashed(parts: Iterator[tuple[bytes, str]]) -> Iterator[tuple[bytes, str]]:
+            for part in parts:
+                sent.update(part[0])
+                yield part
+
+        def write(data: Any) -> None:
+            received.update(data)
+            if output:
+                output.write(data)
+
+        totals = _run_link(
+            args,
+            settings,
+            hashed(file_parts(file, args.payload, args.file)),
+            Reception(settings, write),
+        )
+    totals["identical"] = totals.pop("complete") and sent.digest() == received.digest()
+    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
+    show(shown, args.json, file=sys.stderr if args.output == "-" else None)
+    return SUCCESS if totals["identical"] else DATA_LOST
+
+
+def _run_link(
+    args: argparse.Namespace,
+    settings: Any,
+    parts: Iterator[tuple[bytes, str]],
+    reception: Reception,
+) -> dict[str, Any]:
+    source = flowgraphs.PartSource(parts)
+    transmitter = _native.transmitter(settings, args.payload)
+    noise = _native.noise_voltage(args.snr, settings)
+    channel = channels.channel_model(
+        noise,
+        args.cfo / settings.fft_len,
+        1 + args.ppm * 1e-6,
+        args.taps,
+        args.seed,
+        block_tags=True,
+    )
+    receiver = _native.receiver(settings, **flags.receiver_options(args))
+    sink = flowgraphs.MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
+    graph = gr.top_block()
+    graph.connect(source, transmitter, channel, receiver)
+    graph.msg_connect(receiver, "frames", sink, "in")
+    flowgraphs.run(graph, goes_on=lambda: not sink.error)
+    sink.drain()
+    if error := source.error or sink.error:
+        raise error
+
+    link = _native.describe_link(settings, args.payload)
+    totals = reception.finish(receiver.statistics())
+    frames = transmitter.statistics()["frames"]
+    totals["frames_lost"] = frames - totals["frames_ok"] - totals["frames_bad"]
+    for radio_only in ("overflows", "samples_lost", "dropped"):
+        del totals[radio_only]
+    return {
+        "scheme": link["scheme"],
+        "code": link["code"],
+        "simd": _native.simd_target(),
+        "frames_sent": frames,
+        **totals,
+    }

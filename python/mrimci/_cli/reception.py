@@ -1,0 +1,49 @@
+"""Collects received frames into a file, and into the figures that describe them."""
+
+from typing import Any, Callable, Optional
+
+from .._files import diagnosis
+from .._files.transfer import Assembler, Frame, describe_missing
+from .console import complain
+
+_MEASURED = ("snr_db", "carrier_offset", "clock_ppm")
+
+
+class Reception:
+    def __init__(self, settings: Any, write: Callable[[Any], None]) -> None:
+        self.file = Assembler(write)
+        self._settings = settings
+        self._sums = dict.fromkeys(_MEASURED, 0.0)
+        self._measured = 0
+        self._other_id: Optional[int] = None
+        self._last_status = "ok"
+
+    def add(self, frame: Frame) -> None:
+        self.file.add(frame)
+        self._last_status = frame["status"]
+        if frame["status"] == "other_settings":
+            self._other_id = frame["settings_id"]
+        elif frame["status"] != "cut_off":
+            self._measured += 1
+            for key in _MEASURED:
+                self._sums[key] += frame[key]
+
+    def finish(self, statistics: dict[str, int]) -> dict[str, Any]:
+        """Says what is missing. The result's "complete" is true if nothing is."""
+        self.file.finish()
+        if self._other_id is not None:
+            complain(diagnosis.other_settings(self._other_id, self._settings))
+        if self._last_status == "cut_off":
+            complain("the capture is truncated: it ends inside a frame")
+        if self.file.missing:
+            complain(describe_missing(self.file.missing))
+        return {
+            **statistics,
+            "frames_lost": self.file.frames_lost,
+            **{
+                key: total / self._measured if self._measured else None
+                for key, total in self._sums.items()
+            },
+            "missing": self.file.missing,
+            "complete": statistics["frames_ok"] > 0 and not self.file.missing,
+        }

@@ -1,0 +1,201 @@
+"""mrimci rx"""
+
+import argparse
+import sys
+import time
+from contextlib import ExitStack
+from typing import Any, Callable
+
+from gnuradio import gr
+
+from .. import _native
+from .._files import diagnosis, samples, sigmf
+from .._files.output import Output, check_distinct, open_input
+from . import flags, flowgraphs
+from .console import DATA_LOST, SUCCESS, cell, complain, show
+from .radio import open_usrp
+from .reception import Reception
+
+Writer = Callable[[Any], None]
+
+_CHUNK_BYTES = 1 << 20
+_DIAGNOSED_BYTES = 1 << 23
+_RATES = (
+    "ber",
+    "ber_low",
+    "ber_high",
+    "ber_raw",
+    "ber_pattern",
+    "ber_mode",
+    "ber_symbol",
+    "fer",
+    "snr_db",
+    "goodput",
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input", metavar="IN", nargs="?", help="the samples; - for standard input"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="- for standard output; without it, a USRP measures test frames",
+    )
+    flags.add_format(parser)
+    parser.add_argument(
+        "--swap-iq", action="store_true", help="for a capture whose I and Q are swapped"
+    )
+    flags.add_link(parser)
+    flags.add_receiver(parser)
+    flags.add_usrp(parser).add_argument(
+        "--log",
+        metavar="CSV",
+        default="",
+        help="append the test frames' figures to this file",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if (args.usrp is None) == (args.input is None):
+        raise ValueError("give either the samples IN or --usrp ARGS")
+    with ExitStack() as stack:
+        write = (
+            stack.enter_context(Output(args.output)).write
+            if args.output
+            else lambda _: None
+        )
+        totals = (
+            _from_usrp(args, write)
+            if args.input is None
+            else _from_file(args, write, stack)
+        )
+    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
+    show(shown, args.json, file=sys.stderr if args.output == "-" else None)
+    return SUCCESS if totals["complete"] else DATA_LOST
+
+
+def _from_file(
+    args: argparse.Namespace, write: Writer, stack: ExitStack
+) -> dict[str, Any]:
+    sample_format, stored = samples.format_of(args.input, args.format), None
+    for source in [
+        args.input,
+        *(sigmf.pair_of(args.input) if sample_format == "sigmf" else ()),
+    ]:
+        check_distinct(str(source), args.output)
+    if sample_format == "sigmf":
+        file, sample_format, stored = stack.enter_context(sigmf.reading(args.input))
+    else:
+        file = stack.enter_context(open_input(args.input))
+    settings = flags.link_settings(args, stored)
+    receiver = _native.link_receiver(settings, **flags.receiver_options(args))
+    reception = Reception(settings, write)
+
+    head = rest = b""
+    try:
+        while chunk := file.read1(_CHUNK_BYTES):
+            head += chunk[: _DIAGNOSED_BYTES - len(head)]
+            data = rest + chunk
+            values = samples.decode(data, sample_format)
+            rest = data[len(values) * samples.SAMPLE_BYTES[sample_format] :]
+            for frame in receiver.push(values.conj() if args.swap_iq else values):
+                reception.add(frame)
+    except KeyboardInterrupt:
+        complain("interrupted")
+    for frame in receiver.flush():
+        reception.add(frame)
+
+    if not head:
+        raise ValueError(f"{args.input} is empty")
+    if rest:
+        complain(f"{args.input} is truncated: it ends inside a {sample_format} sample")
+    totals = reception.finish(receiver.statistics())
+    if totals["frames_ok"] + totals["frames_bad"] + totals["frames_other"] == 0:
+        if cause := diagnosis.misreading(head, sample_format, settings):
+            raise ValueError(f"no frame in {args.input}: {cause}")
+        complain(
+            f"no frame in {args.input}:"
+            f" {diagnosis.absence(head, sample_format, settings)}"
+        )
+    elif totals["frames_ok"] == 0 and totals["snr_db"] is not None:
+        complain(
+            f"no frame passed its CRC at an SNR of {totals['snr_db']:.1f} dB; the scheme"
+            " and code need more"
+        )
+    return totals
+
+
+def _from_usrp(args: argparse.Namespace, write: Writer) -> dict[str, Any]:
+    settings = flags.link_settings(args)
+    receiver = _native.receiver(settings, **flags.receiver_options(args))
+    radio = open_usrp(args, transmit=False)
+    graph = gr.top_block()
+    graph.connect(radio, receiver)
+    if args.output:
+        reception = Reception(settings, write)
+        sink = flowgraphs.MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
+        graph.msg_connect(receiver, "frames", sink, "in")
+        flowgraphs.run(
+            graph, args.duration, lambda: not reception.file.ended and not sink.error
+        )
+        sink.drain()
+        if sink.error:
+            raise sink.error
+        totals = reception.finish(receiver.statistics())
+    else:
+        totals = _measure(args, graph, receiver, radio.get_samp_rate())
+    if totals["overflows"]:
+        complain(
+            f"{totals['overflows']} overflows lost {totals['samples_lost']} samples;"
+            " lower --rate or raise --threads"
+        )
+    if not totals["frames_ok"]:
+        complain(
+            "no good frame arrived; check the frequency, the rate, the gains and the link"
+            " settings"
+        )
+    return {**totals, "rate": radio.get_samp_rate()}
+
+
+def _measure(
+    args: argparse.Namespace, graph: Any, receiver: Any, rate: float
+) -> dict[str, Any]:
+    monitor = _native.ber_monitor(rate, csv_path=args.log)
+    graph.msg_connect(receiver, "frames", monitor, "frames")
+    shown_at = time.monotonic()
+
+    def show_progress() -> bool:
+        nonlocal shown_at
+        if time.monotonic() - shown_at >= 1:
+            shown_at = time.monotonic()
+            figures = {**monitor.window(), **receiver.statistics()}
+            keys = (
+                "ber",
+                "fer",
+                "snr_db",
+                "frames_ok",
+                "frames_bad",
+                "frames_lost",
+                "frames_other",
+                "overflows",
+            )
+            print(
+                "  ".join(f"{key}={cell(figures[key])}" for key in keys),
+                file=sys.stderr,
+                flush=True,
+            )
+        return True
+
+    flowgraphs.run(graph, args.duration, show_progress)
+    totals, figures = receiver.statistics(), monitor.total()
+    spoilt = totals["frames_bad"] + totals["frames_lost"] + totals["frames_other"]
+    counts = {key: int(figures[key]) for key in ("bits", "bit_errors")}
+    return {
+        **totals,
+        **counts,
+        **{key: figures[key] for key in _RATES},
+        "complete": totals["frames_ok"] > 0 and not spoilt,
+    }

@@ -1,0 +1,151 @@
+"""mrimci tx"""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from typing import Any, Iterator, Optional
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import _native
+from .._files import samples, sigmf
+from .._files.output import Output, check_distinct, open_input
+from .._files.transfer import file_parts
+from . import flags, flowgraphs
+from .console import DATA_LOST, SUCCESS, complain, show
+from .radio import open_usrp
+
+Parts = Iterator[tuple[bytes, str]]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        nargs="?",
+        help="- for standard input; without it, a USRP sends test frames",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="the samples; - for standard output"
+    )
+    flags.add_format(parser)
+    flags.add_payload(parser)
+    parser.add_argument(
+        "--gap",
+        metavar="SAMPLES",
+        type=flags.integer(0, 2**24),
+        default=0,
+        help="zeros after each frame; default: 0",
+    )
+    parser.add_argument(
+        "--backoff",
+        metavar="DB",
+        type=flags.real(0, 100),
+        default=_native.default_backoff_db,
+        help="mean power below full scale; default: 12",
+    )
+    flags.add_link(parser)
+    usrp = flags.add_usrp(parser)
+    usrp.add_argument(
+        "--frames",
+        metavar="N",
+        type=flags.integer(1, 1e15),
+        default=0,
+        help="test frames to send; default: no end",
+    )
+    usrp.add_argument(
+        "--continuous",
+        action="store_true",
+        help="one endless stream, not a burst per frame",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if (args.usrp is None) == (args.output is None):
+        raise ValueError("give either -o OUT or --usrp ARGS")
+    if args.output and not args.file:
+        raise ValueError("give the FILE to send")
+    if args.file and args.frames:
+        raise ValueError("--frames counts test frames; allowed: without a FILE")
+    settings = flags.link_settings(args)
+    _native.describe_link(settings, args.payload)
+    with ExitStack() as stack:
+        parts = (
+            file_parts(
+                stack.enter_context(open_input(args.file)), args.payload, args.file
+            )
+            if args.file
+            else None
+        )
+        totals = (
+            _to_file(args, settings, parts)
+            if parts and args.output
+            else _to_usrp(args, settings, parts)
+        )
+    if totals["clipped"] > totals["samples"] / 1000:
+        complain(f"{totals['clipped']} I or Q values were clipped; raise --backoff")
+    show(totals, args.json, file=sys.stderr if args.output == "-" else None)
+    return SUCCESS if totals.get("complete", True) else DATA_LOST
+
+
+def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str, Any]:
+    transmitter = _native.link_transmitter(settings, args.backoff)
+    sample_format = samples.format_of(args.output, args.format)
+    gap = samples.encode(np.zeros(args.gap, np.complex64), sample_format)
+    totals = dict.fromkeys(["frames", "bytes", "samples", "clipped"], 0)
+    described = sample_format == "sigmf"
+    for target in [args.output, *(sigmf.pair_of(args.output) if described else ())]:
+        check_distinct(args.file, str(target))
+    with (
+        sigmf.writing(args.output, settings, args.rate)
+        if described
+        else Output(args.output)
+    ) as output:
+        for sequence, (payload, kind) in enumerate(parts):
+            frame, clipped = transmitter.write(payload, sequence % 2**32, kind)
+            output.write(samples.encode(frame, sample_format))
+            output.write(gap)
+            for key, count in zip(
+                totals, (1, len(payload), len(frame) + args.gap, clipped)
+            ):
+                totals[key] += count
+    return totals
+
+
+def _to_usrp(
+    args: argparse.Namespace, settings: Any, parts: Optional[Parts]
+) -> dict[str, Any]:
+    transmitter = _native.transmitter(
+        settings, args.payload, args.gap, args.continuous, args.backoff
+    )
+    radio = open_usrp(
+        args, transmit=True, length_tag="" if args.continuous else "packet_len"
+    )
+    source = (
+        flowgraphs.PartSource(parts)
+        if parts
+        else _native.test_frame_source(args.payload, args.frames)
+    )
+    events: dict[str, Any] = {"underruns": 0}
+
+    def count_underruns(message: Any) -> None:
+        events["underruns"] += "underflow" in pmt.write_string(message)
+
+    listener = flowgraphs.MessageSink(count_underruns)
+    graph = gr.top_block()
+    graph.connect(source, transmitter, radio)
+    graph.msg_connect(radio, "async_msgs", listener, "in")
+    ended = flowgraphs.run(graph, args.duration)
+    listener.drain()
+    if parts:
+        if source.error:
+            raise source.error
+        events["complete"] = ended
+    if events["underruns"]:
+        complain(
+            f"{events['underruns']} underruns: samples reached the USRP too late; lower"
+            " --rate"
+        )
+    return {**transmitter.statistics(), **events, "rate": radio.get_samp_rate()}

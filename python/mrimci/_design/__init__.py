@@ -1,0 +1,1 @@
+"""Searches for MRIM constellations and patterns with a low union bound."""

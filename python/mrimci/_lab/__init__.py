@@ -1,0 +1,1 @@
+"""Error-rate curves: running them, keeping them and drawing them."""

@@ -1,0 +1,148 @@
+"""Draws series in one style, as PNG, SVG or PDF."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._files.output import replace_file
+from .series import Series
+
+FORMATS = ("png", "svg", "pdf")
+AXES = {
+    "snr_db": "SNR per subcarrier (dB)",
+    "ebn0_db": "$E_b/N_0$ (dB)",
+    "papr_db": "PAPR (dB)",
+    "rank": "Rank of the error event",
+    "efficiency": "Spectral efficiency (bit/s/Hz)",
+}
+METRICS = {
+    "ber": "Bit error rate",
+    "fer": "Frame error rate",
+    "ser": "Symbol error rate",
+    "index_error_rate": "Index error rate",
+    "ber_raw": "Bit error rate before decoding",
+    "ber_pattern": "Error rate of pattern bits",
+    "ber_mode": "Error rate of mode bits",
+    "ber_symbol": "Error rate of symbol bits",
+}
+_OTHERS = {
+    "ccdf": "Share of symbols above",
+    "rate": "Bits per subcarrier",
+    "share": "Share of events",
+}
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+_COLOURS = [
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#777777",
+]
+_MARKERS = "osD^P<>X*hp"
+_STYLE = {
+    "font.size": 10,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "mrimci",
+    "text.usetex": False,
+}
+
+
+def format_of(path: Path) -> str:
+    suffix = path.suffix.lower().lstrip(".")
+    if suffix not in FORMATS:
+        raise ValueError(f"cannot draw to {path}; allowed endings: {', '.join(FORMATS)}")
+    return suffix
+
+
+def draw(
+    path: Path, series: list[Series], axis: str, metric: str, title: str = ""
+) -> None:
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(6.4, 4.6 + 0.09 * len(series)), layout="constrained")
+        axes = figure.subplots()
+        if axis == "rank":
+            _draw_bars(axes, series)
+        else:
+            _draw_lines(axes, series, logarithmic=metric in METRICS or metric == "ccdf")
+        axes.set(
+            xlabel=AXES[axis],
+            ylabel={**AXES, **METRICS, **_OTHERS}[metric],
+            title=title,
+            axisbelow=True,
+        )
+        axes.grid(which="major", color="0.85")
+        axes.grid(which="minor", color="0.95")
+        _add_legend(axes)
+        image = io.BytesIO()
+        figure.savefig(image, format=format_of(path), dpi=150)
+    replace_file(path, image.getvalue())
+
+
+def _add_legend(axes: Any) -> None:
+    """Below the axes, where it hides no point. Equal labels share one entry."""
+    handles, labels = axes.get_legend_handles_labels()
+    entries = dict(zip(labels, handles))
+    columns = 2 if max(map(len, entries), default=0) < 44 else 1
+    axes.legend(
+        entries.values(),
+        entries,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.13),
+        ncols=columns,
+        frameon=False,
+        fontsize=8.5,
+    )
+
+
+def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
+    own = [line for line in series if line.like is None]
+    colours = {line.label: _COLOURS[i % len(_COLOURS)] for i, line in enumerate(own)}
+    for number, line in enumerate(own):
+        colour = colours[line.label]
+        marker = _MARKERS[number % len(_MARKERS)] if line.markers else ""
+        axes.plot(
+            line.x,
+            line.y,
+            marker=marker,
+            color=colour,
+            label=line.label,
+            linewidth=1.3,
+            markersize=4.5,
+            markerfacecolor="white",
+        )
+        if line.low:
+            axes.vlines(
+                line.x, line.low, line.high, color=colour, linewidth=0.8, zorder=1.9
+            )
+        if line.bounds:
+            axes.plot(*zip(*line.bounds), "v", color=colour)
+    for line in series:
+        if line.like is not None:
+            axes.plot(line.x, line.y, "--", color=colours[line.like], linewidth=1)
+            axes.plot([], [], "--", color="0.4", linewidth=1, label=line.label)
+    if any(line.bounds for line in own):
+        axes.plot([], [], "v", color="0.4", label="no errors: 95% upper limit")
+
+    values = [
+        y for line in own for y in line.y + [bound for _, bound in line.bounds] if y > 0
+    ]
+    if logarithmic and values:
+        axes.set_yscale("log")
+        axes.set_ylim(min(values) / 2, min(1.1, 3 * max(values)))
+
+
+def _draw_bars(axes: Any, series: list[Series]) -> None:
+    width = 0.8 / len(series)
+    for number, bars in enumerate(series):
+        x = np.array(bars.x) + (number + 0.5) * width - 0.4
+        axes.bar(
+            x, bars.y, width, color=_COLOURS[number % len(_COLOURS)], label=bars.label
+        )

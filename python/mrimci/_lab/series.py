@@ -1,0 +1,90 @@
+"""One line of a plot, from simulated points or from theory."""
+
+from dataclasses import dataclass, field
+from typing import Optional
+
+import numpy as np
+
+from .. import theory
+from .results import CURVE_KEYS, Point, crossing
+
+THEORIES = ("bound", "closed-form")
+
+
+@dataclass
+class Series:
+    label: str
+    x: list[float]
+    y: list[float]
+    low: list[float] = field(default_factory=list)
+    high: list[float] = field(default_factory=list)
+    bounds: list[tuple[float, float]] = field(
+        default_factory=list
+    )  # points with no errors
+    like: Optional[str] = None  # a line of theory takes the colour of this label
+    markers: bool = True
+
+    def crossing(self, level: float) -> Optional[float]:
+        return crossing(self.x, self.y, level)
+
+    def at(self, x: float) -> Optional[float]:
+        inside = self.x and self.x[0] <= x <= self.x[-1]
+        return float(np.interp(x, self.x, self.y)) if inside else None
+
+
+def labels_for(curves: list[list[Point]]) -> list[str]:
+    """The scheme, and whichever settings tell the curves apart."""
+    firsts = [curve[0] for curve in curves]
+
+    def label(point: Point) -> str:
+        # A code brings its own frame size, which so needs no mention.
+        peers = [other for other in firsts if other["code"] == point["code"]]
+        words = [point["scheme"][:48] + "…" * (len(point["scheme"]) > 48)]
+        words += [point["code"]] * (point["code"] != "none")
+        for key in CURVE_KEYS[2:]:
+            if any(other[key] != point[key] for other in peers):
+                words.append(
+                    point[key] if isinstance(point[key], str) else f"{key}={point[key]}"
+                )
+        return "  ".join(words)
+
+    return [label(point) for point in firsts]
+
+
+def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:
+    known = [point for point in curve if point.get(metric) is not None]
+    seen = [point for point in known if metric not in point["bounds"]]
+    return Series(
+        label,
+        [point[axis] for point in seen],
+        [point[metric] for point in seen],
+        [point.get(f"{metric}_low", point[metric]) for point in seen],
+        [point.get(f"{metric}_high", point[metric]) for point in seen],
+        [(point[axis], point[metric]) for point in known if metric in point["bounds"]],
+    )
+
+
+def predicted(
+    kind: str, label: str, curve: list[Point], axis: str, metric: str
+) -> Series:
+    """Raises ValueError if that theory does not cover the curve."""
+    first = curve[0]
+    if first["code"] != "none" or first["channel"].split(":")[0] not in (
+        "iid",
+        "taps",
+        "mimo",
+    ):
+        raise ValueError("theory covers uncoded schemes on Rayleigh fading")
+    snr_db = np.linspace(first["snr_db"], curve[-1]["snr_db"], 30)
+    if kind == "bound":
+        if first["csi"] != "perfect":
+            raise ValueError("the union bound needs perfect channel knowledge")
+        values = theory.union_bound(first["scheme"], snr_db)
+        name = "union bound (sampled)" if values["sampled"] else "union bound"
+    else:
+        values = theory.remo_closed_form(first["scheme"], snr_db, first["csi"])
+        name = "closed form"
+    if metric not in values:
+        raise ValueError(f"the {name} gives no {metric}")
+    x = snr_db + first[axis] - first["snr_db"]
+    return Series(name, x.tolist(), values[metric].tolist(), like=label, markers=False)

@@ -1,0 +1,155 @@
+"""The modulation schemes on numpy arrays."""
+
+from typing import Any, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._checks import Array, as_bits, as_complex, as_rows, spread, whole
+
+
+def spec_of(spec: Any) -> str:
+    """The string of a scheme that is given as a string or as an object."""
+    if isinstance(spec, (scheme, space_time_scheme)):
+        return spec.name
+    if not isinstance(spec, str):
+        raise TypeError(
+            f"a scheme cannot be a {type(spec).__name__}; allowed: a string such as "
+            "'mrim:n=4,k=2,M=4,W=2', or mrimci.codebook(array)"
+        )
+    return spec
+
+
+def counting_bits(width: int, first: int = 0, count: Optional[int] = None) -> Array:
+    """The bits of consecutive numbers, most significant first; all by default."""
+    values = first + np.arange(2**width if count is None else count)
+    return (values[:, None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+
+
+class scheme:
+    """An OFDM scheme. The string of a space-time scheme gives a space_time_scheme.
+
+    Bits are pattern bits, then mode bits, then symbol bits. A positive LLR means 0.
+    """
+
+    def __new__(cls, spec: str = "mrim") -> Any:
+        if _native.is_space_time(spec_of(spec)):
+            return space_time_scheme(spec)
+        return super().__new__(cls)
+
+    def __init__(self, spec: str = "mrim") -> None:
+        self._core = _native.scheme(spec_of(spec))
+        self.name: str = self._core.name
+        self.subcarriers: int = self._core.subcarriers
+        self.bits_per_subblock: int = self._core.bits_per_subblock
+        self.pattern_bits: int = self._core.pattern_bits
+        self.mode_bits: int = self._core.mode_bits
+        self.index_bits = self.pattern_bits + self.mode_bits
+        self.symbol_bits = self.bits_per_subblock - self.index_bits
+        self.bits_per_symbol: int = self._core.bits_per_symbol
+        self.efficiency = self.bits_per_subblock / self.subcarriers
+
+    def __repr__(self) -> str:
+        return f"scheme({self.name!r})"
+
+    def modulate(self, bits: ArrayLike) -> Array:
+        """(..., bits_per_subblock) bits to (..., subcarriers) of unit mean power."""
+        rows, leading = as_rows("bits", as_bits("bits", bits), self.bits_per_subblock)
+        return self._core.modulate(rows).reshape(*leading, self.subcarriers)
+
+    def codewords(self) -> Array:
+        """Every codeword, in the order of its bits: a table for codebook()."""
+        whole("bits per subblock", self.bits_per_subblock, 1, 20)
+        return self.modulate(counting_bits(self.bits_per_subblock))
+
+    def detect(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        detector: str = "ml",
+        noise_var: Optional[float] = None,
+    ) -> Array:
+        """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var."""
+        received, channel, leading = self._observations(y, h)
+        bits = self._core.detect(received, channel, detector, noise_var or 0)
+        return bits.reshape(*leading, self.bits_per_subblock)
+
+    def llr(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: float,
+        exact: bool = False,
+        index: Optional[ArrayLike] = None,
+    ) -> Array:
+        """The LLRs of all bits. `index` gives known index bits, (..., index_bits)."""
+        received, channel, leading = self._observations(y, h)
+        if index is not None:
+            known = as_bits("index", index)
+            as_rows("index", known, self.index_bits)
+            index = spread("index", known, (*leading, self.index_bits))
+        llrs = self._core.llr(received, channel, noise_var, bool(exact), index)
+        return llrs.reshape(*leading, self.bits_per_subblock)
+
+    def _observations(
+        self, y: ArrayLike, h: ArrayLike
+    ) -> tuple[Array, Array, tuple[int, ...]]:
+        rows, leading = as_rows("y", as_complex("y", y), self.subcarriers)
+        channel = spread("h", as_complex("h", h), (*leading, self.subcarriers))
+        return rows, channel, leading
+
+
+def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
+    """A scheme from one codeword per row. Its name serves blocks in this process."""
+    array = np.asarray(table)
+    if array.ndim == 1:
+        array = array[:, None]
+    if array.ndim != 2 or array.dtype.kind not in "iufc":
+        raise ValueError(
+            f"a table of shape {array.shape} and dtype {array.dtype} is impossible; "
+            "allowed: numbers, with one row per codeword and one column per subcarrier"
+        )
+    _native.check_table_shape(*array.shape)
+    stored = _native.remember_codeword_table(array.astype(complex).tolist())
+    return scheme(f"codebook:id={stored},index_bits={index_bits}")
+
+
+class space_time_scheme:
+    """CIOD-MBM or one of its baselines. Path = antenna × states + mirror state."""
+
+    def __init__(self, spec: str = "ciod-mbm1") -> None:
+        self._core = _native.space_time_scheme(spec_of(spec))
+        self.name: str = self._core.name
+        self.bits_per_block: int = self._core.bits_per_block
+        self.index_bits: int = self._core.index_bits
+        self.slots: int = self._core.slots
+        self.antennas: int = self._core.antennas
+        self.states: int = self._core.states
+        self.receive_antennas: int = self._core.receive_antennas
+        self.rotation: float = self._core.rotation
+        self.paths = self.antennas * self.states
+        self.efficiency = self.bits_per_block / self.slots
+
+    def __repr__(self) -> str:
+        return f"space_time_scheme({self.name!r})"
+
+    def modulate(self, bits: ArrayLike) -> Array:
+        """(..., bits_per_block) bits to matrices x of shape (..., paths, slots)."""
+        rows, leading = as_rows("bits", as_bits("bits", bits), self.bits_per_block)
+        return self._core.modulate(rows).reshape(*leading, self.paths, self.slots)
+
+    def encode(self, bits: ArrayLike) -> tuple[Array, Array]:
+        """The antennas' signals (..., slots, antennas) and mirror states (..., slots)."""
+        rows, leading = as_rows("bits", as_bits("bits", bits), self.bits_per_block)
+        signals, states = self._core.encode(rows)
+        shape = (*leading, self.slots)
+        return signals.reshape(*shape, self.antennas), states.reshape(shape)
+
+    def detect(self, y: ArrayLike, h: ArrayLike, detector: str = "ml") -> Array:
+        """Decides the bits from y = h @ x + noise, by "ml" or "exhaustive"."""
+        receivers = self.receive_antennas
+        rows, leading = as_rows("y", as_complex("y", y), receivers, self.slots)
+        channel = spread("h", as_complex("h", h), (*leading, receivers, self.paths))
+        bits = self._core.detect(rows, channel, detector)
+        return bits.reshape(*leading, self.bits_per_block)
