@@ -21,6 +21,13 @@ if(MRIMCI_CORE_ONLY)
     return()
 endif()
 
+pkg_check_modules(UHD IMPORTED_TARGET uhd)
+if(UHD_FOUND)
+    add_library(loopback_device MODULE usrp/loopback_device.cc)
+    target_link_libraries(loopback_device PRIVATE PkgConfig::UHD)
+    set_target_properties(loopback_device PROPERTIES LIBRARY_OUTPUT_DIRECTORY uhd-modules)
+endif()
+
 set(test_environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python
     PYTHONDONTWRITEBYTECODE=1

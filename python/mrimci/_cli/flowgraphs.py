@@ -38,29 +38,6 @@ class PartSource(gr.sync_block):
         return count
 
 
-class MessageSink(gr.basic_block):
-    """Calls a function for each message. Its first error is kept for the main thread."""
-
-    def __init__(self, handle: Callable[[Any], None]) -> None:
-        super().__init__("message_sink", None, None)
-        self._handle = handle
-        self.error: Optional[OSError] = None
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self.take)
-
-    def take(self, message: Any) -> None:
-        try:
-            if not self.error:
-                self._handle(message)
-        except OSError as error:
-            self.error = error
-
-    def drain(self) -> None:
-        """Handles what a stopped flowgraph left waiting."""
-        while not self.empty_p(pmt.intern("in")):
-            self.take(self.delete_head_nowait(pmt.intern("in")))
-
-
 def frame_of(pdu: Any) -> Frame:
     def field(key: str) -> Any:
         return pmt.to_python(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL))

@@ -13,6 +13,7 @@ from gnuradio import channels, gr
 from .. import _native
 from .._files.output import Output, check_distinct, open_input
 from .._files.transfer import file_parts
+from .._messages import MessageSink
 from . import flags, flowgraphs
 from .console import DATA_LOST, SUCCESS, show
 from .reception import Reception
@@ -132,7 +133,7 @@ def _run_link(
         block_tags=True,
     )
     receiver = _native.receiver(settings, **flags.receiver_options(args))
-    sink = flowgraphs.MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
+    sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
     graph = gr.top_block()
     graph.connect(source, transmitter, channel, receiver)
     graph.msg_connect(receiver, "frames", sink, "in")

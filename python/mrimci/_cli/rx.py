@@ -11,6 +11,7 @@ from gnuradio import gr
 from .. import _native
 from .._files import diagnosis, samples, sigmf
 from .._files.output import Output, check_distinct, open_input
+from .._messages import MessageSink
 from . import flags, flowgraphs
 from .console import DATA_LOST, SUCCESS, cell, complain, show
 from .radio import open_usrp
@@ -136,7 +137,7 @@ def _from_usrp(args: argparse.Namespace, write: Writer) -> dict[str, Any]:
     graph.connect(radio, receiver)
     if args.output:
         reception = Reception(settings, write)
-        sink = flowgraphs.MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
+        sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
         graph.msg_connect(receiver, "frames", sink, "in")
         flowgraphs.run(
             graph, args.duration, lambda: not reception.file.ended and not sink.error

@@ -6,13 +6,13 @@ from contextlib import ExitStack
 from typing import Any, Iterator, Optional
 
 import numpy as np
-import pmt
 from gnuradio import gr
 
 from .. import _native
 from .._files import samples, sigmf
 from .._files.output import Output, check_distinct, open_input
 from .._files.transfer import file_parts
+from .._messages import MessageSink, is_underrun
 from . import flags, flowgraphs
 from .console import DATA_LOST, SUCCESS, complain, show
 from .radio import open_usrp
@@ -131,9 +131,9 @@ def _to_usrp(
     events: dict[str, Any] = {"underruns": 0}
 
     def count_underruns(message: Any) -> None:
-        events["underruns"] += "underflow" in pmt.write_string(message)
+        events["underruns"] += is_underrun(message)
 
-    listener = flowgraphs.MessageSink(count_underruns)
+    listener = MessageSink(count_underruns)
     graph = gr.top_block()
     graph.connect(source, transmitter, radio)
     graph.msg_connect(radio, "async_msgs", listener, "in")

@@ -1,0 +1,33 @@
+id: mrimci_channel_estimate_sink
+label: Channel Estimate Sink
+category: '[MRIM-CI]/Measurement'
+flags:
+- python
+
+parameters:
+- id: path
+  label: Recording (.npy)
+  dtype: file_save
+  default: ''
+
+inputs:
+- id: frames
+  domain: message
+
+outputs:
+- id: estimates
+  domain: message
+  optional: true
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.channel_estimate_sink(${path})
+
+documentation: |
+  Keeps the response per carrier, delay profile, SNR and offsets of the latest frame. \
+  Connect the frames port of a receiver or a Channel Estimator.
+
+  Each estimate also leaves as a dictionary, and is added to the recording, which \
+  numpy.load reads.
+
+file_format: 1

@@ -1,0 +1,43 @@
+id: mrimci_channel_estimator
+label: Channel Estimator
+category: '[MRIM-CI]/Receive Stages'
+flags:
+- python
+
+parameters:
+- id: settings
+  label: Link Settings
+  dtype: raw
+  default: link
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: y
+  domain: stream
+  dtype: complex
+- label: h
+  domain: stream
+  dtype: complex
+- id: frames
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(settings, mrimci.link_settings) }
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.channel_estimator(${settings})
+
+documentation: |
+  Follows timing, phase and the channel through a frame. Gives the received carriers y \
+  and their channel h, one value per FFT carrier for each payload symbol, and a \
+  noise_var tag.
+
+  The frames port feeds a Channel Estimate Sink.
+
+file_format: 1

@@ -1,0 +1,46 @@
+id: mrimci_frame_synchronizer
+label: Frame Synchronizer
+category: '[MRIM-CI]/Receive Stages'
+flags:
+- python
+
+parameters:
+- id: settings
+  label: Link Settings
+  dtype: raw
+  default: link
+- id: max_offset
+  label: Offset Search (subcarriers)
+  dtype: real
+  default: '4'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+- id: frames
+  domain: message
+  optional: true
+
+asserts:
+- ${ isinstance(settings, mrimci.link_settings) }
+- ${ 0 <= max_offset <= settings.fft_len / 2 }
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.frame_synchronizer(${settings}, ${max_offset})
+
+documentation: |
+  Finds frames, reads their headers, and passes their samples on without DC or carrier \
+  offset.
+
+  Frames that were cut off, or sent with other settings, are reported on the frames \
+  port instead.
+
+file_format: 1

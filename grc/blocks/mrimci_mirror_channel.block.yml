@@ -1,0 +1,57 @@
+id: mrimci_mirror_channel
+label: Mirror Channel
+category: '[MRIM-CI]/Space-Time'
+flags:
+- python
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: scheme
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '20'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: ant
+  domain: stream
+  dtype: complex
+  multiplicity: ${ scheme.antennas }
+- label: state
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: y
+  domain: stream
+  dtype: complex
+  vlen: ${ scheme.receive_antennas * scheme.slots }
+- label: h
+  domain: stream
+  dtype: complex
+  vlen: ${ scheme.receive_antennas * scheme.paths }
+
+asserts:
+- ${ isinstance(scheme, mrimci.space_time_scheme) }
+- ${ -100 <= snr_db <= 300 }
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.mirror_channel(${scheme}.name, ${snr_db}, ${seed})
+  callbacks:
+  - set_snr_db(${snr_db})
+
+documentation: |
+  Emulates RF mirrors: each antenna and mirror state has its own flat Rayleigh gains, \
+  drawn anew for each block.
+
+  Gives the received block y and the true gains h. SNR is per receive antenna.
+
+file_format: 1

@@ -1,0 +1,40 @@
+id: mrimci_space_time_encoder
+label: Space-Time Encoder
+category: '[MRIM-CI]/Space-Time'
+flags:
+- python
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: scheme
+
+inputs:
+- label: bits
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: ant
+  domain: stream
+  dtype: complex
+  multiplicity: ${ scheme.antennas }
+- label: state
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ isinstance(scheme, mrimci.space_time_scheme) }
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.space_time_encoder(${scheme}.name)
+
+documentation: |
+  Takes one bit per byte. Gives a sample for each antenna, and the state of the RF \
+  mirrors, per time slot.
+
+  A USRP has no RF mirrors: use the Mirror Channel.
+
+file_format: 1

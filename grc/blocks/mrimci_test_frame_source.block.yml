@@ -1,0 +1,40 @@
+id: mrimci_test_frame_source
+label: Test Frame Source
+category: '[MRIM-CI]/Measurement'
+flags:
+- python
+
+parameters:
+- id: payload_len
+  label: Payload (bytes)
+  dtype: int
+  default: '1000'
+- id: frames
+  label: 'Frames (0: no end)'
+  dtype: int
+  default: '0'
+- id: first_sequence
+  label: First Sequence Number
+  dtype: int
+  default: '0'
+  hide: part
+
+outputs:
+- label: out
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ 1 <= payload_len <= 65535 }
+- ${ frames >= 0 }
+- ${ 0 <= first_sequence <= 4294967295 }
+
+templates:
+  imports: from gnuradio import mrimci
+  make: mrimci.test_frame_source(${payload_len}, ${frames}, ${first_sequence})
+
+documentation: |
+  Gives payloads that follow from their sequence numbers, so a BER Monitor needs no \
+  wire to the transmitter.
+
+file_format: 1

@@ -1,0 +1,34 @@
+"""Takes GNU Radio's messages into Python."""
+
+from typing import Any, Callable, Optional
+
+import pmt
+from gnuradio import gr
+
+
+class MessageSink(gr.basic_block):
+    """Calls a function for each message. Its first error is kept for the main thread."""
+
+    def __init__(self, handle: Callable[[Any], None]) -> None:
+        super().__init__("message_sink", None, None)
+        self._handle = handle
+        self.error: Optional[OSError] = None
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.take)
+
+    def take(self, message: Any) -> None:
+        try:
+            if not self.error:
+                self._handle(message)
+        except OSError as error:
+            self.error = error
+
+    def drain(self) -> None:
+        """Handles what a stopped flowgraph left waiting."""
+        while not self.empty_p(pmt.intern("in")):
+            self.take(self.delete_head_nowait(pmt.intern("in")))
+
+
+def is_underrun(message: Any) -> bool:
+    """For a message from a USRP sink's port async_msgs."""
+    return "underflow" in pmt.write_string(message)
