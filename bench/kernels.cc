@@ -1,0 +1,46 @@
+// Times each kernel on each instruction set, for work on the kernels themselves.
+
+#include <gnuradio/mrimci/simd.h>
+
+#include "simulation/workloads.h"
+#include "support/text.h"
+
+#include <benchmark/benchmark.h>
+
+namespace {
+
+using namespace gr::mrimci;
+
+void measure(benchmark::State& state, const workload& work, const std::string& target)
+{
+    set_simd_target(target);
+    while (state.KeepRunning())
+        work.run();
+    state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(work.items));
+}
+
+std::vector<std::pair<std::string, workload>> workloads()
+{
+    std::vector<std::pair<std::string, workload>> all{{"fft/128", fft_workload(128)}};
+    for (const char* scheme :
+         {"mrim", "mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8", "dm", "remo", "iqim", "ofdm"})
+        for (const char* step :
+             {"modulate", "ml", "maxlog", "index-llrs", "layer2-llrs", "all-llrs"})
+            all.emplace_back(text(scheme, "/", step), scheme_workload(scheme, step));
+    for (const auto& [n, k] : {std::pair(25344, 8448), {4608, 2816}, {576, 104}})
+        all.emplace_back(text("ldpc/", n, ",", k), ldpc_workload(n, k, 6, 1));
+    return all;
+}
+
+} // namespace
+
+int main(int argc, char** argv)
+{
+    benchmark::Initialize(&argc, argv);
+    for (const auto& [name, work] : workloads())
+        for (const auto& target : simd_targets())
+            benchmark::RegisterBenchmark(
+                text(name, "/", target).c_str(), measure, work,
+                target); // NOLINT(clang-analyzer-*): it keeps them
+    benchmark::RunSpecifiedBenchmarks();
+}

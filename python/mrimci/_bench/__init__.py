@@ -1,0 +1,1 @@
+"""What `mrimci bench` measures. A meter is a function that returns one rate."""

@@ -1,0 +1,121 @@
+"""Meters for GNU Radio's own OFDM blocks and LDPC decoder."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any, Iterator, Optional
+
+import numpy as np
+from gnuradio import blocks, digital, fec, gr
+
+from .._checks import Array
+from .meters import Meter, file_source, noise, run_flowgraph
+
+_CARRIERS = [carrier for carrier in range(-52, 53) if carrier]
+_PILOTS = [carrier for carrier in _CARRIERS if abs(carrier) % 13 == 7]
+# The layout of our own default frames.
+_LAYOUT = {
+    "fft_len": 128,
+    "cp_len": 16,
+    "packet_length_tag_key": "packet_len",
+    "occupied_carriers": ([carrier for carrier in _CARRIERS if carrier not in _PILOTS],),
+    "pilot_carriers": (_PILOTS,),
+    "pilot_symbols": ((1, 1, 1, -1) * 2,),
+    "bps_payload": 2,
+}
+SAMPLES = 500_000
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """ofdm_rx logs a line for each bad header."""
+    saved = [os.dup(stream) for stream in (1, 2)]
+    with open(os.devnull, "wb") as nowhere:
+        try:
+            for stream in 1, 2:
+                os.dup2(nowhere.fileno(), stream)
+            yield
+        finally:
+            for stream, copy in enumerate(saved, 1):
+                os.dup2(copy, stream)
+                os.close(copy)
+
+
+class _RoomyTransmitter(digital.ofdm_tx):
+    """With the default buffers, ofdm_tx cannot send 1000 bytes."""
+
+    def connect(self, *points: Any) -> None:
+        for point in points:
+            block = point[0] if isinstance(point, tuple) else point
+            if block is not self:
+                with _silenced():
+                    block.set_min_output_buffer(
+                        2**18 // block.output_signature().sizeof_stream_item(0)
+                    )
+        super().connect(*points)
+
+
+def _sending(payload: int, packets: int, sink: Any) -> Any:
+    data = np.random.default_rng(1).integers(0, 256, payload * packets).tolist()
+    graph = gr.top_block()
+    framer = blocks.stream_to_tagged_stream(1, 1, payload, "packet_len")
+    graph.connect(
+        blocks.vector_source_b(data), framer, _RoomyTransmitter(**_LAYOUT), sink
+    )
+    return graph
+
+
+def _packets(payload: int, count: int) -> Array:
+    sink = blocks.vector_sink_c()
+    _sending(payload, count, sink).run()
+    return np.array(sink.data(), np.complex64).reshape(count, -1)
+
+
+def ofdm_tx() -> Meter:
+    count = 300
+    samples = count * _packets(1000, 1).size
+    return lambda: run_flowgraph(
+        _sending(1000, count, blocks.null_sink(gr.sizeof_gr_complex)), samples
+    )
+
+
+def ofdm_rx_on(path: Path) -> Meter:
+    def meter() -> float:
+        graph = gr.top_block()
+        graph.connect(file_source(path), digital.ofdm_rx(**_LAYOUT), blocks.null_sink(1))
+        with _silenced():
+            return run_flowgraph(graph, path.stat().st_size / gr.sizeof_gr_complex)
+
+    return meter
+
+
+def ofdm_rx(folder: Path, payload: int) -> Meter:
+    """At 30 dB, back to back or with pauses, whichever it takes faster."""
+    packets = _packets(payload, SAMPLES // _packets(payload, 1).size)
+    voltage = np.sqrt(np.mean(np.abs(packets) ** 2) / 1000)
+    meters = []
+    for gap in 0, 500:
+        samples = np.pad(packets, ((0, 0), (0, gap))).ravel()
+        path = folder / f"stock-{payload}-{gap}"
+        (samples + noise(len(samples), voltage)).tofile(path)
+        meters.append(ofdm_rx_on(path))
+    return lambda: max(meter() for meter in meters)
+
+
+def fec_ldpc(iterations: int) -> Optional[Meter]:
+    """Its (1800, 902) code, on noise so that it cannot stop early. None if not installed."""
+    matrix = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_1800_k_0902_gap_28.alist"
+    if not matrix.exists():
+        return None
+    decoder = fec.ldpc_decoder.make(str(matrix), max_iterations=iterations)
+    words = 30
+    llrs = noise(words * decoder.get_input_size(), 1).real.tolist()
+
+    def meter() -> float:
+        graph = gr.top_block()
+        graph.connect(
+            blocks.vector_source_f(llrs), fec.decoder(decoder, 4, 1), blocks.null_sink(1)
+        )
+        return run_flowgraph(graph, words * decoder.get_output_size())
+
+    return meter

@@ -1,0 +1,265 @@
+"""The benchmark's rows: what is measured beside what."""
+
+import statistics
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Iterator, Optional
+
+import numpy as np
+
+from .. import _native
+from .._lab.results import crossing
+from .._lab.sweep import ber
+from . import baselines, behaviour, meters
+from .meters import Meter, kernel
+
+_SAMPLES = 8_000_000
+_CLEAN_DB = 30
+_SCHEMES = [
+    *(name for name in _native.ofdm_scheme_names() if name != "codebook"),
+    "mrim:design=tuned",
+    "mrim:n=8,k=4,M=16,W=4",
+    "mrim:n=16,k=8,M=4,W=2",
+    "dm:n=8,k=4,M=4",
+    "ofdm:M=256",
+]
+
+
+@dataclass
+class Row:
+    name: str
+    unit: str
+    ours: Meter
+    baseline_name: str = ""
+    baseline: Optional[Meter] = None
+    target: Optional[float] = None
+
+    def measure(self, rounds: int) -> dict[str, Any]:
+        """The two alternate, so that a machine's changing speed cancels in the ratio."""
+        pairs = [
+            (self.ours(), self.baseline() if self.baseline else 0) for _ in range(rounds)
+        ]
+        ours, theirs = map(statistics.median, zip(*pairs))
+        return {
+            "name": self.name,
+            "unit": self.unit,
+            "rate": ours,
+            "baseline": self.baseline_name,
+            "baseline_rate": theirs or None,
+            "ratio": statistics.median(a / b for a, b in pairs) if theirs else None,
+            "target": self.target,
+        }
+
+
+class Suite:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._uncoded = _native.link_settings()
+        self._coded = _native.link_settings(code="tlc:rate=0.5")
+
+    @cached_property
+    def threshold_db(self) -> float:
+        """Where a tenth of the coded frames fail, on AWGN."""
+        points = ber(
+            "mrim",
+            np.arange(-2, 6, 0.25),
+            code=self._coded.code,
+            channel="link:L=0,bytes=1000",
+            errors=30,
+            max_bits=4e6,
+            floor=0.1,
+        )["points"]
+        found = crossing(
+            *([point[key] for point in points] for key in ("snr_db", "fer")), 0.1
+        )
+        return points[-1]["snr_db"] if found is None else found
+
+    def _stored(self, samples: Any, name: str = "capture") -> Path:
+        samples.tofile(self._folder / name)
+        return self._folder / name
+
+    def _receiving(
+        self, settings: Any, payload: int, snr_db: float, stages: bool = False
+    ) -> Meter:
+        samples, frames = meters.capture(settings, payload, snr_db, _SAMPLES)
+        return meters.receiving(self._stored(samples), settings, frames, stages)
+
+    def link(self) -> Iterator[Row]:
+        stock = baselines.ofdm_rx(self._folder, 1000)
+        yield Row(
+            "receiver, uncoded",
+            "sample",
+            self._receiving(self._uncoded, 1000, _CLEAN_DB),
+            "ofdm_rx",
+            stock,
+            25,
+        )
+        yield Row(
+            "receiver, tlc:rate=0.5",
+            "sample",
+            self._receiving(self._coded, 1000, self.threshold_db + 3),
+            "ofdm_rx",
+            stock,
+            12,
+        )
+        short = baselines.ofdm_rx(self._folder, 96)
+        yield Row(
+            "receiver, 96-byte frames",
+            "sample",
+            self._receiving(self._uncoded, 96, _CLEAN_DB),
+            "ofdm_rx, 96 bytes",
+            short,
+            25,
+        )
+        noise = meters.noise(_SAMPLES, 0.01)
+        idle = baselines.ofdm_rx_on(
+            self._stored(noise[: baselines.SAMPLES], "stock-noise")
+        )
+        yield Row(
+            "receiver, noise alone",
+            "sample",
+            meters.receiving(self._stored(noise), self._uncoded, 0),
+            "ofdm_rx, noise",
+            idle,
+            30,
+        )
+        yield Row(
+            "stage blocks, uncoded",
+            "sample",
+            self._receiving(self._uncoded, 1000, _CLEAN_DB, stages=True),
+            "ofdm_rx",
+            stock,
+            10,
+        )
+        yield Row(
+            "transmitter, tlc:rate=0.5",
+            "sample",
+            meters.transmitting(self._coded),
+            "ofdm_tx",
+            baselines.ofdm_tx(),
+            5,
+        )
+
+    def kernels(self) -> Iterator[Row]:
+        ml = _native.scheme_workload("mrim", "ml")
+        yield Row(
+            "ML detector",
+            "carrier",
+            kernel(ml),
+            "128-point FFTW",
+            kernel(_native.fft_workload(128)),
+            0.4,
+        )
+        yield Row(
+            "ML detector",
+            "carrier",
+            kernel(ml),
+            "its scalar path",
+            kernel(ml, "scalar"),
+            5,
+        )
+        stock = baselines.fec_ldpc(6)
+        for n, k, words in (
+            (25344, 8448, 1),
+            (4608, 2816, 1),
+            (576, 104, 1),
+            (576, 104, 64),
+        ):
+            name = f"LDPC ({n}, {k})" + f", {words} at once" * (words > 1)
+            yield Row(
+                name,
+                "bit",
+                kernel(_native.ldpc_workload(n, k, 6, words)),
+                "gr-fec (1800, 902)",
+                stock,
+            )
+        for step in "layer2-llrs", "all-llrs":
+            many, few = (
+                kernel(_native.scheme_workload(f"dm:n=8,k={k},M=4", step)) for k in (4, 1)
+            )
+            yield Row(f"{step} of dm, 64 patterns", "carrier", many, "8 patterns", few)
+
+    def simulator(self) -> Iterator[Row]:
+        yield Row("simulator, 1 thread", "bit", meters.simulator(1))
+        yield Row(
+            "simulator, 2 threads",
+            "bit",
+            meters.simulator(2),
+            "1 thread",
+            meters.simulator(1),
+        )
+
+    def stress(self) -> Iterator[Row]:
+        """The core alone, on frames that fail and on input that is no frame."""
+        captures = [
+            meters.capture(self._coded, 1000, self.threshold_db - below, 2_000_000)[0]
+            for below in (0, 0.25, 0.5, 1, 3)
+        ]
+        failing = [meters.core_receiver(self._coded, samples) for samples in captures]
+        yield Row(
+            "worst case, tlc:rate=0.5",
+            "sample",
+            lambda: min(meter() for meter in failing),
+        )
+        two, one = (
+            behaviour.threaded(self._coded, captures[1], threads) for threads in (2, 1)
+        )
+        yield Row("failing frames, 2 threads", "sample", two, "1 thread", one)
+
+        noise = meters.noise(1_000_000, 0.01)
+        tone = np.exp(0.3j * np.arange(len(noise))).astype(np.complex64)
+        for name, samples in [
+            ("zeros", 0 * noise),
+            ("DC", 0 * noise + 0.3),
+            ("a tone", tone),
+            ("DC in noise", noise + 0.05),
+            ("a tone in noise", noise + tone / 20),
+        ]:
+            yield Row(
+                f"idle on {name}",
+                "sample",
+                meters.core_receiver(self._uncoded, samples),
+                "noise",
+                meters.core_receiver(self._uncoded, noise),
+                0.5,
+            )
+
+    def schemes(self) -> Iterator[Row]:
+        """The core's receiver, uncoded."""
+
+        def receiver(settings: Any) -> Meter:
+            return meters.core_receiver(
+                settings, meters.capture(settings, 4000, 40, 200_000)[0]
+            )
+
+        usual = receiver(self._uncoded)
+        for spec in _SCHEMES:
+            yield Row(
+                spec, "sample", receiver(_native.link_settings(spec)), "mrim", usual
+            )
+        for size in 64, 2048, 4096:
+            yield Row(
+                f"mrim, FFT {size}",
+                "sample",
+                receiver(_native.link_settings(fft_len=size)),
+                "mrim",
+                usual,
+            )
+
+    def latency_us(self) -> dict[str, float]:
+        return {
+            "uncoded": 1e6 * behaviour.latency(self._uncoded, _CLEAN_DB),
+            self._coded.code: 1e6 * behaviour.latency(self._coded, self.threshold_db + 3),
+        }
+
+    def memory_mb(self) -> dict[str, float]:
+        path = self._stored(
+            meters.capture(self._coded, 1000, self.threshold_db + 3, _SAMPLES)[0]
+        )
+        return dict(
+            zip(
+                ["1e8 samples", "1e9 samples"],
+                behaviour.resident_megabytes(path, self._coded, [1e8, 1e9]),
+            )
+        )

@@ -1,0 +1,109 @@
+"""mrimci bench"""
+
+import argparse
+import platform
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from .. import _native
+from .._bench.suite import Suite
+from . import flags
+from .console import SUCCESS, show, table
+
+_TABLES = ("link", "kernels", "simulator", "stress", "schemes")
+_PARTS = (*_TABLES, "latency", "memory")
+# The rest of a core is for the radio's driver, and for other programs.
+_HEADROOM = 0.7
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--part",
+        choices=(*_PARTS, "all"),
+        action="append",
+        help="may be repeated; default: link, kernels, simulator and latency",
+    )
+    parser.add_argument(
+        "--rounds",
+        metavar="N",
+        type=flags.integer(1, 1000),
+        default=5,
+        help="whose median counts; default: 5",
+    )
+
+
+def _cpu() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    return found[1] if found else platform.machine()
+
+
+def run(args: argparse.Namespace) -> int:
+    parts = args.part or ["link", "kernels", "simulator", "latency"]
+    parts = _PARTS if "all" in parts else parts
+    result: dict[str, Any] = {"cpu": _cpu(), "simd": _native.simd_target()}
+    with tempfile.TemporaryDirectory(prefix="mrimci") as folder:
+        suite = Suite(Path(folder))
+        rows = (
+            row for part in _TABLES if part in parts for row in getattr(suite, part)()
+        )
+        result["rows"] = [
+            row.measure(args.rounds)
+            for row in tqdm(rows, disable=None, leave=False, unit=" rows")
+        ]
+        if "link" in parts:
+            result["coded_threshold_db"] = suite.threshold_db
+            rates = (_HEADROOM * row["rate"] for row in result["rows"])
+            result["highest_sample_rate"] = dict(zip(["uncoded", "tlc:rate=0.5"], rates))
+        if "latency" in parts:
+            result["latency_us"] = suite.latency_us()
+        if "memory" in parts:
+            result["memory_mb"] = suite.memory_mb()
+    show(result, args.json, _as_text(result))
+    return SUCCESS
+
+
+def _as_text(result: dict[str, Any]) -> str:
+    rows = [["what", "per second", "baseline", "its rate", "ratio", "target"]]
+    for row in result["rows"]:
+        compared = (
+            [
+                row["baseline"],
+                f"{row['baseline_rate'] / 1e6:.4g} M",
+                f"{row['ratio']:.4g}",
+            ]
+            if row["ratio"]
+            else [""] * 3
+        )
+        target = (
+            f"{row['target']:g}" + " MISSED" * (row["ratio"] < row["target"])
+            if row["target"]
+            else ""
+        )
+        rows.append(
+            [row["name"], f"{row['rate'] / 1e6:.4g} M{row['unit']}", *compared, target]
+        )
+    lines = [f"{result['cpu']}, running {result['simd']}", "", table(rows), ""]
+    for key, title, scale, unit in [
+        (
+            "highest_sample_rate",
+            f"Highest sample rate, on {_HEADROOM:.0%} of one core",
+            1e-6,
+            "Msample/s",
+        ),
+        ("latency_us", "Latency from a frame's last sample to its PDU", 1, "µs"),
+        ("memory_mb", "Memory", 1, "MB"),
+    ]:
+        if key in result:
+            lines.append(
+                f"{title}: "
+                + ", ".join(
+                    f"{value * scale:.0f} {unit} ({name})"
+                    for name, value in result[key].items()
+                )
+            )
+    return "\n".join(lines)
