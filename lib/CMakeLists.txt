@@ -16,7 +16,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
 add_library(mrimci-core SHARED ${core_sources})
 mrimci_library(mrimci-core mrimci-core)
 set_target_properties(mrimci-core PROPERTIES OUTPUT_NAME gnuradio-mrimci-core)
-target_link_libraries(mrimci-core PRIVATE Boost::boost Threads::Threads
+target_link_libraries(mrimci-core PRIVATE Boost::boost Threads::Threads ZLIB::ZLIB
     PkgConfig::HWY PkgConfig::VOLK PkgConfig::FFTW PkgConfig::MATIO)
 # Without contraction, scalar code rounds alike on every CPU, so both ends of a link
 # derive the same tables. The kernels ask for fused operations explicitly.
@@ -33,5 +33,4 @@ if(NOT MRIMCI_CORE_ONLY)
         PUBLIC mrimci-core gnuradio::gnuradio-runtime PRIVATE gnuradio::gnuradio-fft)
     # GNU Radio's headers take far longer to compile than any one block.
     set_target_properties(gnuradio-mrimci PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
-    target_compile_options(gnuradio-mrimci PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()

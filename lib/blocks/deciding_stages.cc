@@ -17,9 +17,11 @@ template <class Interface>
 class deciding_stage : public Interface, public delivering_block<stage_block>
 {
 public:
-    deciding_stage(const std::string& name, const link_settings& settings, const std::string& detector, int iterations)
-        : gr::block(name, streams<cfloat>(2), optional_bytes()), delivering_block(settings),
-          d_how{parse_detector(detector), in_range("iterations", iterations, 1, 1000)}
+    deciding_stage(const std::string& name, const link_settings& settings,
+                   const std::string& detector, int iterations)
+        : gr::block(name, streams<cfloat>(2), optional_bytes()),
+          delivering_block(settings), d_how{parse_detector(detector),
+                                            in_range("iterations", iterations, 1, 1000)}
     {
         scheme().check(d_how.detector);
     }
@@ -38,8 +40,9 @@ private:
     void process(const packet& in) override
     {
         frame_report report = report_of(in, &deciding_stage::subblock_carriers);
-        const bool soft = format().coding().code().layers > 0 || d_how.detector == detector_kind::llr;
-        const auto noise_var = real_in(in.meta, MRIMCI_KEY("noise_var"));
+        const bool soft =
+            format().coding().code().layers > 0 || d_how.detector == detector_kind::llr;
+        const auto noise_var = in.meta.real(MRIMCI_KEY("noise_var"));
         if (soft && !noise_var)
             reject("a frame without a noise_var tag, which soft decisions need");
         const double noise = soft ? in_range("noise_var", *noise_var, 1e-37, 1e37) : 0;
@@ -47,8 +50,10 @@ private:
         const size_t subblocks = in.size / scheme().subcarriers();
         cfloat* planes = room_for(d_planes, 2 * in.size);
         for (size_t port = 0; port < 2; ++port)
-            transpose(in.items<cfloat>(port), subblocks, scheme().subcarriers(), planes + port * in.size);
-        d_codec.decode(format().coding(), {planes, planes + in.size, subblocks}, static_cast<float>(noise), d_how, wants_details(), report);
+            transpose(in.items<cfloat>(port), subblocks, scheme().subcarriers(),
+                      planes + port * in.size);
+        d_codec.decode(format().coding(), {planes, planes + in.size, subblocks},
+                       static_cast<float>(noise), d_how, wants_details(), report);
         {
             const std::lock_guard lock(d_mutex);
             d_counter.add(report);
@@ -68,13 +73,17 @@ private:
 detector::sptr detector::make(const link_settings& settings, const std::string& detector)
 {
     if (code_spec(settings.code).layers > 0)
-        reject("detector cannot decode the code ", shown(settings.code), "; allowed: none. Use ldpc_two_layer_decoder");
-    return gnuradio::make_block_sptr<deciding_stage<mrimci::detector>>("detector", settings, detector, 1);
+        reject("detector cannot decode the code ", shown(settings.code),
+               "; allowed: none. Use ldpc_two_layer_decoder");
+    return gnuradio::make_block_sptr<deciding_stage<mrimci::detector>>(
+        "detector", settings, detector, 1);
 }
 
-ldpc_two_layer_decoder::sptr ldpc_two_layer_decoder::make(const link_settings& settings, int iterations)
+ldpc_two_layer_decoder::sptr ldpc_two_layer_decoder::make(const link_settings& settings,
+                                                          int iterations)
 {
-    return gnuradio::make_block_sptr<deciding_stage<ldpc_two_layer_decoder>>("ldpc_two_layer_decoder", settings, "ml", iterations);
+    return gnuradio::make_block_sptr<deciding_stage<ldpc_two_layer_decoder>>(
+        "ldpc_two_layer_decoder", settings, "ml", iterations);
 }
 
 } // namespace gr::mrimci

@@ -17,6 +17,7 @@ public:
                    [this](found_frame& frame) { pass_on(frame); })
     {
         message_port_register_out(MRIMCI_KEY("frames"));
+        enlarge_input_buffer();
         enlarge_buffers();
     }
 

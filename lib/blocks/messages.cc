@@ -12,19 +12,11 @@ std::string described(const pmt::pmt_t& value)
     return pmt::is_uniform_vector(value) ? "a vector" : shown(pmt::write_string(value));
 }
 
-//! Null if the key is absent. Unlike pmt::dict_ref(), this takes any value as `dict`.
-pmt::pmt_t entry_in(pmt::pmt_t dict, const pmt::pmt_t& key)
-{
-    for (; pmt::is_pair(dict); dict = pmt::cdr(dict))
-        if (pmt::is_pair(pmt::car(dict)) && pmt::eq(pmt::caar(dict), key))
-            return pmt::cdar(dict);
-    return nullptr;
-}
-
 template <class T>
-std::vector<T> vector_in(const pmt::pmt_t& dict, const pmt::pmt_t& key, bool (*has_type)(pmt::pmt_t))
+std::vector<T> vector_in(const entries& dict, const pmt::pmt_t& key,
+                         bool (*has_type)(pmt::pmt_t))
 {
-    const pmt::pmt_t value = entry_in(dict, key);
+    const pmt::pmt_t value = dict.find(key);
     if (!value)
         return {};
     if (!has_type(value))
@@ -36,29 +28,49 @@ std::vector<T> vector_in(const pmt::pmt_t& dict, const pmt::pmt_t& key, bool (*h
 
 } // namespace
 
-std::optional<int64_t> integer_in(const pmt::pmt_t& dict, const pmt::pmt_t& key, int64_t low, int64_t high)
+entries::entries(pmt::pmt_t dict)
 {
-    const pmt::pmt_t value = entry_in(dict, key);
+    for (; pmt::is_pair(dict); dict = pmt::cdr(dict))
+        if (const pmt::pmt_t entry = pmt::car(dict); pmt::is_pair(entry))
+            d_pairs.emplace_back(pmt::car(entry), pmt::cdr(entry));
+}
+
+pmt::pmt_t entries::find(const pmt::pmt_t& key) const
+{
+    for (const auto& [name, value] : d_pairs)
+        if (name == key)
+            return value;
+    return nullptr;
+}
+
+std::optional<int64_t> entries::integer(const pmt::pmt_t& key, int64_t low,
+                                        int64_t high) const
+{
+    const pmt::pmt_t value = find(key);
     if (!value)
         return std::nullopt;
     const bool whole = pmt::is_integer(value) || pmt::is_uint64(value);
-    const int64_t number = !whole ? 0 : pmt::is_integer(value) ? pmt::to_long(value) : static_cast<int64_t>(pmt::to_uint64(value));
+    const int64_t number = !whole ? 0
+                           : pmt::is_integer(value)
+                               ? pmt::to_long(value)
+                               : static_cast<int64_t>(pmt::to_uint64(value));
     if (!whole || number < low || number > high)
-        reject(key, "=", described(value), " is impossible; allowed: whole numbers from ", low, " to ", high);
+        reject(key, "=", described(value), " is impossible; allowed: whole numbers from ",
+               low, " to ", high);
     return number;
 }
 
-std::optional<double> real_in(const pmt::pmt_t& dict, const pmt::pmt_t& key)
+std::optional<double> entries::real(const pmt::pmt_t& key) const
 {
-    const pmt::pmt_t value = entry_in(dict, key);
+    const pmt::pmt_t value = find(key);
     if (value && !pmt::is_real(value) && !pmt::is_integer(value))
         reject(key, "=", described(value), " is impossible; allowed: a real number");
     return value ? std::optional(pmt::to_double(value)) : std::nullopt;
 }
 
-std::optional<std::string> word_in(const pmt::pmt_t& dict, const pmt::pmt_t& key)
+std::optional<std::string> entries::word(const pmt::pmt_t& key) const
 {
-    const pmt::pmt_t value = entry_in(dict, key);
+    const pmt::pmt_t value = find(key);
     if (value && !pmt::is_symbol(value))
         reject(key, "=", described(value), " is impossible; allowed: a string");
     return value ? std::optional(pmt::symbol_to_string(value)) : std::nullopt;
@@ -67,14 +79,20 @@ std::optional<std::string> word_in(const pmt::pmt_t& dict, const pmt::pmt_t& key
 pmt::pmt_t report_to_dict(const frame_report& report)
 {
     pmt::pmt_t dict = pmt::make_dict();
-    const auto add = [&dict](const pmt::pmt_t& key, const pmt::pmt_t& value) { dict = pmt::acons(key, value, dict); };
+    const auto add = [&dict](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+        dict = pmt::acons(key, value, dict);
+    };
     const frame_details& details = report.details;
     if (!details.raw_bits.empty())
-        add(MRIMCI_KEY("raw_bits"), pmt::init_u8vector(details.raw_bits.size(), details.raw_bits));
+        add(MRIMCI_KEY("raw_bits"),
+            pmt::init_u8vector(details.raw_bits.size(), details.raw_bits));
     if (!details.response.empty()) {
-        add(MRIMCI_KEY("response"), pmt::init_c32vector(details.response.size(), details.response));
-        add(MRIMCI_KEY("delay_profile"), pmt::init_f32vector(details.delay_profile.size(), details.delay_profile));
-        add(MRIMCI_KEY("equalized"), pmt::init_c32vector(details.equalized.size(), details.equalized));
+        add(MRIMCI_KEY("response"),
+            pmt::init_c32vector(details.response.size(), details.response));
+        add(MRIMCI_KEY("delay_profile"),
+            pmt::init_f32vector(details.delay_profile.size(), details.delay_profile));
+        add(MRIMCI_KEY("equalized"),
+            pmt::init_c32vector(details.equalized.size(), details.equalized));
     }
     add(MRIMCI_KEY("clock_ppm"), pmt::from_double(report.clock_ppm));
     add(MRIMCI_KEY("carrier_offset"), pmt::from_double(report.carrier_offset));
@@ -97,45 +115,52 @@ pmt::pmt_t report_to_dict(const frame_report& report)
 
 pmt::pmt_t report_to_pdu(const frame_report& report)
 {
-    return pmt::cons(report_to_dict(report), pmt::init_u8vector(report.payload.size(), report.payload));
+    return pmt::cons(report_to_dict(report),
+                     pmt::init_u8vector(report.payload.size(), report.payload));
 }
 
-frame_report report_from_dict(const pmt::pmt_t& dict)
+frame_report report_from_dict(const pmt::pmt_t& message)
 {
-    const auto number = [&dict](const pmt::pmt_t& key, int64_t low, int64_t high) {
-        const auto value = integer_in(dict, key, low, high);
+    const entries dict(message);
+    const auto number = [&](const pmt::pmt_t& key, int64_t low, int64_t high) {
+        const auto value = dict.integer(key, low, high);
         if (!value)
-            reject(described(dict), " is no frame report, as it lacks ", key);
+            reject(described(message), " is no frame report, as it lacks ", key);
         return *value;
     };
     constexpr int64_t far = int64_t{1} << 60;
     frame_report report;
-    report.header.sequence = number(MRIMCI_KEY("sequence"), 0, std::numeric_limits<uint32_t>::max());
+    report.header.sequence =
+        number(MRIMCI_KEY("sequence"), 0, std::numeric_limits<uint32_t>::max());
     report.header.length = number(MRIMCI_KEY("length"), 0, 65535);
     report.header.settings_id = number(MRIMCI_KEY("settings_id"), 0, 65535);
     report.header.layer1_rate = number(MRIMCI_KEY("layer1_rate"), 0, 255);
-    report.header.kind = kind_named(word_in(dict, MRIMCI_KEY("kind")).value_or(""));
-    report.status = status_named(word_in(dict, MRIMCI_KEY("status")).value_or(""));
-    report.scheme = word_in(dict, MRIMCI_KEY("scheme")).value_or("");
-    report.code = word_in(dict, MRIMCI_KEY("code")).value_or("");
-    report.layer_ok = {entry_in(dict, MRIMCI_KEY("layer1_ok")) != pmt::PMT_F, entry_in(dict, MRIMCI_KEY("layer2_ok")) != pmt::PMT_F};
+    report.header.kind = kind_named(dict.word(MRIMCI_KEY("kind")).value_or(""));
+    report.status = status_named(dict.word(MRIMCI_KEY("status")).value_or(""));
+    report.scheme = dict.word(MRIMCI_KEY("scheme")).value_or("");
+    report.code = dict.word(MRIMCI_KEY("code")).value_or("");
+    report.layer_ok = {dict.find(MRIMCI_KEY("layer1_ok")) != pmt::PMT_F,
+                       dict.find(MRIMCI_KEY("layer2_ok")) != pmt::PMT_F};
     report.start = number(MRIMCI_KEY("start"), -far, far);
     report.samples = number(MRIMCI_KEY("samples"), 0, far);
-    report.snr_db = real_in(dict, MRIMCI_KEY("snr_db")).value_or(0);
-    report.level_db = real_in(dict, MRIMCI_KEY("level_db")).value_or(0);
-    report.carrier_offset = real_in(dict, MRIMCI_KEY("carrier_offset")).value_or(0);
-    report.clock_ppm = real_in(dict, MRIMCI_KEY("clock_ppm")).value_or(0);
-    report.details = {vector_in<uint8_t>(dict, MRIMCI_KEY("raw_bits"), pmt::is_u8vector),
-                      vector_in<std::complex<float>>(dict, MRIMCI_KEY("response"), pmt::is_c32vector),
-                      vector_in<float>(dict, MRIMCI_KEY("delay_profile"), pmt::is_f32vector),
-                      vector_in<std::complex<float>>(dict, MRIMCI_KEY("equalized"), pmt::is_c32vector)};
+    report.snr_db = dict.real(MRIMCI_KEY("snr_db")).value_or(0);
+    report.level_db = dict.real(MRIMCI_KEY("level_db")).value_or(0);
+    report.carrier_offset = dict.real(MRIMCI_KEY("carrier_offset")).value_or(0);
+    report.clock_ppm = dict.real(MRIMCI_KEY("clock_ppm")).value_or(0);
+    report.details = {
+        vector_in<uint8_t>(dict, MRIMCI_KEY("raw_bits"), pmt::is_u8vector),
+        vector_in<std::complex<float>>(dict, MRIMCI_KEY("response"), pmt::is_c32vector),
+        vector_in<float>(dict, MRIMCI_KEY("delay_profile"), pmt::is_f32vector),
+        vector_in<std::complex<float>>(dict, MRIMCI_KEY("equalized"), pmt::is_c32vector)};
     return report;
 }
 
 void check_pdu(const pmt::pmt_t& pdu)
 {
-    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)) || !(pmt::is_null(pmt::car(pdu)) || pmt::is_pair(pmt::car(pdu))))
-        reject(pmt::is_pair(pdu) ? "a pair" : described(pdu), " is no PDU of bytes; allowed: a pair of a dictionary and a u8vector");
+    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)) ||
+        !(pmt::is_null(pmt::car(pdu)) || pmt::is_pair(pmt::car(pdu))))
+        reject(pmt::is_pair(pdu) ? "a pair" : described(pdu),
+               " is no PDU of bytes; allowed: a pair of a dictionary and a u8vector");
 }
 
 frame_report report_from_pdu(const pmt::pmt_t& pdu)
@@ -149,11 +174,16 @@ frame_report report_from_pdu(const pmt::pmt_t& pdu)
 link_settings changed_by(const pmt::pmt_t& message, link_settings settings)
 {
     const bool one_pair = pmt::is_pair(message) && pmt::is_symbol(pmt::car(message));
-    const pmt::pmt_t dict = pmt::is_symbol(message) ? pmt::list1(pmt::cons(MRIMCI_KEY("scheme"), message)) : one_pair ? pmt::list1(message) : message;
-    const auto scheme = word_in(dict, MRIMCI_KEY("scheme"));
-    const auto code = word_in(dict, MRIMCI_KEY("code"));
-    if (pmt::is_null(dict) || pmt::length(pmt::is_pair(dict) ? dict : pmt::list1(dict)) != (scheme ? 1U : 0U) + (code ? 1U : 0U))
-        reject(described(message), " changes no settings; allowed: a scheme string, or a dictionary with the keys scheme and code");
+    const entries dict(pmt::is_symbol(message)
+                           ? pmt::list1(pmt::cons(MRIMCI_KEY("scheme"), message))
+                       : one_pair ? pmt::list1(message)
+                                  : message);
+    const auto scheme = dict.word(MRIMCI_KEY("scheme"));
+    const auto code = dict.word(MRIMCI_KEY("code"));
+    if (dict.pairs().empty() ||
+        dict.pairs().size() != (scheme ? 1U : 0U) + (code ? 1U : 0U))
+        reject(described(message), " changes no settings; allowed: a scheme string, or a "
+                                   "dictionary with the keys scheme and code");
     settings.scheme = scheme.value_or(settings.scheme);
     settings.code = code.value_or(settings.code);
     return settings;
@@ -163,7 +193,8 @@ pmt::pmt_t to_dict(const std::map<std::string, uint64_t>& values)
 {
     pmt::pmt_t dict = pmt::make_dict();
     for (const auto& [name, value] : values)
-        dict = pmt::acons(pmt::intern(name), pmt::from_long(static_cast<long>(value)), dict);
+        dict =
+            pmt::acons(pmt::intern(name), pmt::from_long(static_cast<long>(value)), dict);
     return dict;
 }
 

@@ -24,7 +24,8 @@ void packet_block::add_pdu(const pmt::pmt_t& pdu)
     constexpr size_t most_bytes = size_t{1} << 30;
     check_pdu(pdu);
     if (d_pdu_bytes + weight_of(pdu) > most_bytes)
-        reject("a PDU, as ", d_pdus.size(), " already wait and fill 1 GiB; send them more slowly");
+        reject("a PDU, as ", d_pdus.size(),
+               " already wait and fill 1 GiB; send them more slowly");
     d_pdu_bytes += weight_of(pdu);
     d_pdus.push_back(pdu);
 }
@@ -45,38 +46,40 @@ void packet_block::make_unprompted()
     d_pdu_bytes -= weight_of(pdu);
     size_t size = 0;
     const uint8_t* bytes = pmt::u8vector_elements(pmt::cdr(pdu), size);
-    guarded([&] { process({{bytes, nullptr}, size, pmt::car(pdu)}); });
+    guarded([&] { process({{bytes, nullptr}, size, entries(pmt::car(pdu))}); });
 }
 
-void packet_block::queue_packet(size_t size, const pmt::pmt_t& meta)
+void packet_block::queue_packet(size_t size, const entries& meta)
 {
     queue(size);
     tag(length_key(), pmt::from_long(static_cast<long>(size)));
-    for (pmt::pmt_t rest = meta; pmt::is_pair(rest); rest = pmt::cdr(rest))
-        if (!pmt::eq(pmt::caar(rest), length_key()))
-            tag(pmt::caar(rest), pmt::cdar(rest));
+    for (const auto& [key, value] : meta.pairs())
+        if (key != length_key())
+            tag(key, value);
 }
 
 void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
 {
     constexpr int64_t longest = 1 << 26;
-    d_meta = pmt::make_dict();
+    d_meta = {};
     for (const auto& found : tags)
         if (found.offset == offset)
-            d_meta = pmt::acons(found.key, found.value, d_meta);
+            d_meta.add(found.key, found.value);
     d_have = 0;
     d_wanted = SIZE_MAX;
     d_state = skipped;
     guarded([&] {
-        const auto length = integer_in(d_meta, length_key(), 1, longest);
+        const auto length = d_meta.integer(length_key(), 1, longest);
         if (!length && d_untagged_length == 0)
-            reject("items without a packet_len tag; allowed: the output of the stage before");
+            reject("items without a packet_len tag; allowed: the output of the stage "
+                   "before");
         d_wanted = length ? static_cast<size_t>(*length) : d_untagged_length;
         d_state = length ? tagged : untagged;
     });
 }
 
-size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset)
+size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count,
+                          uint64_t offset)
 {
     if (d_state == none) {
         get_tags_in_range(d_tags, 0, offset, offset + 1);
@@ -85,7 +88,8 @@ size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count,
     count = std::min(count, d_wanted - d_have);
 
     // A length tag always starts a packet, so a wrong length spoils only its own.
-    get_tags_in_range(d_tags, 0, offset + (d_have == 0 ? 1 : 0), offset + count, length_key());
+    get_tags_in_range(d_tags, 0, offset + (d_have == 0 ? 1 : 0), offset + count,
+                      length_key());
     for (const auto& found : d_tags)
         count = std::min<size_t>(count, found.offset - offset);
 
@@ -95,7 +99,8 @@ size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count,
         if (count == d_wanted)
             continue;
         const size_t item = input_signature()->sizeof_stream_item(static_cast<int>(port));
-        std::memcpy(room_for(d_items[port], (whole.size + 1) * item) + d_have * item, inputs[port], count * item);
+        std::memcpy(room_for(d_items[port], (whole.size + 1) * item) + d_have * item,
+                    inputs[port], count * item);
         whole.inputs[port] = d_items[port].data();
     }
     d_have += count;

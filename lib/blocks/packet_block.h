@@ -10,7 +10,7 @@ struct packet {
     std::array<const void*, 2> inputs;
     size_t size;
     //! The tags on its first item, or a PDU's dictionary.
-    pmt::pmt_t meta;
+    const entries& meta;
 
     template <class T>
     const T* items(size_t port = 0) const
@@ -29,9 +29,10 @@ protected:
     void accept_payloads(size_t length);
 
     //! Appends a packet to every output, tagged with its length and with `meta`.
-    void queue_packet(size_t size, const pmt::pmt_t& meta);
+    void queue_packet(size_t size, const entries& meta);
 
-    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t offset) override;
+    size_t take(const gr_vector_const_void_star& inputs, size_t count,
+                uint64_t offset) override;
     void finish() override;
     bool has_unprompted() override;
     void make_unprompted() override;
@@ -46,7 +47,7 @@ private:
 
     enum { none, tagged, untagged, skipped } d_state = none;
     size_t d_wanted = 0, d_have = 0;
-    pmt::pmt_t d_meta;
+    entries d_meta;
     std::array<std::vector<char>, 2> d_items;
     std::vector<gr::tag_t> d_tags;
 };

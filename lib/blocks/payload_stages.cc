@@ -15,25 +15,29 @@ class payload_stage : public stage_block
 protected:
     payload_stage(const link_settings& settings, int payload_len) : stage_block(settings)
     {
-        accept_payloads(format().checked_length(in_range("payload_len", payload_len, 1, longest_payload)));
+        accept_payloads(format().checked_length(
+            in_range("payload_len", payload_len, 1, longest_payload)));
     }
 
     struct bit_planes {
         const uint8_t* bits;
         size_t subblocks;
-        pmt::pmt_t meta;
+        entries meta;
     };
 
     bit_planes encode(const packet& in)
     {
         frame_report report;
         const size_t subblocks = format().subblocks(format().checked_length(in.size));
-        const pmt::pmt_t timing = timing_in(in.meta);
+        entries meta = timing_in(in.meta);
         const frame_kind kind = kind_in(in.meta);
         report.header = format().header(in.size, d_numbering.next(in.meta), kind);
         report.scheme = scheme().name();
         report.code = format().coding().code().name;
-        return {d_codec.encode(format().coding(), subblocks, report.header, in.items<uint8_t>()), subblocks, with_report(timing, report)};
+        meta.add(MRIMCI_KEY("frame"), report_to_dict(report));
+        return {d_codec.encode(format().coding(), subblocks, report.header,
+                               in.items<uint8_t>()),
+                subblocks, meta};
     }
 
 private:
@@ -45,7 +49,8 @@ class ldpc_two_layer_encoder_impl : public ldpc_two_layer_encoder, public payloa
 {
 public:
     ldpc_two_layer_encoder_impl(const link_settings& settings, int payload_len)
-        : gr::block("ldpc_two_layer_encoder", optional_bytes(), streams<uint8_t>()), payload_stage(settings, payload_len)
+        : gr::block("ldpc_two_layer_encoder", optional_bytes(), streams<uint8_t>()),
+          payload_stage(settings, payload_len)
     {
     }
 
@@ -62,16 +67,19 @@ class im_mapper_impl : public im_mapper, public payload_stage
 {
 public:
     im_mapper_impl(const link_settings& settings, int payload_len)
-        : gr::block("im_mapper", optional_bytes(), streams<cfloat>()), payload_stage(settings, payload_len)
+        : gr::block("im_mapper", optional_bytes(), streams<cfloat>()),
+          payload_stage(settings, payload_len)
     {
     }
 
 private:
     bit_planes read_bits(const packet& in)
     {
-        const size_t subblocks = format().subblocks(report_of(in, &im_mapper_impl::channel_bits).header.length);
+        const size_t subblocks = format().subblocks(
+            report_of(in, &im_mapper_impl::channel_bits).header.length);
         check_bits(in.items<uint8_t>(), in.size);
-        transpose(in.items<uint8_t>(), subblocks, scheme().bits(), room_for(d_bits, in.size));
+        transpose(in.items<uint8_t>(), subblocks, scheme().bits(),
+                  room_for(d_bits, in.size));
         return {d_bits.data(), subblocks, in.meta};
     }
 
@@ -81,7 +89,8 @@ private:
         const size_t size = frame.subblocks * scheme().subcarriers();
         scheme().modulate(frame.bits, frame.subblocks, room_for(d_planes, size));
         queue_packet(size, frame.meta);
-        transpose(d_planes.data(), scheme().subcarriers(), frame.subblocks, queued<cfloat>());
+        transpose(d_planes.data(), scheme().subcarriers(), frame.subblocks,
+                  queued<cfloat>());
         // The core interleaves as it maps. Here that is the next stage's job.
         scheme().swap_coordinates(queued<cfloat>(), frame.subblocks);
     }
@@ -92,7 +101,8 @@ private:
 
 } // namespace
 
-ldpc_two_layer_encoder::sptr ldpc_two_layer_encoder::make(const link_settings& settings, int payload_len)
+ldpc_two_layer_encoder::sptr ldpc_two_layer_encoder::make(const link_settings& settings,
+                                                          int payload_len)
 {
     return gnuradio::make_block_sptr<ldpc_two_layer_encoder_impl>(settings, payload_len);
 }

@@ -10,6 +10,8 @@
 namespace gr::mrimci {
 namespace {
 
+constexpr long large_buffer = 1 << 18;
+
 //! Runs when the library is loaded, before any block can plan a transform.
 __attribute__((constructor)) void use_gnuradio_planner_lock()
 {
@@ -21,11 +23,26 @@ __attribute__((constructor)) void use_gnuradio_planner_lock()
 void queued_block::enlarge_buffers()
 {
     // set_min_output_buffer() would print a line for each block.
-    d_min_output_buffer.assign(output_signature()->max_streams(), 1 << 16);
+    d_min_output_buffer.assign(output_signature()->max_streams(), large_buffer);
+}
+
+//! Buffers are sized for twice the decimation that a block claims before it starts.
+void queued_block::enlarge_input_buffer()
+{
+    d_large_input = true;
+    set_relative_rate(1, large_buffer / 2);
+}
+
+bool queued_block::stop()
+{
+    if (d_large_input)
+        enlarge_input_buffer();
+    return gr::block::stop();
 }
 
 bool queued_block::start()
 {
+    set_relative_rate(1, 1);
     set_tag_propagation_policy(TPP_DONT);
     // After a reconnection, the held item may be gone.
     if (detail()->ninputs() == 0 || nitems_read(0) != d_held_at || available() == 0)
@@ -69,6 +86,12 @@ void queued_block::queue(size_t count)
     d_queues.resize(signature->max_streams());
     if (d_sent == d_size)
         d_sent = d_size = 0;
+    d_direct = d_size == 0 && d_outputs->size() == d_queues.size() &&
+               count <= d_room - d_written;
+    if (d_direct) {
+        d_latest = std::exchange(d_written, d_written + count);
+        return;
+    }
     d_latest = d_size;
     d_size += count;
     for (size_t port = 0; port < d_queues.size(); ++port)
@@ -78,43 +101,50 @@ void queued_block::queue(size_t count)
 
 void queued_block::tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item)
 {
+    if (d_direct) {
+        for (size_t port = 0; port < d_outputs->size(); ++port)
+            add_item_tag(port, nitems_written(port) + d_latest + item, key, value);
+        return;
+    }
     gr::tag_t& added = d_tags.emplace_back();
     added.offset = d_latest + item;
     added.key = key;
     added.value = value;
 }
 
-size_t queued_block::drain(const gr_vector_void_star& outputs, size_t written,
-                           size_t room)
+void queued_block::drain()
 {
+    const gr_vector_void_star& outputs = *d_outputs;
     const size_t count =
-        outputs.empty() ? d_size - d_sent : std::min(d_size - d_sent, room - written);
+        outputs.empty() ? d_size - d_sent : std::min(d_size - d_sent, d_room - d_written);
     for (size_t port = 0; count > 0 && port < outputs.size(); ++port) {
         const size_t item =
             output_signature()->sizeof_stream_item(static_cast<int>(port));
-        std::memcpy(static_cast<char*>(outputs[port]) + written * item,
+        std::memcpy(static_cast<char*>(outputs[port]) + d_written * item,
                     &d_queues[port][d_sent * item], count * item);
     }
     for (; !d_tags.empty() && d_tags.front().offset < d_sent + count;
          d_tags.pop_front()) {
         const gr::tag_t& next = d_tags.front();
         for (size_t port = 0; port < outputs.size(); ++port)
-            add_item_tag(port, nitems_written(port) + written + next.offset - d_sent,
+            add_item_tag(port, nitems_written(port) + d_written + next.offset - d_sent,
                          next.key, next.value);
     }
     d_sent += count;
-    return outputs.empty() ? 0 : count;
+    d_written += outputs.empty() ? 0 : count;
 }
 
 int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
                                gr_vector_const_void_star& inputs,
                                gr_vector_void_star& outputs)
 {
-    const size_t room = noutput_items;
+    d_outputs = &outputs;
+    d_room = noutput_items;
+    d_written = 0;
     const size_t offered =
         inputs.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
     size_t seen = d_held;
-    size_t written = drain(outputs, 0, room);
+    drain();
     d_unseen.resize(inputs.size());
     while (d_sent == d_size && (has_unprompted() || seen < offered)) {
         for (size_t port = 0; port < inputs.size(); ++port)
@@ -125,7 +155,7 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
             make_unprompted();
         else
             seen += take(d_unseen, offered - seen, nitems_read(0) + seen);
-        written += drain(outputs, written, room);
+        drain();
     }
 
     if (seen > 0 && d_sent == d_size) {
@@ -134,7 +164,7 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
             finish();
         else if (available() == seen)
             pause();
-        written += drain(outputs, written, room);
+        drain();
         d_held = ended ? 0 : 1;
     } else {
         d_held = seen > 0 ? 1 : 0;
@@ -142,12 +172,12 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     d_held_at = inputs.empty() ? 0 : nitems_read(0) + seen - d_held;
     consume_each(static_cast<int>(seen - d_held));
 
-    if (written == 0 && d_sent == d_size && fills_pauses() && !finished() &&
+    if (d_written == 0 && d_sent == d_size && fills_pauses() && !finished() &&
         !input_ends_at(0)) {
-        written = std::min<size_t>(room, 1024);
-        std::memset(outputs[0], 0, written * output_signature()->sizeof_stream_item(0));
+        d_written = std::min<size_t>(d_room, 1024);
+        std::memset(outputs[0], 0, d_written * output_signature()->sizeof_stream_item(0));
     }
-    return static_cast<int>(written);
+    return static_cast<int>(d_written);
 }
 
 } // namespace gr::mrimci

@@ -20,6 +20,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
     bool start() override;
+    bool stop() override;
 
 protected:
     //! Takes 1 to `count` items of every input, the first of which is number `offset`.
@@ -38,25 +39,35 @@ protected:
 
     //! Large output buffers keep the scheduler's share of the time small.
     void enlarge_buffers();
+    //! The same for the buffer of whichever block comes before.
+    void enlarge_input_buffer();
 
     //! Appends items to every output. They stay where they are until the next call.
     void queue(size_t count);
     template <class T>
     T* queued(size_t port = 0)
     {
-        return reinterpret_cast<T*>(d_queues[port].data()) + d_latest;
+        return d_direct ? static_cast<T*>((*d_outputs)[port]) + d_latest
+                        : reinterpret_cast<T*>(d_queues[port].data()) + d_latest;
     }
     //! Tags one of the items that queue() appended last.
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item = 0);
 
 private:
-    size_t drain(const gr_vector_void_star& outputs, size_t written, size_t room);
+    void drain();
     bool input_ends_at(size_t seen) const;
     size_t available() const;
 
+    // In one call of general_work().
+    const gr_vector_void_star* d_outputs = nullptr;
+    size_t d_room = 0, d_written = 0;
+    size_t d_latest = 0;
+    bool d_direct = false; //!< the latest items fitted the output, and skipped the queue
+
     std::vector<std::vector<char>> d_queues;
+    size_t d_sent = 0, d_size = 0;
     std::deque<gr::tag_t> d_tags; //!< offsets count from the start of the queues
-    size_t d_sent = 0, d_latest = 0, d_size = 0;
+    bool d_large_input = false;
     size_t d_held = 0;
     uint64_t d_held_at = 0;
     gr_vector_const_void_star d_unseen;

@@ -22,6 +22,7 @@ public:
               settings, [this](const frame_report& report) { deliver(report); }, options),
           d_first(settings.front())
     {
+        enlarge_input_buffer();
         message_port_register_out(MRIMCI_KEY("stats"));
         listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) {
             set_settings({changed_by(message, first_settings())});

@@ -11,9 +11,10 @@ namespace gr::mrimci {
 class frame_numbering
 {
 public:
-    uint32_t next(const pmt::pmt_t& meta)
+    uint32_t next(const entries& meta)
     {
-        const auto sequence = static_cast<uint32_t>(integer_in(meta, MRIMCI_KEY("sequence"), 0, UINT32_MAX).value_or(d_next));
+        const auto sequence = static_cast<uint32_t>(
+            meta.integer(MRIMCI_KEY("sequence"), 0, UINT32_MAX).value_or(d_next));
         d_next = sequence + 1;
         return sequence;
     }
@@ -22,19 +23,28 @@ private:
     uint32_t d_next = 0;
 };
 
-inline frame_kind kind_in(const pmt::pmt_t& meta) { return kind_named(word_in(meta, MRIMCI_KEY("kind")).value_or("packet")); }
-
-//! A dictionary of the packet's "tx_time" alone, if it has one.
-inline pmt::pmt_t timing_in(const pmt::pmt_t& meta)
+inline frame_kind kind_in(const entries& meta)
 {
-    const pmt::pmt_t entry = pmt::assq(MRIMCI_KEY("tx_time"), meta);
-    if (!pmt::is_pair(entry))
-        return pmt::make_dict();
-    const pmt::pmt_t time = pmt::cdr(entry);
-    if (!pmt::is_tuple(time) || pmt::length(time) != 2 || !pmt::is_real(pmt::tuple_ref(time, 1)) ||
-        !(pmt::is_uint64(pmt::tuple_ref(time, 0)) || pmt::is_integer(pmt::tuple_ref(time, 0))))
-        reject("tx_time=", shown(pmt::write_string(time)), " is impossible; allowed: a tuple of whole seconds and a real fraction");
-    return pmt::acons(MRIMCI_KEY("tx_time"), pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(pmt::tuple_ref(time, 0))), pmt::tuple_ref(time, 1)), pmt::make_dict());
+    return kind_named(meta.word(MRIMCI_KEY("kind")).value_or("packet"));
+}
+
+//! The packet's "tx_time" alone, if it has one.
+inline entries timing_in(const entries& meta)
+{
+    entries timing;
+    const pmt::pmt_t time = meta.find(MRIMCI_KEY("tx_time"));
+    if (!time)
+        return timing;
+    if (!pmt::is_tuple(time) || pmt::length(time) != 2 ||
+        !pmt::is_real(pmt::tuple_ref(time, 1)) ||
+        !(pmt::is_uint64(pmt::tuple_ref(time, 0)) ||
+          pmt::is_integer(pmt::tuple_ref(time, 0))))
+        reject("tx_time=", shown(pmt::write_string(time)),
+               " is impossible; allowed: a tuple of whole seconds and a real fraction");
+    timing.add(MRIMCI_KEY("tx_time"),
+               pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(pmt::tuple_ref(time, 0))),
+                               pmt::tuple_ref(time, 1)));
+    return timing;
 }
 
 class burst_block : public packet_block
@@ -43,7 +53,7 @@ protected:
     explicit burst_block(int gap) : d_gap(in_range("gap", gap, 0, 1 << 24)) {}
 
     //! Room for a frame. The gap follows it, inside the same burst.
-    cfloat* queue_burst(size_t samples, const pmt::pmt_t& timing)
+    cfloat* queue_burst(size_t samples, const entries& timing)
     {
         if (fills_pauses()) {
             queue(samples + d_gap);

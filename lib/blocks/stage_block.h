@@ -33,7 +33,7 @@ protected:
 
     static bool has_report(const packet& in)
     {
-        return pmt::is_pair(pmt::assq(MRIMCI_KEY("frame"), in.meta));
+        return in.meta.find(MRIMCI_KEY("frame")) != nullptr;
     }
 
     //! Throws unless the packet is a frame of these settings, with size(header) items.
@@ -43,8 +43,7 @@ protected:
         if (!has_report(in))
             reject(
                 "a packet without a frame tag; allowed: the output of the stage before");
-        frame_report report =
-            report_from_dict(pmt::cdr(pmt::assq(MRIMCI_KEY("frame"), in.meta)));
+        frame_report report = report_from_dict(in.meta.find(MRIMCI_KEY("frame")));
         if (report.header.settings_id != d_format.id())
             reject("a frame of ", report.scheme, " with code ", report.code,
                    "; allowed: the same link settings in every stage");
@@ -54,11 +53,6 @@ protected:
             reject("a frame of ", in.size, " items; allowed: ", expected,
                    ", as the stage before makes it");
         return report;
-    }
-
-    static pmt::pmt_t with_report(const pmt::pmt_t& meta, const frame_report& report)
-    {
-        return pmt::dict_add(meta, MRIMCI_KEY("frame"), report_to_dict(report));
     }
 
 private:

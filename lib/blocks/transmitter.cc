@@ -57,7 +57,7 @@ private:
         const std::lock_guard lock(d_mutex);
         const size_t samples = d_link.frame_samples(in.size);
         const frame_kind kind = kind_in(in.meta);
-        const pmt::pmt_t timing = timing_in(in.meta);
+        const entries timing = timing_in(in.meta);
         const uint32_t sequence = d_numbering.next(in.meta);
         d_clipped += d_link.write(in.items<uint8_t>(), in.size, sequence,
                                   queue_burst(samples, timing), kind);

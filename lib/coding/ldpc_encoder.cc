@@ -53,12 +53,12 @@ size_t unpaired_shift(const ldpc_segment& code)
     return shift;
 }
 
-} // namespace
-
-void encode_segment(const ldpc_segment& code, const uint8_t* message, uint8_t* codeword)
+//! Words=0 stands for any number of words per column.
+template <size_t Words>
+void encode_in_words(const ldpc_segment& code, const uint8_t* message, uint8_t* codeword)
 {
     const size_t lifting = code.lifting;
-    const size_t words = ceil_div(lifting, 64);
+    const size_t words = Words ? Words : ceil_div(lifting, 64);
     std::array<cyclic_column, most_core_columns> columns;
     const auto add_row = [&](column& sum, size_t row, size_t known_columns) {
         for (size_t i = code.row_start[row]; i < code.row_start[row + 1]; ++i)
@@ -96,6 +96,14 @@ void encode_segment(const ldpc_segment& code, const uint8_t* message, uint8_t* c
     }
     while (out < end)
         out = std::copy_n(codeword, std::min<size_t>(code.cycle, end - out), out);
+}
+
+} // namespace
+
+void encode_segment(const ldpc_segment& code, const uint8_t* message, uint8_t* codeword)
+{
+    (code.lifting <= 64 ? encode_in_words<1> : encode_in_words<0>)(code, message,
+                                                                   codeword);
 }
 
 } // namespace gr::mrimci

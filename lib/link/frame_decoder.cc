@@ -26,8 +26,8 @@ void frame_decoder::decode(found_frame& frame, bool details)
     const auto collect = [&](size_t symbol, const cfloat* y, const cfloat* h) {
         format.map().collect(y, h, symbol, subblocks, y_planes, h_planes);
     };
-    const float noise_var =
-        d_equalizer.run(format, frame.samples.data(), details, std::ref(collect), report);
+    const float noise_var = d_equalizer.run(format, frame.samples.data(), frame.known,
+                                            details, std::ref(collect), report);
     d_codec.decode(format.coding(), {y_planes, h_planes, subblocks}, noise_var, d_how,
                    details, report);
 }

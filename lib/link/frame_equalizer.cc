@@ -3,8 +3,8 @@
 namespace gr::mrimci {
 
 float frame_equalizer::run(const frame_format& format, const cfloat* samples,
-                           bool details, const channel_tracker::symbol_sink& sink,
-                           frame_report& report)
+                           const std::vector<band>& known, bool details,
+                           const channel_tracker::symbol_sink& sink, frame_report& report)
 {
     constexpr size_t shown_values = 4096;
     const frame_shape shape = format.shape(report.header.length);
@@ -20,8 +20,8 @@ float frame_equalizer::run(const frame_format& format, const cfloat* samples,
                     y[slot] * std::conj(h[slot]) / (std::norm(h[slot]) + 1e-30F);
         sink(symbol, y, h);
     };
-    const channel_summary summary = d_tracker.track(
-        samples, shape, d_headers.known_symbols(report.header), std::ref(each_symbol));
+    const channel_summary summary =
+        d_tracker.track(samples, shape, known, std::ref(each_symbol));
 
     const auto size = static_cast<double>(d_grid.fft);
     const double power = std::max(summary.power, 1e-30F);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "link/frame_format.h"
-#include "link/header_codec.h"
 #include "ofdm/channel_tracker.h"
 
 namespace gr::mrimci {
@@ -10,20 +9,17 @@ namespace gr::mrimci {
 class frame_equalizer
 {
 public:
-    explicit frame_equalizer(const numerology& grid)
-        : d_grid(grid), d_headers(grid), d_tracker(grid)
-    {
-    }
+    explicit frame_equalizer(const numerology& grid) : d_grid(grid), d_tracker(grid) {}
 
     //! Hands each payload symbol to the sink. Returns the noise variance per carrier.
-    float run(const frame_format& format, const cfloat* samples, bool details,
+    float run(const frame_format& format, const cfloat* samples,
+              const std::vector<band>& known, bool details,
               const channel_tracker::symbol_sink& sink, frame_report& report);
 
 private:
     void describe_channel(frame_details& details) const;
 
     const numerology& d_grid;
-    header_codec d_headers;
     channel_tracker d_tracker;
 };
 

@@ -10,7 +10,7 @@ namespace gr::mrimci {
 namespace {
 
 //! Samples taken at a time: few enough to stay in the cache until they are used.
-constexpr size_t slice = 8192;
+constexpr size_t slice = 4096;
 constexpr int64_t never = std::numeric_limits<int64_t>::max();
 
 int64_t signed_size(size_t size) { return static_cast<int64_t>(size); }
@@ -161,7 +161,8 @@ void frame_finder::open(const frame_header& header, int64_t start, float strengt
 {
     if (d_open)
         close(false);
-    d_error = d_acquisition.refine(d_headers.known_symbols(header));
+    d_frame.known = d_headers.known_symbols(header);
+    d_error = d_acquisition.refine(d_frame.known);
     d_frame.format = d_formats.find(header);
     d_failure_counts_from = d_next + signed_size(d_detector.rise());
     frame_report& report = d_frame.report;

@@ -14,6 +14,7 @@ struct found_frame {
     //! The status is "ok" if the payload is there to be decoded.
     frame_report report;
     format_ptr format;
+    std::vector<band> known; //!< the preamble and header symbols
     //! What channel_tracker::track() takes. Only the first `size` are valid.
     aligned_vector<cfloat> samples;
     size_t size = 0;

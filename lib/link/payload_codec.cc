@@ -3,19 +3,15 @@
 #include "support/bits.h"
 #include "support/prbs.h"
 
-#include <boost/crc.hpp>
+#include <zlib.h>
 
 #include <algorithm>
 
 namespace gr::mrimci {
 namespace {
 
-uint32_t crc32(const uint8_t* bytes, size_t count)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
-}
+//! zlib's is several times as fast as Boost's.
+uint32_t crc32(const uint8_t* bytes, size_t count) { return crc32_z(0, bytes, count); }
 
 //! Each frame starts elsewhere, so that a payload that clips does not clip again.
 void scramble(uint8_t* bytes, size_t count, uint32_t sequence)

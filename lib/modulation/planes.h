@@ -4,6 +4,8 @@
 
 #include "support/numeric.h"
 
+#include <cstring>
+
 namespace gr::mrimci {
 
 //! Planes of `count` received carriers, and of the channel that they crossed.
@@ -18,9 +20,21 @@ struct observations {
 template <class T>
 void transpose(const T* rows, size_t count, size_t width, T* planes)
 {
-    for (size_t row = 0; row < count; ++row)
-        for (size_t column = 0; column < width; ++column)
-            planes[column * count + row] = rows[row * width + column];
+    // The long side goes inside, in stretches that stay in the cache.
+    constexpr size_t stretch = 128;
+    const bool tall = count >= width;
+    const size_t length = tall ? count : width;
+    const size_t lines = tall ? width : count;
+    for (size_t first = 0; first < length; first += stretch) {
+        const size_t size = length - first < stretch ? length - first : stretch;
+        for (size_t line = 0; line < lines; ++line) {
+            const T* from = rows + (tall ? first * width + line : line * width + first);
+            T* to = planes + (tall ? line * count + first : first * count + line);
+            for (size_t i = 0; i < size; ++i)
+                std::memcpy(to + (tall ? i : i * count), from + (tall ? i * width : i),
+                            sizeof(T));
+        }
+    }
 }
 
 } // namespace gr::mrimci

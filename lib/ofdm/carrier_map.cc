@@ -7,8 +7,23 @@
 namespace gr::mrimci {
 namespace {
 
-//! One 8-byte move, where assignment would make two.
-void move(const cfloat& from, cfloat& to) { std::memcpy(&to, &from, sizeof to); }
+//! One move of `Run` carriers, where assignment would make two for each.
+template <size_t Run = 1>
+void move(const cfloat& from, cfloat& to)
+{
+    std::memcpy(&to, &from, Run * sizeof to);
+}
+
+template <size_t Run>
+void gather(const cfloat* y, const cfloat* h, const uint32_t* slots, size_t count,
+            cfloat* y_out, cfloat* h_out)
+{
+    for (size_t i = 0; i < count; i += Run) {
+        const uint32_t slot = slots[i];
+        move<Run>(y[slot], y_out[i]);
+        move<Run>(h[slot], h_out[i]);
+    }
+}
 
 } // namespace
 
@@ -29,6 +44,9 @@ carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zado
     if (d_per_symbol == 0)
         reject("a subblock needs ", subblock_size, " carriers, but the layout has ",
                grid.data_slots.size(), " data carriers");
+    d_in_pairs = d_per_symbol % 2 == 0;
+    for (size_t i = 0; d_in_pairs && i < d_per_symbol * d_size; i += 2)
+        d_in_pairs = grid.data_slots[i] + 1 == grid.data_slots[i + 1];
     if (zadoff_chu)
         d_turns = zadoff_chu_sequence(d_per_symbol * d_size);
 }
@@ -58,11 +76,10 @@ void carrier_map::collect(const cfloat* y, const cfloat* h, size_t symbol,
         const uint32_t* slots = &d_grid.data_slots[plane * per_symbol];
         cfloat* y_out = y_planes + plane * subblocks + symbol * per_symbol;
         cfloat* h_out = h_planes + plane * subblocks + symbol * per_symbol;
-        for (size_t i = 0; i < per_symbol; ++i) {
-            const uint32_t slot = slots[i];
-            move(y[slot], y_out[i]);
-            move(h[slot], h_out[i]);
-        }
+        if (d_in_pairs)
+            gather<2>(y, h, slots, per_symbol, y_out, h_out);
+        else
+            gather<1>(y, h, slots, per_symbol, y_out, h_out);
         for (size_t i = 0; !d_turns.empty() && i < per_symbol; ++i)
             h_out[i] *= d_turns[plane * per_symbol + i];
     }

@@ -31,6 +31,7 @@ private:
     const numerology& d_grid;
     size_t d_size;
     size_t d_per_symbol;
+    bool d_in_pairs = false; //!< of neighbouring carriers, which move together
     std::vector<cfloat> d_turns;
 };
 

@@ -10,10 +10,16 @@ namespace gr::mrimci {
 channel_tracker::channel_tracker(const numerology& grid)
     : d_grid(grid), d_fft(grid.fft, fft::forward), d_profile(grid), d_smoother(grid),
       d_snapshots(stretch + 1, {band(grid.band_size)}),
-      d_carriers(frame_shape::segment, band(grid.band_size)), d_channels(d_carriers),
+      d_carriers(frame_shape::segment * grid.band_size), d_channels(d_carriers),
       d_ramp(grid.band_size), d_ramp_step(d_ramp), d_work(d_ramp),
       d_carrier_numbers(d_ramp)
 {
+    for (const uint32_t slot : grid.pilot_slots) {
+        d_pilots.offsets.push_back(2 * static_cast<int32_t>(slot));
+        d_pilots.values.push_back(grid.training[slot]);
+    }
+    d_pilots.offsets.resize(round_up(d_pilots.offsets.size(), pilot_list::multiple));
+    d_pilots.values.resize(d_pilots.offsets.size());
     for (size_t i = 0; i < grid.band_size; ++i)
         d_carrier_numbers[i] =
             static_cast<float>(i) / static_cast<float>(grid.span) - 0.5F;
@@ -25,15 +31,13 @@ size_t channel_tracker::trail(const numerology& grid, const frame_shape& shape)
     return lead(grid) + shape.symbols() * grid.symbol() / 8192;
 }
 
-void channel_tracker::read_symbol(size_t position, band& out)
+void channel_tracker::read_symbol(size_t position, cfloat* out)
 {
     const auto start =
         static_cast<ptrdiff_t>(position * d_grid.symbol() + d_grid.prefix + lead(d_grid));
     const auto latest = static_cast<ptrdiff_t>(trail(d_grid, d_shape));
-    std::copy_n(d_samples + std::max<ptrdiff_t>(0, start + std::min(d_shift, latest)),
-                d_grid.fft, d_fft.in());
-    d_fft.execute();
-    d_fft.store_band(d_grid, out.data());
+    d_fft.execute(d_samples + std::max<ptrdiff_t>(0, start + std::min(d_shift, latest)));
+    d_fft.store_band(d_grid, out);
 }
 
 //! Snapshot i precedes segment first_segment + i. The preamble and header precede segment
@@ -44,7 +48,7 @@ void channel_tracker::take_snapshots(size_t first_segment, size_t count)
         channel_snapshot& snapshot = d_snapshots[i];
         if (first_segment + i > 0) {
             const size_t position = d_shape.training_position(first_segment + i - 1);
-            read_symbol(position, d_work);
+            read_symbol(position, d_work.data());
             multiply_conjugate(d_work, d_grid.training, snapshot.response);
             snapshot.weight = 1;
             snapshot.time = static_cast<double>(position);
@@ -54,7 +58,7 @@ void channel_tracker::take_snapshots(size_t first_segment, size_t count)
         snapshot.time = (snapshot.weight - 1) / 2;
         std::fill(snapshot.response.begin(), snapshot.response.end(), 0);
         for (size_t position = 0; position < d_known->size(); ++position) {
-            read_symbol(position, d_work);
+            read_symbol(position, d_work.data());
             add_correlation(d_work.data(), (*d_known)[position].data(),
                             1 / snapshot.weight, d_grid.band_size,
                             snapshot.response.data());
@@ -128,31 +132,31 @@ void channel_tracker::emit_segment(size_t segment, size_t snapshot, float noise,
 
     carrier_ramp(d_grid, d_slope + d_drift * (static_cast<double>(position) - d_middle),
                  d_ramp);
-    float pilot_power = 0;
-    for (size_t i = 0; i < phases.symbols; ++i) {
-        const auto share = static_cast<float>(
-            (phases.first_time + static_cast<double>(i)) / phases.duration);
-        read_symbol(position + i, d_carriers[i]);
-        interpolate_channel(before.response.data(), after.response.data(), share,
-                            d_ramp.data(), d_ramp_step.data(), d_grid.band_size,
-                            d_channels[i].data());
-        cfloat sum = 0;
-        for (const uint32_t slot : d_grid.pilot_slots) {
-            sum += d_carriers[i][slot] *
-                   std::conj(d_channels[i][slot] * d_grid.training[slot]);
-            pilot_power += std::norm(d_channels[i][slot]);
-        }
-        phases.values[i] = sum * std::conj(start) * pilot_sign(first + i);
-    }
+    for (size_t i = 0; i < phases.symbols; ++i)
+        read_symbol(position + i, &d_carriers[i * d_grid.band_size]);
+    const channel_line line{before.response.data(),
+                            after.response.data(),
+                            d_ramp.data(),
+                            d_ramp_step.data(),
+                            static_cast<float>(phases.first_time / phases.duration),
+                            static_cast<float>(1 / phases.duration)};
+    const float pilot_power =
+        correlate_pilots(line, d_pilots, d_carriers.data(), d_grid.band_size,
+                         phases.symbols, phases.values.data());
+    for (size_t i = 0; i < phases.symbols; ++i)
+        phases.values[i] *= std::conj(start) * pilot_sign(first + i);
     if (pilot_power > 0)
         phases.pilot_variance =
             noise * static_cast<float>(phases.symbols) / (2 * pilot_power);
-
     d_phase.track(phases);
-    for (size_t i = 0; i < phases.symbols; ++i) {
-        scale(d_channels[i], start * phases.values[i]);
-        sink(first + i, d_carriers[i].data(), d_channels[i].data());
-    }
+
+    for (size_t i = 0; i < phases.symbols; ++i)
+        phases.values[i] *= start;
+    interpolate_channel(line, phases.values.data(), d_grid.band_size, phases.symbols,
+                        d_channels.data());
+    for (size_t i = 0; i < phases.symbols; ++i)
+        sink(first + i, &d_carriers[i * d_grid.band_size],
+             &d_channels[i * d_grid.band_size]);
 }
 
 channel_summary channel_tracker::track(const cfloat* samples, const frame_shape& shape,
@@ -172,17 +176,19 @@ channel_summary channel_tracker::track(const cfloat* samples, const frame_shape&
         const size_t count = segments + 1;
         d_slope = slope_of_delay(d_grid, place_window(first, count));
         d_middle = (d_snapshots[0].time + d_snapshots[segments].time) / 2;
-        remove_slopes(count, d_slope, d_drift);
-        // The fit holds for small angles only, so large ones take a few rounds.
+        // The fit holds for small angles only, so large ones take a few rounds. A slope
+        // that all snapshots share does not disturb it.
+        double left = d_drift;
         for (int round = 0; round < 4; ++round) {
-            const double drift = measure_drift(count);
-            remove_slopes(count, 0, drift);
-            d_drift += drift;
-            if (std::abs(drift) *
-                    static_cast<double>(d_grid.span * frame_shape::segment) <
+            if (left != 0)
+                remove_slopes(count, 0, left);
+            left = measure_drift(count);
+            d_drift += left;
+            if (std::abs(left) * static_cast<double>(d_grid.span * frame_shape::segment) <
                 0.5)
                 break;
         }
+        remove_slopes(count, d_slope, left);
 
         d_phases[0] = 0;
         for (size_t i = 1; i < count; ++i) {

@@ -3,6 +3,7 @@
 
 #include "ofdm/channel_smoother.h"
 #include "ofdm/delay_profile.h"
+#include "ofdm/kernels.h"
 #include "ofdm/phase_tracker.h"
 
 #include <functional>
@@ -32,7 +33,10 @@ public:
     //! Samples to supply before the frame's start, and after its end.
     static size_t lead(const numerology& grid) { return grid.prefix / 2 + 4; }
     static size_t trail(const numerology& grid, const frame_shape& shape);
-    static size_t samples(const numerology& grid, const frame_shape& shape) { return lead(grid) + shape.symbols() * grid.symbol() + trail(grid, shape); }
+    static size_t samples(const numerology& grid, const frame_shape& shape)
+    {
+        return lead(grid) + shape.symbols() * grid.symbol() + trail(grid, shape);
+    }
 
     //! \param samples lead(), the frame and trail(), free of DC and carrier offset
     channel_summary track(const cfloat* samples, const frame_shape& shape,
@@ -45,7 +49,7 @@ public:
 private:
     static constexpr size_t stretch = 8;
 
-    void read_symbol(size_t position, band& out);
+    void read_symbol(size_t position, cfloat* out);
     void take_snapshots(size_t first_segment, size_t count);
     double place_window(size_t first_segment, size_t count);
     double measure_drift(size_t count);
@@ -58,7 +62,8 @@ private:
     delay_profile d_profile;
     channel_smoother d_smoother;
     std::vector<channel_snapshot> d_snapshots;
-    std::vector<band> d_carriers, d_channels;
+    aligned_vector<cfloat> d_carriers, d_channels; //!< one band per symbol of a segment
+    pilot_list d_pilots;
     band d_ramp, d_ramp_step, d_work, d_carrier_numbers;
 
     // The frame in hand.

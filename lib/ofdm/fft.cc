@@ -17,11 +17,7 @@ fftwf_complex* as_fftw(cfloat* values)
     return reinterpret_cast<fftwf_complex*>(values);
 }
 
-size_t bin_of(int carrier, size_t size)
-{
-    const int count = static_cast<int>(size);
-    return (carrier % count + count) % count;
-}
+size_t bin_of(int carrier, size_t size) { return carrier < 0 ? size + carrier : carrier; }
 
 } // namespace
 
@@ -49,6 +45,18 @@ const cfloat* fft::execute()
     return d_out.data();
 }
 
+const cfloat* fft::execute(const cfloat* samples)
+{
+    // A complex transform to another buffer leaves its input alone.
+    auto* input = const_cast<cfloat*>(samples);
+    if (fftwf_alignment_of(reinterpret_cast<float*>(input)) != 0) {
+        input = d_in.data();
+        std::copy_n(samples, d_in.size(), input);
+    }
+    fftwf_execute_dft(d_plan, as_fftw(input), as_fftw(d_out.data()));
+    return d_out.data();
+}
+
 void fft::load_band(const numerology& grid, const cfloat* carriers)
 {
     const size_t first = bin_of(grid.lowest, grid.fft);
@@ -57,9 +65,9 @@ void fft::load_band(const numerology& grid, const cfloat* carriers)
     std::copy(carriers + before_wrap, carriers + grid.span, d_in.data());
 }
 
-void fft::store_band(const numerology& grid, cfloat* carriers, int offset) const
+void fft::store_band(const numerology& grid, cfloat* carriers) const
 {
-    const size_t first = bin_of(grid.lowest + offset, grid.fft);
+    const size_t first = bin_of(grid.lowest, grid.fft);
     const size_t before_wrap = std::min(grid.span, grid.fft - first);
     std::copy_n(&d_out[first], before_wrap, carriers);
     std::copy_n(d_out.data(), grid.span - before_wrap, carriers + before_wrap);

@@ -23,11 +23,12 @@ public:
     cfloat* in() { return d_in.data(); }
     const cfloat* out() const { return d_out.data(); }
     const cfloat* execute();
+    //! The same on other input, which is copied only if FFTW cannot read it where it is.
+    const cfloat* execute(const cfloat* samples);
 
     //! Copies a band to its bins. The other bins are zero unless written through in().
     void load_band(const numerology& grid, const cfloat* carriers);
-    //! Copies the bins of a band, which lies `offset` carriers higher than it should.
-    void store_band(const numerology& grid, cfloat* carriers, int offset = 0) const;
+    void store_band(const numerology& grid, cfloat* carriers) const;
 
 private:
     fftwf_plan_s* d_plan;

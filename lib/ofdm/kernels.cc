@@ -5,6 +5,8 @@
 #include "ofdm/kernels.h"
 #include "support/vectors-inl.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 
@@ -26,19 +28,23 @@ void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
         store_complex(times(first, broadcast(cfloat(offset))), out + i);
 }
 
-void derotate_kernel(const cfloat* in, cfloat offset, const cfloat* ramp, cfloat turn,
+void derotate_kernel(const cfloat* in, const cfloat& offset, const rotation& by,
                      size_t count, cfloat* out)
 {
     const complexes level = broadcast(offset);
-    const complexes common = broadcast(turn);
-    size_t i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        const complexes x = load_complex(in + i);
-        const complexes centred{hn::Sub(x.re, level.re), hn::Sub(x.im, level.im)};
-        store_complex(times(centred, times(load_complex(ramp + i), common)), out + i);
+    const cfloat* ramp = by.ramp;
+    cdouble turn = by.turn;
+    for (size_t first = 0; first < count; first += by.length, turn *= by.leap) {
+        const size_t end = std::min(first + by.length, count);
+        const complexes common = broadcast(cfloat(turn));
+        size_t i = first;
+        for (; i + lanes <= end; i += lanes)
+            store_complex(times(minus(load_complex(in + i), level),
+                                times(load_complex(ramp + i - first), common)),
+                          out + i);
+        for (; i < end; ++i)
+            out[i] = (in[i] - offset) * (ramp[i - first] * cfloat(turn));
     }
-    for (; i < count; ++i)
-        out[i] = (in[i] - offset) * (ramp[i] * turn);
 }
 
 void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
@@ -52,20 +58,59 @@ void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, siz
     }
 }
 
-void interpolate_channel_kernel(const cfloat* from, const cfloat* to, float share,
-                                cfloat* ramp, const cfloat* step, size_t count,
-                                cfloat* out)
+//! Calls visit(symbol, channel) along a line, for one vector of carriers.
+template <class Load, class Visit>
+HWY_INLINE void walk(const channel_line& line, size_t symbols, const Load& load,
+                     const Visit& visit)
 {
-    const floats weight = hn::Set(df, share);
-    for (size_t i = 0; i < count; i += lanes) {
-        const complexes a = load_complex(from + i);
-        const complexes b = load_complex(to + i);
-        const complexes turn = load_complex(ramp + i);
-        const complexes between{hn::MulAdd(hn::Sub(b.re, a.re), weight, a.re),
-                                hn::MulAdd(hn::Sub(b.im, a.im), weight, a.im)};
-        store_complex(times(between, turn), out + i);
-        store_complex(times(turn, load_complex(step + i)), ramp + i);
+    const complexes from = load(line.from);
+    const complexes change = minus(load(line.to), from);
+    const complexes step = load(line.step);
+    complexes ramp = load(line.ramp);
+    floats share = hn::Set(df, line.first_share);
+    const floats share_step = hn::Set(df, line.share_step);
+    for (size_t symbol = 0; symbol < symbols; ++symbol) {
+        visit(symbol, times(plus_scaled(from, change, share), ramp));
+        ramp = times(ramp, step);
+        share = hn::Add(share, share_step);
     }
+}
+
+void interpolate_channel_kernel(const channel_line& line, const cfloat* turns,
+                                size_t count, size_t symbols, cfloat* out)
+{
+    for (size_t i = 0; i < count; i += lanes)
+        walk(
+            line, symbols,
+            [i](const cfloat* values) HWY_ATTR { return load_complex(values + i); },
+            [=](size_t symbol, const complexes& h) HWY_ATTR {
+                store_complex(times(h, broadcast(turns[symbol])),
+                              out + symbol * count + i);
+            });
+}
+
+float correlate_pilots_kernel(const channel_line& line, const pilot_list& pilots,
+                              const cfloat* carriers, size_t count, size_t symbols,
+                              cfloat* sums)
+{
+    floats power = hn::Zero(df);
+    for (size_t i = 0; i < pilots.offsets.size(); i += lanes) {
+        const ints offsets = hn::LoadU(di, &pilots.offsets[i]);
+        const complexes sent = load_complex(&pilots.values[i]);
+        const auto gather = [&](const cfloat* values) HWY_ATTR {
+            const auto* parts = reinterpret_cast<const float*>(values);
+            return complexes{hn::GatherIndex(df, parts, offsets),
+                             hn::GatherIndex(df, parts + 1, offsets)};
+        };
+        walk(line, symbols, gather, [&](size_t symbol, const complexes& h) HWY_ATTR {
+            const complexes expected = times(h, sent);
+            const complexes match =
+                times_conjugate(gather(carriers + symbol * count), expected);
+            power = hn::Add(power, times_conjugate(expected, expected).re);
+            sums[symbol] += cfloat(lane_sum(match.re), lane_sum(match.im));
+        });
+    }
+    return lane_sum(power);
 }
 
 void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,
@@ -118,6 +163,9 @@ void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
     auto* to = reinterpret_cast<float*>(out);
     size_t i = 0;
     for (; i + lanes <= 2 * count; i += lanes) {
+        // The samples come from another core, and the hardware stops fetching at each
+        // page.
+        hwy::Prefetch(from + std::min(i + 768, 2 * count));
         const floats value = hn::LoadU(df, from + i);
         hn::StoreU(
             hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest)), value), df,
@@ -137,6 +185,7 @@ HWY_EXPORT(make_ramp_kernel);
 HWY_EXPORT(derotate_kernel);
 HWY_EXPORT(add_correlation_kernel);
 HWY_EXPORT(interpolate_channel_kernel);
+HWY_EXPORT(correlate_pilots_kernel);
 HWY_EXPORT(combine_rows_kernel);
 HWY_EXPORT(scale_and_clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
@@ -146,10 +195,10 @@ void make_ramp(double phase, double step, size_t count, cfloat* out)
     HWY_DYNAMIC_DISPATCH(make_ramp_kernel)(phase, step, count, out);
 }
 
-void derotate(const cfloat* in, cfloat offset, const cfloat* ramp, cfloat turn,
-              size_t count, cfloat* out)
+void derotate(const cfloat* in, const cfloat& offset, const rotation& by, size_t count,
+              cfloat* out)
 {
-    HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, offset, ramp, turn, count, out);
+    HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, offset, by, count, out);
 }
 
 void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
@@ -158,11 +207,17 @@ void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t cou
     HWY_DYNAMIC_DISPATCH(add_correlation_kernel)(a, b, weight, count, sum);
 }
 
-void interpolate_channel(const cfloat* from, const cfloat* to, float share, cfloat* ramp,
-                         const cfloat* step, size_t count, cfloat* out)
+void interpolate_channel(const channel_line& line, const cfloat* turns, size_t count,
+                         size_t symbols, cfloat* out)
 {
-    HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)
-    (from, to, share, ramp, step, count, out);
+    HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)(line, turns, count, symbols, out);
+}
+
+float correlate_pilots(const channel_line& line, const pilot_list& pilots,
+                       const cfloat* carriers, size_t count, size_t symbols, cfloat* sums)
+{
+    return HWY_DYNAMIC_DISPATCH(correlate_pilots_kernel)(line, pilots, carriers, count,
+                                                         symbols, sums);
 }
 
 void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,

@@ -17,12 +17,10 @@ void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
                            cfloat* out) const
 {
     const size_t size = d_ramp.size();
-    cdouble turn = std::polar(1.0, d_step * static_cast<double>(position));
+    const cdouble turn = std::polar(1.0, d_step * static_cast<double>(position));
     const cdouble leap =
         count > size ? std::polar(1.0, d_step * static_cast<double>(size)) : 1;
-    for (size_t first = 0; first < count; first += size, turn *= leap)
-        derotate(in + first, d_dc, d_ramp.data(), cfloat(turn),
-                 std::min(size, count - first), out + first);
+    derotate(in, d_dc, {d_ramp.data(), size, turn, leap}, count, out);
 }
 
 } // namespace gr::mrimci

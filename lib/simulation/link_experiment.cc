@@ -102,11 +102,9 @@ private:
         std::vector<cfloat> y_planes(subblocks * d_format.scheme().subcarriers());
         std::vector<cfloat> h_planes(y_planes.size());
         for (size_t symbol = 0; symbol < shape.payload_symbols; ++symbol) {
-            std::copy_n(
+            d_fft.execute(
                 &d_received[d_start + shape.payload_position(symbol) * d_grid.symbol() +
-                            d_grid.prefix],
-                d_grid.fft, d_fft.in());
-            d_fft.execute();
+                            d_grid.prefix]);
             d_fft.store_band(d_grid, y.data());
             d_format.map().collect(y.data(), h.data(), symbol, subblocks, y_planes.data(),
                                    h_planes.data());

@@ -63,6 +63,13 @@ HWY_INLINE complexes broadcast(cfloat value)
     return {hn::Set(df, value.real()), hn::Set(df, value.imag())};
 }
 
+HWY_INLINE float lane_sum(floats value) { return hn::GetLane(hn::SumOfLanes(df, value)); }
+
+HWY_INLINE complexes minus(const complexes& a, const complexes& b)
+{
+    return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)};
+}
+
 HWY_INLINE complexes times(const complexes& a, const complexes& b)
 {
     return {hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import blocks, digital, fec, gr
 
 from .._checks import Array
-from .meters import Meter, file_source, noise, run_flowgraph
+from .meters import Meter, file_source, noise, run_flowgraph, steady_rate
 
 _CARRIERS = [carrier for carrier in range(-52, 53) if carrier]
 _PILOTS = [carrier for carrier in _CARRIERS if abs(carrier) % 13 == 7]
@@ -82,9 +82,10 @@ def ofdm_tx() -> Meter:
 def ofdm_rx_on(path: Path) -> Meter:
     def meter() -> float:
         graph = gr.top_block()
-        graph.connect(file_source(path), digital.ofdm_rx(**_LAYOUT), blocks.null_sink(1))
+        source = file_source(path)
+        graph.connect(source, digital.ofdm_rx(**_LAYOUT), blocks.null_sink(1))
         with _silenced():
-            return run_flowgraph(graph, path.stat().st_size / gr.sizeof_gr_complex)
+            return steady_rate(graph, source)
 
     return meter
 

@@ -56,7 +56,7 @@ def resident_megabytes(path: Path, settings: Any, marks: list[float]) -> list[fl
     """The process's memory when a receiver has taken each of these numbers of samples."""
     receiver = _native.receiver(settings)
     graph = gr.top_block()
-    graph.connect(file_source(path, repeat=True), receiver)
+    graph.connect(file_source(path), receiver)
     graph.start()
     sizes = []
     try:

@@ -14,7 +14,7 @@ from .._lab.sweep import ber
 from . import baselines, behaviour, meters
 from .meters import Meter, kernel
 
-_SAMPLES = 8_000_000
+_SAMPLES = 2_000_000
 _CLEAN_DB = 30
 _SCHEMES = [
     *(name for name in _native.ofdm_scheme_names() if name != "codebook"),
@@ -82,8 +82,8 @@ class Suite:
     def _receiving(
         self, settings: Any, payload: int, snr_db: float, stages: bool = False
     ) -> Meter:
-        samples, frames = meters.capture(settings, payload, snr_db, _SAMPLES)
-        return meters.receiving(self._stored(samples), settings, frames, stages)
+        samples, _ = meters.capture(settings, payload, snr_db, _SAMPLES)
+        return meters.receiving(self._stored(samples), settings, stages)
 
     def link(self) -> Iterator[Row]:
         stock = baselines.ofdm_rx(self._folder, 1000)
@@ -119,7 +119,7 @@ class Suite:
         yield Row(
             "receiver, noise alone",
             "sample",
-            meters.receiving(self._stored(noise), self._uncoded, 0),
+            meters.receiving(self._stored(noise), self._uncoded),
             "ofdm_rx, noise",
             idle,
             30,
