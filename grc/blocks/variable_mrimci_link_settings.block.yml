@@ -37,7 +37,9 @@ parameters:
 
 templates:
   imports: from gnuradio import mrimci
-  var_make: self.${id} = ${id} = mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers})
+  var_make: |-
+    ## While a file loads, GRC orders its variables by the bare words in this line.
+    self.${id} = ${id} = mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers})  # ${no_quotes(scheme)} ${no_quotes(code)}
   callbacks:
   - self.set_${id}(mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}))
 

@@ -26,9 +26,16 @@ float scale_for(const float* llrs, size_t count, float rate)
         return steps_per_llr;
     std::nth_element(sample.begin(), sample.begin() + size / 4, sample.begin() + size);
     const float quartile = std::max(sample[size / 4], 1e-30F);
+    const float largest =
+        std::max(*std::max_element(sample.begin(), sample.begin() + size), quartile);
     const float at_limit = 0.3F + 5 * rate * rate; // fits BPSK on AWGN
-    const bool usual = quartile > at_limit / 16 && quartile < at_limit * 3;
-    return usual ? steps_per_llr : steps_per_llr * at_limit / quartile;
+    // The corrections of min-sum would use up values that are all smaller than this.
+    constexpr float ample = 3;
+    const float wanted = std::max(at_limit, ample);
+    if (quartile > std::max(3 * at_limit, ample) || quartile < at_limit / 16)
+        return steps_per_llr * std::min(wanted / quartile, std::max(wanted * 4 / largest,
+                                                                    at_limit / quartile));
+    return steps_per_llr * std::max(1.0F, ample / largest);
 }
 
 //! A codeword that will decode keeps lowering its count of unsatisfied checks.

@@ -98,9 +98,7 @@ interval confidence_interval(double errors, double trials, double squared_errors
     constexpr double tail = 0.025;
     if (!(trials > 0))
         return {0, 1};
-    const double spread = frames > 1
-                              ? (squared_errors * frames - errors * errors) / (frames - 1)
-                              : squared_errors;
+    const double spread = squared_errors - (frames > 1 ? errors * errors / frames : 0);
     const bool mixed = errors > 0 && errors < trials;
     const double design_effect =
         std::max(1.0, mixed ? spread / (errors * (1 - errors / trials)) : burst);

@@ -3,16 +3,38 @@
 
 #include <gnuradio/mrimci/simd.h>
 
-#include <cppunit/extensions/HelperMacros.h>
+#include <cppunit/TestAssert.h>
 
+#include <algorithm>
+#include <array>
 #include <complex>
 #include <cstdint>
 #include <random>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gr::mrimci::testing {
+
+struct listed_test {
+    listed_test(const char* suite_name, const char* test_name, void (*body)()) noexcept
+        : suite(suite_name), name(test_name), run(body),
+          earlier(std::exchange(latest, this))
+    {
+    }
+
+    static listed_test* latest;
+    const char *suite, *name;
+    void (*run)();
+    listed_test* earlier;
+};
+
+//! Defines a CppUnit test. The suite is the name of its file.
+#define TEST(suite, name)                                                                \
+    static void test_##name();                                                           \
+    static const listed_test listed_##name(#suite, #name, test_##name);                  \
+    void test_##name()
 
 using samples = std::vector<std::complex<float>>;
 using bytes = std::vector<uint8_t>;
@@ -51,6 +73,14 @@ private:
     std::mt19937 d_engine;
     std::normal_distribution<float> d_normal;
 };
+
+inline double mean_power(const samples& values)
+{
+    double sum = 0;
+    for (const auto& value : values)
+        sum += std::norm(value);
+    return sum / static_cast<double>(values.size());
+}
 
 template <class Check>
 void on_every_target(Check check)

@@ -1,0 +1,269 @@
+"""mrimci doctor. It imports nothing of the package, since that may be what is broken."""
+
+import argparse
+import importlib.util
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Iterator, Optional
+
+_REBUILD = "rebuild and reinstall gr-mrimci from an empty build folder"
+_OPTIONAL = {
+    "matplotlib": "plot",
+    "scipy": "design and theory",
+    "tqdm": "ber",
+    "yaml": "reproduce",
+    "pyqtgraph": "the dashboard",
+    "mpi4py": "mpirun",
+}
+
+
+@dataclass
+class Finding:
+    check: str
+    status: str  # "ok", "warning" or "problem"
+    detail: str
+    fix: str = ""
+
+
+def _ask(python: str, code: str) -> tuple[bool, str]:
+    """Whether the code ran in a fresh interpreter, and the last line that it printed."""
+    try:
+        done = subprocess.run(
+            [python, "-c", code], capture_output=True, text=True, timeout=120, cwd="/"
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
+    return done.returncode == 0, lines[-1] if lines else f"exit status {done.returncode}"
+
+
+def _pybind_abi(extension: Path) -> Optional[str]:
+    """Extensions share their classes only if these names are equal."""
+    found = re.search(rb"__pybind11_internals_v\w+", extension.read_bytes())
+    return found[0].decode() if found else None
+
+
+class Doctor:
+    def __init__(self, package: Path, blocks: Path) -> None:
+        self.package, self.blocks = package, blocks
+        self.python = sys.executable
+        facts = package / "build.json"
+        self.built = json.loads(facts.read_text()) if facts.exists() else {}
+        self.extension = next(package.glob("_native*.so"), None)
+
+    def findings(self, radios: Optional[str]) -> Iterator[Finding]:
+        works, detail = _ask(self.python, "from gnuradio import gr; print(gr.version())")
+        if not works:
+            yield Finding(
+                "GNU Radio",
+                "problem",
+                f"{self.python} cannot import it: {detail}",
+                (
+                    "install GNU Radio 3.10, and unset any PYTHONHOME or PYTHONPATH that"
+                    " hides it"
+                ),
+            )
+            return
+        yield self._gnuradio_version(detail)
+        yield self._shell_python()
+        yield self._libraries()
+        yield self._pybind()
+        yield self._module()
+        yield self._block_path()
+        yield from self._optional_packages()
+        yield self._uhd()
+        if radios is not None:
+            yield self._radios(radios)
+
+    def _gnuradio_version(self, running: str) -> Finding:
+        built = self.built.get("gnuradio", "an unknown version")
+        same = re.findall(r"\d+", running)[:3] == re.findall(r"\d+", built)[:3]
+        return _judge(
+            "GNU Radio", same, f"version {running}; built for {built}", _REBUILD
+        )
+
+    def _shell_python(self) -> Finding:
+        first = shutil.which("python3") or self.python
+        works, _ = _ask(first, "import gnuradio.gr")
+        detail = (
+            f"{first} is first on PATH, and"
+            f" {'imports' if works else 'cannot import'} gnuradio"
+        )
+        return _judge(
+            "Python",
+            works,
+            detail,
+            f"run flowgraphs with {self.python}, or leave the pyenv or conda environment",
+            "warning",
+        )
+
+    def _libraries(self) -> Finding:
+        running = "{}.{}".format(*sys.version_info)
+        if not self.extension or self.built.get("python_version") != running:
+            detail = f"{self.package} has no extension for Python {running}"
+            return Finding("libraries", "problem", detail, _REBUILD)
+        listing = subprocess.run(
+            ["ldd", str(self.extension)], capture_output=True, text=True
+        ).stdout
+        lacking = sorted(set(re.findall(r"(\S+) => not found", listing)))
+        detail = f"not found: {', '.join(lacking)}" if lacking else "all found"
+        return _judge(
+            "libraries",
+            not lacking,
+            detail,
+            (
+                "add their folder to LD_LIBRARY_PATH or run ldconfig; if they are gone,"
+                f" {_REBUILD}"
+            ),
+        )
+
+    def _pybind(self) -> Finding:
+        _, path = _ask(
+            self.python, "from gnuradio.gr import gr_python; print(gr_python.__file__)"
+        )
+        ours, theirs = (
+            _pybind_abi(Path(each)) if each and Path(each).is_file() else None
+            for each in (self.extension, path)
+        )
+        detail = f"built with {self.built.get('pybind11')}" + (
+            "" if ours == theirs else f" as {ours}, but GNU Radio has {theirs}"
+        )
+        return _judge(
+            "pybind11",
+            ours == theirs,
+            detail,
+            f"install the pybind11 and the compiler that built GNU Radio, and {_REBUILD}",
+        )
+
+    def _module(self) -> Finding:
+        works, detail = _ask(
+            self.python, "from gnuradio import mrimci; print(mrimci.__path__[0])"
+        )
+        export = f"export PYTHONPATH={self.package.parents[1]}:$PYTHONPATH"
+        if works:
+            ours = Path(detail).resolve() == self.package.resolve()
+            return _judge(
+                "module",
+                ours,
+                f"flowgraphs import {detail}",
+                f"that is another copy; remove it, or: {export}",
+                "warning",
+            )
+        off_path = "cannot import name 'mrimci'" in detail
+        return Finding(
+            "module",
+            "problem",
+            "it is not on Python's search path" if off_path else detail,
+            export if off_path else _REBUILD,
+        )
+
+    def _block_path(self) -> Finding:
+        code = (
+            "from gnuradio import gr; from gnuradio.grc.core.Config import Config; import"
+            " json;print(json.dumps(Config(version=gr.version(),"
+            " prefs=gr.prefs()).block_paths))"
+        )
+        works, answer = _ask(self.python, code)
+        if not works:
+            return Finding(
+                "GRC",
+                "warning",
+                f"it does not start: {answer}",
+                "install GNU Radio Companion",
+            )
+        found = [
+            folder
+            for folder in json.loads(answer)
+            if any(Path(folder).rglob("mrimci_receiver.block.yml"))
+        ]
+        detail = (
+            f"the blocks are in {found[0]}" if found else "the blocks are not on its path"
+        )
+        return _judge(
+            "GRC",
+            bool(found),
+            detail,
+            f"export GRC_BLOCKS_PATH={self.blocks}:$GRC_BLOCKS_PATH",
+        )
+
+    def _optional_packages(self) -> Iterator[Finding]:
+        for name, use in _OPTIONAL.items():
+            if not importlib.util.find_spec(name):
+                yield Finding(
+                    name,
+                    "warning",
+                    f"missing, and needed for {use}",
+                    f"apt install python3-{name}",
+                )
+
+    def _uhd(self) -> Finding:
+        works, detail = _ask(
+            self.python, "from gnuradio import uhd; print(uhd.get_version_string())"
+        )
+        return _judge(
+            "UHD",
+            works,
+            detail,
+            "for USRPs, install GNU Radio with gr-uhd, and uhd-host",
+            "warning",
+        )
+
+    def _radios(self, args: str) -> Finding:
+        code = (
+            "from gnuradio import uhd; print([d.to_string() for d in"
+            f" uhd.find(uhd.device_addr_t({args!r}))])"
+        )
+        works, detail = _ask(self.python, code)
+        fix = "check the cable and power, and run uhd_images_downloader"
+        return _judge(
+            "radios",
+            works and detail != "[]",
+            "none found" if detail == "[]" else detail,
+            fix,
+        )
+
+
+def _judge(
+    check: str, good: bool, detail: str, fix: str, otherwise: str = "problem"
+) -> Finding:
+    return (
+        Finding(check, "ok", detail) if good else Finding(check, otherwise, detail, fix)
+    )
+
+
+def main(arguments: list[str], package: str, blocks: str) -> int:
+    parser = argparse.ArgumentParser(
+        prog="mrimci doctor",
+        description="find what is wrong with an installation",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--radios",
+        metavar="ARGS",
+        nargs="?",
+        const="",
+        help="also search for USRPs; without ARGS that broadcasts on the network",
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as one JSON document"
+    )
+    args = parser.parse_args(arguments)
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
+    findings = list(Doctor(Path(package), Path(blocks)).findings(args.radios))
+    if args.json:
+        print(
+            json.dumps({"findings": [asdict(finding) for finding in findings]}, indent=2)
+        )
+    else:
+        for finding in findings:
+            print(
+                f"{finding.status:8}{finding.check}: {finding.detail}"
+                + f"\n{'':8}fix: {finding.fix}" * bool(finding.fix)
+            )
+    return int(any(finding.status == "problem" for finding in findings))
