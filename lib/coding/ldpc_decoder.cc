@@ -9,33 +9,37 @@ namespace gr::mrimci {
 namespace {
 
 /*!
- * True LLRs of a channel near the code's limit suit the fixed scale. If most are far
- * larger or smaller, they are rescaled so that they neither all saturate nor all round
- * to zero. A lower quartile ignores a share of infinite ones.
+ * True LLRs suit the fixed scale, however large they are. LLRs that are off by a factor
+ * may all saturate or all round to zero; this is the scale for a second try on those.
+ * A low quantile ignores a share of infinite ones.
  */
 float scale_for(const float* llrs, size_t count, float rate)
 {
-    constexpr size_t stride =
-        7919; // a prime, so that no periodic layout hides a kind of bit
-    std::array<float, 32> sample{};
+    // A prime, so that no periodic layout hides a kind of bit.
+    const size_t stride = 7919 % count;
+    std::array<float, 64> sample{};
+    float largest = 0;
     size_t size = 0;
-    for (size_t i = 0, at = 0; i < sample.size(); ++i, at = (at + stride) % count)
-        if (std::abs(llrs[at]) > 0 && std::isfinite(llrs[at]))
-            sample[size++] = std::abs(llrs[at]);
+    for (size_t i = 0, at = 0; i < sample.size(); ++i) {
+        if (std::abs(llrs[at]) > 0 && std::isfinite(llrs[at])) {
+            sample[size] = std::max(std::abs(llrs[at]), 1e-30F);
+            largest = std::max(largest, sample[size++]);
+        }
+        at += stride;
+        at -= at >= count ? count : 0;
+    }
     if (size == 0)
         return steps_per_llr;
-    std::nth_element(sample.begin(), sample.begin() + size / 4, sample.begin() + size);
-    const float quartile = std::max(sample[size / 4], 1e-30F);
-    const float largest =
-        std::max(*std::max_element(sample.begin(), sample.begin() + size), quartile);
-    const float at_limit = 0.3F + 5 * rate * rate; // fits BPSK on AWGN
+    std::nth_element(sample.begin(), sample.begin() + size / 8, sample.begin() + size);
+    const float octile = sample[size / 8];
+
     // The corrections of min-sum would use up values that are all smaller than this.
     constexpr float ample = 3;
-    const float wanted = std::max(at_limit, ample);
-    if (quartile > std::max(3 * at_limit, ample) || quartile < at_limit / 16)
-        return steps_per_llr * std::min(wanted / quartile, std::max(wanted * 4 / largest,
-                                                                    at_limit / quartile));
-    return steps_per_llr * std::max(1.0F, ample / largest);
+    const float at_limit = 0.15F + 3 * rate * rate; // fits BPSK on AWGN
+    if (octile > std::max(3 * at_limit, ample) || largest < ample)
+        return steps_per_llr *
+               std::min(ample / octile, std::max(4 * ample / largest, at_limit / octile));
+    return steps_per_llr;
 }
 
 //! A codeword that will decode keeps lowering its count of unsatisfied checks.
@@ -67,8 +71,28 @@ public:
     void decode(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
                 stop_rule rule)
     {
-        prepare(code, batch);
-        std::array<bool, vector_bytes> done{};
+        const flags done = attempt(code, batch, steps_per_llr, iterations, rule);
+        for (size_t word = 0; word < batch.count; ++word) {
+            if (done[word])
+                continue;
+            const ldpc_batch one = batch.part(word, 1);
+            const size_t count = std::min(code.n, code.cycle);
+            const float scale =
+                scale_for(combined(code, one.llrs), count,
+                          static_cast<float>(code.k) / static_cast<float>(count));
+            if (scale == steps_per_llr || !attempt(code, one, scale, iterations, rule)[0])
+                batch.ok[word] = 0;
+        }
+    }
+
+private:
+    using flags = std::array<bool, vector_bytes>;
+
+    flags attempt(const ldpc_segment& code, const ldpc_batch& batch, float scale,
+                  int iterations, stop_rule rule)
+    {
+        prepare(code, batch, scale);
+        flags done{};
         size_t left = batch.count;
         stall_watch watch(code.rows() * code.lifting);
         for (int iteration = 1; iteration <= iterations && left > 0; ++iteration) {
@@ -89,27 +113,29 @@ public:
                 left -= done[word] ? 1 : 0;
             }
         }
-        for (size_t word = 0; word < batch.count; ++word)
-            batch.ok[word] &= done[word] ? 1 : 0;
+        return done;
     }
 
-private:
+    //! With the repetitions of each bit added up.
+    const float* combined(const ldpc_segment& code, const float* llrs)
+    {
+        if (code.n <= code.cycle)
+            return llrs;
+        // Limiting first keeps opposite infinities from making NaN.
+        d_combined.assign(code.cycle, 0);
+        for (size_t first = 0; first < code.n; first += code.cycle)
+            for (size_t i = 0; i < std::min(code.cycle, code.n - first); ++i)
+                d_combined[i] += std::isnan(llrs[first + i])
+                                     ? 0
+                                     : std::clamp(llrs[first + i], -1e30F, 1e30F);
+        return d_combined.data();
+    }
+
     //! Lays one codeword's channel values out by column.
-    void dematch(const ldpc_segment& code, const float* llrs, int8_t* out)
+    static void dematch(const ldpc_segment& code, const float* llrs, float scale,
+                        int8_t* out)
     {
         const size_t count = std::min(code.n, code.cycle);
-        if (code.n > code.cycle) {
-            // Limiting first keeps opposite infinities from making NaN.
-            d_combined.assign(count, 0);
-            for (size_t first = 0; first < code.n; first += count)
-                for (size_t i = 0; i < std::min(count, code.n - first); ++i)
-                    d_combined[i] += std::isnan(llrs[first + i])
-                                         ? 0
-                                         : std::clamp(llrs[first + i], -1e30F, 1e30F);
-            llrs = d_combined.data();
-        }
-        const float scale = scale_for(
-            llrs, count, static_cast<float>(code.k) / static_cast<float>(count));
         const size_t systematic = code.k - code.punctured;
         int8_t* parity = out + code.message_columns * code.lifting;
         std::fill_n(out, code.punctured, 0);
@@ -119,7 +145,7 @@ private:
         std::fill(parity + count - systematic, parity + code.rows() * code.lifting, 0);
     }
 
-    void prepare(const ldpc_segment& code, const ldpc_batch& batch)
+    void prepare(const ldpc_segment& code, const ldpc_batch& batch, float scale)
     {
         const size_t bits = (code.message_columns + code.rows()) * code.lifting;
         const size_t width = code.lifting * batch.count;
@@ -127,7 +153,8 @@ private:
         int8_t* channel = room_for(d_channel, bits * batch.count + vector_bytes);
         for (size_t word = 0; word < batch.count; ++word) {
             int8_t* single = batch.count == 1 ? channel : room_for(d_single, bits);
-            dematch(code, batch.llrs + word * batch.llr_stride, single);
+            dematch(code, combined(code, batch.llrs + word * batch.llr_stride), scale,
+                    single);
             for (size_t i = 0; batch.count > 1 && i < bits; ++i)
                 channel[i * batch.count + word] = single[i];
         }
@@ -196,10 +223,7 @@ void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iter
     const size_t together =
         code.lifting > 3 * vector_bytes / 4 ? 1 : 2 * vector_bytes / code.lifting;
     for (size_t first = 0; first < batch.count; first += together)
-        worker.decode(code,
-                      {batch.llrs + first * batch.llr_stride, batch.llr_stride,
-                       batch.message + first * batch.message_stride, batch.message_stride,
-                       batch.ok + first, std::min(together, batch.count - first)},
+        worker.decode(code, batch.part(first, std::min(together, batch.count - first)),
                       iterations, rule);
 }
 

@@ -55,6 +55,16 @@ struct ldpc_batch {
     size_t message_stride;
     uint8_t* ok; //!< cleared on failure, and otherwise left alone
     size_t count;
+
+    ldpc_batch part(size_t first, size_t size) const
+    {
+        return {llrs + first * llr_stride,
+                llr_stride,
+                message + first * message_stride,
+                message_stride,
+                ok + first,
+                size};
+    }
 };
 
 enum class stop_rule { never, on_success, on_success_or_stall };

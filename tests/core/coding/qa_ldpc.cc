@@ -145,6 +145,21 @@ TEST(qa_ldpc, the_scale_of_the_llrs_does_not_matter)
     CPPUNIT_ASSERT(decoded(code, certain) == std::pair(message, bytes{1}));
 }
 
+TEST(qa_ldpc, true_llrs_of_deep_fading_leave_no_floor)
+{
+    random_data random(6);
+    const ldpc_code code(4608, 4184);
+    const bytes messages = random.bits(20 * code.k());
+    for (const double mean : {80, 800}) {
+        std::vector<float> llrs = llrs_of(encoded(code, messages), 1);
+        for (float& llr : llrs) {
+            const float size = std::norm(random.gaussian(1, mean)[0]);
+            llr = llr * size + std::sqrt(2 * size) * random.normal();
+        }
+        CPPUNIT_ASSERT(decoded(code, llrs) == std::pair(messages, bytes(20, 1)));
+    }
+}
+
 TEST(qa_ldpc, zeros_and_noise_are_failures)
 {
     random_data random(5);

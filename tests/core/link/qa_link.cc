@@ -104,6 +104,14 @@ TEST(qa_link, every_scheme_and_code_carries_frames)
     });
 }
 
+TEST(qa_link, llrs_of_a_few_fixed_sizes_decode)
+{
+    const link_settings settings("ofdm:M=256", "olc:rate=0.95");
+    stream air;
+    air.send(settings, std::vector<size_t>(200, 519));
+    air.assert_all_arrive({settings});
+}
+
 TEST(qa_link, the_largest_frame_arrives)
 {
     assert_link_works({}, {65535});

@@ -4,8 +4,9 @@ figures:
   guide-tuned:
     title: design=tuned beside the paper's design
     levels: [8, 1, 26]
-    floor: 3.0e-4
-    errors: 100000
+    floor: 7.0e-4
+    errors: 400000
+    max_bits: 5.0e+8
     curves:
       4,2,4,1: {scheme: "mrim:W=1"}
       4,2,4,1 tuned: {scheme: "mrim:W=1,design=tuned"}
@@ -21,7 +22,7 @@ figures:
       - {text: "Gain for 4,2,2,4 at BER 1e-3", gain: ["4,2,2,4 tuned", "4,2,2,4"], at: 1.0e-3}
       - {text: "Gain for 4,2,4,4 at BER 1e-3", gain: ["4,2,4,4 tuned", "4,2,4,4"], at: 1.0e-3}
   guide-coded-mrim:
-    title: mrim 4,2,4,2 beside QPSK of the same efficiency
+    title: mrim 4,2,4,2 beside QPSK
     metric: fer
     scheme: mrim
     floor: 3.0e-3

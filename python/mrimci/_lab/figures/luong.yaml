@@ -1,5 +1,5 @@
 source: Luong, Ko and Choi, repeated MCIK-OFDM
-defaults: {levels: [0, 2.5, 45], floor: 5.0e-5}
+defaults: {levels: [0, 2.5, 47.5], floor: 2.0e-5}
 figures:
   luong-1:
     title: Symbol errors at 1 bit/s/Hz
