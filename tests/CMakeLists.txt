@@ -18,9 +18,30 @@ foreach(source IN LISTS core_tests)
     set_tests_properties(${folder}/${suite} PROPERTIES LABELS core TIMEOUT 900)
 endforeach()
 
+# Without libFuzzer these are only compiled, so that they do not rot.
+foreach(target IN ITEMS strings header receiver)
+    if(MRIMCI_SANITIZE MATCHES fuzzer)
+        add_executable(fuzz_${target} fuzz/${target}.cc)
+        target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_library(fuzz_${target} OBJECT fuzz/${target}.cc)
+    endif()
+    target_link_libraries(fuzz_${target} PRIVATE mrimci-core)
+endforeach()
+
+add_executable(core_link ${PROJECT_SOURCE_DIR}/examples/cpp/core_link.cc)
+target_link_libraries(core_link PRIVATE mrimci-core)
+
 if(MRIMCI_CORE_ONLY)
     return()
 endif()
+
+add_executable(block_tests core/main.cc blocks/qa_threads.cc)
+target_include_directories(block_tests PRIVATE core)
+target_link_libraries(block_tests PRIVATE gnuradio-mrimci PkgConfig::CPPUNIT Threads::Threads)
+target_compile_options(block_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+add_test(NAME blocks/qa_threads COMMAND block_tests)
+set_tests_properties(blocks/qa_threads PROPERTIES TIMEOUT 900)
 
 pkg_check_modules(UHD IMPORTED_TARGET uhd)
 if(UHD_FOUND)

@@ -34,6 +34,7 @@ templates:
   make: mrimci.subcarrier_deallocator(${settings})
 
 documentation: |
-  Drops the pilots and empty carriers, and gathers y and h into subblocks.
+  Drops the pilots and empty carriers, and gathers y and h into subblocks, one after \
+  another. A Zadoff-Chu sequence becomes part of h.
 
 file_format: 1

@@ -52,7 +52,6 @@ std::optional<cdouble> parse_cell(std::string cell)
 
 bool is_number(const std::string& cell) { return parse_cell(cell).has_value(); }
 
-//! Chosen from the last line, because titles and headers may hold any punctuation.
 char find_delimiter(const std::string& line)
 {
     for (const char delimiter : {';', '\t', '|', ','})
@@ -60,6 +59,17 @@ char find_delimiter(const std::string& line)
             return delimiter;
     const auto words = split_cells(line, ' ');
     return std::all_of(words.begin(), words.end(), is_number) ? ' ' : ';';
+}
+
+//! The last lines vote, because titles and headers may hold any punctuation.
+char choose_delimiter(const std::vector<std::pair<size_t, std::string>>& lines)
+{
+    std::string votes;
+    for (auto line = lines.rbegin(); line != lines.rend() && votes.size() < 3; ++line)
+        votes += find_delimiter(line->second);
+    return votes.size() == 3 && votes[1] == votes[2] ? votes[1]
+           : votes.empty()                           ? ','
+                                                     : votes[0];
 }
 
 std::vector<text_row> split_rows(const std::string& bytes)
@@ -76,7 +86,7 @@ std::vector<text_row> split_rows(const std::string& bytes)
     }
     if (lines.size() > 2 * most_codewords)
         check_table_shape(lines.size(), 1);
-    const char delimiter = lines.empty() ? ',' : find_delimiter(lines.back().second);
+    const char delimiter = choose_delimiter(lines);
     std::vector<text_row> rows;
     for (const auto& [line, content] : lines) {
         rows.push_back({line, split_cells(content, delimiter)});

@@ -1,0 +1,121 @@
+"""Users' own schemes: tables of codewords, and the output of mrimci design."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+from gnuradio import mrimci
+from scipy.io import savemat
+from support import Case, gaussian, main
+
+TABLE = np.array([[1.5 + 2j, 0], [0, -1 - 0.25j], [-2j, 1], [0.5, 0.5j]])
+LINES = ["1.5+2i,0", "0,-1-0.25i", "-2i,1", "0.5,0.5i"]
+
+
+class Codebook(Case):
+    def assert_reads_table(self, name):
+        expected = TABLE / np.sqrt(np.mean(np.abs(TABLE) ** 2))
+        np.testing.assert_allclose(
+            mrimci.scheme(f"codebook:file={name}").codewords(), expected, atol=1e-6
+        )
+
+    def test_binary_formats(self):
+        for table in (
+            TABLE,
+            TABLE.astype(np.complex64),
+            TABLE.astype(">c16"),
+            np.asfortranarray(TABLE),
+        ):
+            np.save("My Table, 1.npy", table)
+            self.assert_reads_table("My Table, 1.npy")
+        for options in {}, {"do_compression": True}, {"format": "4"}:
+            savemat("table.mat", {"C": TABLE}, **options)
+            self.assert_reads_table("table.mat")
+
+    def test_csv_as_programs_save_it(self):
+        plain = "\n".join(LINES)
+        np.savetxt("table.csv", TABLE, delimiter=",")
+        for content in [
+            Path("table.csv").read_bytes(),
+            plain.encode(),
+            plain.replace("\n", "\r\n").encode("utf-8-sig"),
+            plain.replace(",", ";").replace(".", ",").encode(),
+            plain.replace(",", "\t").encode("utf-16"),
+            ("first,second\n\n" + plain.replace("\n", "\n,\n") + "\n\n").encode(),
+            "\n".join(
+                '"' + line.replace(",", '","').replace("+", " + ") + '"' for line in LINES
+            ).encode(),
+        ]:
+            with self.subTest(content):
+                Path("table.csv").write_bytes(content)
+                self.assert_reads_table("table.csv")
+
+    def test_bad_tables_name_the_cause(self):
+        for cause, lines in {
+            "power of two": LINES[:3],
+            "(?i)duplicate|same|equal": LINES[:3] + LINES[:1],
+            "NaN": LINES[:3] + ["nan,1"],
+            "line 3": LINES[:2] + ["1,oops"] + LINES[3:],
+            "line 4": LINES[:3] + ["1"],
+        }.items():
+            Path("table.csv").write_text("\n".join(lines))
+            self.assertRaisesRegex(
+                ValueError, cause, mrimci.scheme, "codebook:file=table.csv"
+            )
+        np.save("cut.npy", TABLE)
+        Path("cut.npy").write_bytes(Path("cut.npy").read_bytes()[:-5])
+        for name in "cut.npy", "absent.csv", ".", "/dev/zero":
+            self.assertRaisesRegex(
+                ValueError, name, mrimci.scheme, f"codebook:file={name}"
+            )
+        self.assertRaisesRegex(ValueError, "65536", mrimci.codebook, np.arange(2**17))
+
+    def test_the_largest_table_decides_as_numpy_does(self):
+        s = mrimci.codebook(gaussian(self.rng, 65536, 4))
+        y = gaussian(self.rng, 20, 4)
+        words = s.codewords()
+        nearest = np.sum(np.abs(y[:, None] - words) ** 2, axis=2).argmin(axis=1)
+        np.testing.assert_array_equal(s.modulate(s.detect(y, 1)), words[nearest])
+
+    def test_mrim_as_a_codebook_decides_alike_and_carries_a_file(self):
+        mrim = mrimci.scheme("mrim")
+        np.save("mrim.npy", mrim.codewords())
+        loaded = mrimci.scheme("codebook:file=mrim.npy,index_bits=4")
+        h = gaussian(self.rng, 2000, 8)
+        y = h * mrim.modulate(self.rng.integers(0, 2, (2000, 12))) + 0.5 * gaussian(
+            self.rng, 2000, 8
+        )
+        np.testing.assert_array_equal(loaded.detect(y, h), mrim.detect(y, h))
+        np.testing.assert_allclose(
+            loaded.llr(y, h, 0.25, True), mrim.llr(y, h, 0.25, True), atol=2e-3
+        )
+
+        # The identifier follows the content, not the path.
+        data = self.random_file("data", 3000)
+        shutil.copy("mrim.npy", "copy.npy")
+        flags = "--code tlc:rate=0.5 --scheme codebook:index_bits=4,file="
+        self.cli(f"tx data -o air.cf32 {flags}mrim.npy")
+        self.cli(f"rx air.cf32 -o back {flags}copy.npy")
+        self.assertEqual(Path("back").read_bytes(), data)
+        np.save("mrim.npy", mrim.codewords()[::-1])
+        self.assertEqual(
+            self.cli_json(f"rx air.cf32 {flags}mrim.npy", 1)["frames_other"], 3
+        )
+
+    def test_a_designed_scheme_loads_and_is_better(self):
+        result = self.cli_json(
+            "design --scheme mrim:n=3,k=1,M=4,W=4 --starts 3 -o my.scheme"
+        )
+        self.assertEqual(
+            mrimci.scheme("@my.scheme").name, mrimci.scheme(result["scheme"]).name
+        )
+        bound = mrimci.theory.union_bound("@my.scheme", result["snr_db"])["ber"][0]
+        self.assertAlmostEqual(bound / 1e-3, 1, delta=0.1)
+        paper, designed = mrimci.ber(["mrim:n=3,k=1,M=4,W=4", "@my.scheme"], 18)["points"]
+        self.assertLess(designed["ber"], paper["ber"] / 2)
+        self.assert_refused("design --scheme im", "allowed: mrim")
+        self.assert_refused("design --scheme mrim:n=16,k=8", "too large")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""The GRC definitions, and every example through grcc."""
+
+import os
+import sys
+from pathlib import Path
+
+import yaml
+from gnuradio import gr, mrimci
+from grc_support import EXAMPLES, GrcCase
+from support import ROOT, main
+
+
+class Examples(GrcCase):
+    def figures(self, name, *flags):
+        lines = self.command(
+            sys.executable, self.compile(name), *flags
+        ).stdout.splitlines()
+        return {key: float(value) for key, value in map(str.split, lines)}
+
+    def test_every_example_compiles(self):
+        names = [path.stem for path in EXAMPLES.glob("*.grc")]
+        self.assertGreaterEqual(len(names), 8)
+        for name in names:
+            self.assertTrue(self.compile(name).exists())
+
+    def test_the_loopbacks_without_a_gui_lose_nothing(self):
+        for name in "loopback_console", "loopback_stages", "loopback_coded":
+            figures = self.figures(name)
+            self.assertEqual((figures["frames"], figures["fer"]), (200, 0), name)
+        self.assertGreater(figures["ber_raw"], 0.01)
+        noisy = self.figures("loopback_console", "--snr-db", "8")
+        self.assertTrue(noisy["ber"] > 1e-3 and 7 < noisy["snr_db"] < 8.5, noisy)
+
+    def test_the_space_time_loopback(self):
+        expected = mrimci.ber("ciod-mbm1", 8)["points"][0]["ber"]
+        self.assertAlmostEqual(
+            self.figures("space_time_loopback", "--snr-db", "8")["ber"] / expected,
+            1,
+            delta=0.15,
+        )
+
+    def test_the_loopback_follows_its_controls(self):
+        steps = (
+            "top.set_snr_db(25); top.set_scheme('remo'); top.set_code('olc:rate=1/2');"
+            " top.set_cfo(-2); top.set_ppm(20)"
+        )
+        arrived = (
+            "abs(top.dashboard.channel.carrier_offset() + 2) < 0.01 and"
+            " top.dashboard.monitor.window()['mode_bits'] == 0"
+        )
+        shown = self.run_gui(
+            "loopback", steps, f"{arrived} and top.dashboard.monitor.window()['ber'] == 0"
+        )
+        self.assertEqual(shown["frames_other"], 0)
+        self.assertRegex(shown["table"], r"BER</td><td align=right>0.00e\+00")
+
+    def test_grc_shows_bad_fields_before_anything_runs(self):
+        for block, field, value, cause in [
+            ("link", "scheme", "mrim:M=3", "M=3 is impossible; allowed: 2, 4"),
+            ("link", "fft_len", "100", "multiples of 64"),
+            ("tx", "payload_len", "0", "1 <= payload_len <= 65535"),
+            ("rx", "threads", "0", "1 <= threads <= 64"),
+            ("rx", "settings", "5", "link_settings"),
+        ]:
+            graph = yaml.safe_load((EXAMPLES / "loopback_console.grc").read_text())
+            next(each for each in graph["blocks"] if each["name"] == block)["parameters"][
+                field
+            ] = value
+            Path("bad.grc").write_text(yaml.dump(graph))
+            self.assertIn(cause, self.grcc("bad.grc", check=False).stdout)
+            self.assertFalse(os.path.exists("loopback_console.py"))
+
+    def test_every_block_has_a_documented_definition(self):
+        for name in mrimci.__all__:
+            made = getattr(mrimci, name)
+            if isinstance(made, type) and issubclass(made, gr.gr_python.basic_block):
+                definition = yaml.safe_load(
+                    (ROOT / f"grc/blocks/mrimci_{name}.block.yml").read_text()
+                )
+                self.assertGreater(len(definition["documentation"]), 80, name)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,192 @@
+"""mrimci tx, rx, loopback and info, on good files and on bad ones."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from gnuradio import mrimci
+from support import MRIMCI, Case, frames_of, gaussian, main
+
+FRAME = 9410  # samples, for 1000 bytes
+
+
+class Files(Case):
+    def setUp(self):
+        super().setUp()
+        self.data = self.random_file("data", 9500)
+
+    def capture(self, flags=""):
+        self.cli(f"tx data -o air.cf32 {flags}")
+        return np.fromfile("air.cf32", np.complex64)
+
+    def test_ten_megabytes_cross_the_channel_model_on_the_vector_path(self):
+        sent = self.random_file("big", 10_000_000)
+        result = self.cli_json("loopback big -o back --snr 30 --cfo 0.3")
+        self.assertTrue(Path("back").read_bytes() == sent)
+        self.assertEqual(
+            (result["frames_ok"], result["identical"], result["simd"]),
+            (10_000, True, mrimci.simd_targets()[0]),
+        )
+
+    def test_a_loopback_that_loses_data_says_so(self):
+        self.assertFalse(self.cli_json("loopback data --snr 5", 1)["identical"])
+        self.assertEqual(self.cli_json("loopback data --snr -20", 1)["frames_lost"], 10)
+        self.assertTrue(
+            self.cli_json("loopback data --snr 5 --code tlc:rate=0.5 --ppm -30")[
+                "identical"
+            ]
+        )
+
+    def test_every_format_returns_the_file(self):
+        link = (
+            "--scheme dm --code olc:rate=0.8 --fft-len 64 --data-carriers -20:-1,1:20"
+            " --pilot-carriers -22,22"
+        )
+        for name, again in (
+            ("a.cf32", link),
+            ("a.sc16", link),
+            ("a.sigmf-data", ""),
+            ("b.sigmf", ""),
+        ):
+            self.cli(f"tx data -o {name} --payload 777 --gap 50 {link}")
+            self.assertEqual(self.cli_json(f"rx {name} -o back {again}")["frames_ok"], 13)
+            self.assertEqual(Path("back").read_bytes(), self.data)
+        self.assertEqual(
+            json.loads(Path("a.sigmf-meta").read_text())["global"]["core:datatype"],
+            "cf32_le",
+        )
+        self.assertEqual(Path("a.cf32").stat().st_size, 2 * Path("a.sc16").stat().st_size)
+
+        Path("a.sc16").rename("other.sigmf-data")
+        Path("other.sigmf-meta").write_text('{"global": {"core:datatype": "ci16_le"}}')
+        self.assertTrue(self.cli_json(f"rx other.sigmf-meta {link}")["complete"])
+
+    def test_pipes(self):
+        samples = self.cli("tx - -o - --format sc16", input=self.data, text=False).stdout
+        self.assertEqual(
+            self.cli("rx - -o - --format sc16", input=samples, text=False).stdout,
+            self.data,
+        )
+
+    def test_missing_frames_are_reported_and_keep_their_place(self):
+        x = self.capture()
+        x[4 * FRAME + 2000 : 4 * FRAME + 3000] = 0
+        np.delete(x, np.r_[:FRAME, 2 * FRAME : 4 * FRAME, 7 * FRAME : 8 * FRAME]).tofile(
+            "air.cf32"
+        )
+        result = self.cli_json("rx air.cf32 -o back", 1)
+        self.assertEqual(result["missing"], [[0, 1000], [2000, 5000], [7000, 8000]])
+        self.assertEqual(
+            [result[f"frames_{kind}"] for kind in ("ok", "bad", "lost")], [5, 1, 4]
+        )
+        expected = bytearray(self.data)
+        for first, end in result["missing"]:
+            expected[first:end] = bytes(end - first)
+        self.assertEqual(Path("back").read_bytes(), expected)
+
+    def test_a_file_is_never_silently_shortened(self):
+        x = self.capture()
+        for kept, cause in (
+            (x[: 9 * FRAME], "unknown number at 9000"),
+            (x[: 5 * FRAME // 2], "truncated"),
+            (x[9 * FRAME :], "unknown number at 0"),
+        ):
+            kept.tofile("air.cf32")
+            self.assert_refused("rx air.cf32 -o back", cause, 1)
+
+    def test_packets_from_a_flowgraph_are_joined(self):
+        np.concatenate(
+            frames_of(mrimci.link_settings(), [b"one", b"two", b"three"])[1:]
+        ).tofile("air.cf32")
+        self.assertEqual(self.cli("rx air.cf32 -o -").stdout, "twothree")
+
+    def test_a_bad_capture_gets_its_likely_cause_and_spares_the_output(self):
+        x = self.capture()
+        captures = [
+            (np.zeros(0), "is empty", 2),
+            (np.rint(x.view(np.float32) * 32767).astype("<i2"), "--format sc16", 2),
+            ((x.imag + 1j * x.real).astype(np.complex64), "I and Q are swapped", 2),
+            (
+                np.frombuffer(self.rng.bytes(99_999), np.uint8),
+                "does not look like cf32",
+                2,
+            ),
+            (x[:300], "truncated", 1),
+            (0 * x, "zeros", 1),
+            (gaussian(self.rng, 99_999).astype(np.complex64), "too weak", 1),
+            (
+                x * np.exp(0.6j * np.arange(len(x))).astype(np.complex64),
+                "--max-offset",
+                1,
+            ),
+            (self.capture("--fft-len 256"), "--fft-len 256", 1),
+            (
+                self.capture("--scheme remo --code tlc:rate=0.5"),
+                "--scheme remo --code tlc:rate=1/2",
+                1,
+            ),
+        ]
+        Path("back").write_text("precious")
+        for samples, cause, status in captures:
+            samples.tofile("bad.cf32")
+            self.assert_refused("rx bad.cf32 -o back", cause, status)
+            self.assertEqual(Path("back").read_text(), "precious")
+        captures[2][0].tofile("swapped.cf32")
+        self.cli("rx swapped.cf32 --swap-iq")
+
+    def test_bad_usage_names_the_value_and_spares_the_output(self):
+        Path("old").write_text("precious")
+        Path("empty").touch()
+        Path("bad.sigmf-meta").write_text('{"global": {"core:datatype": "cu8"}}')
+        Path("bad.sigmf-data").touch()
+        for line, cause in {
+            "tx absent -o old": "absent: No such file",
+            "tx empty -o old": "empty is empty",
+            "tx old -o old": "also the input",
+            "tx data -o old --scheme mrim:M=5": "M=5 is impossible; allowed: 2, 4",
+            "tx data -o old --payload 65536": "1 to 65535",
+            "tx data -o old --payload 65535 --scheme remo:n=16 --code olc:rate=0.05": (
+                "allowed: 1 to"
+            ),
+            "tx data -o no/folder": "no directory",
+            "tx data -o - --format sigmf": "pipe",
+            "tx data": "-o OUT or --usrp",
+            "rx absent -o old": "No such file",
+            "rx data -o old --detector best": "'best' is unknown",
+            "rx bad.sigmf-meta -o old": "cu8",
+            "loopback --snr nan -o old": "'nan' is impossible",
+            "loopback --taps 0 -o old": "--taps",
+            "info --scheme ofdm --code tlc:rate=0.5": "no index bits",
+            "frobnicate": "invalid choice",
+        }.items():
+            self.assert_refused(line, cause)
+            self.assertEqual(Path("old").read_text(), "precious")
+
+    def test_a_full_disk_or_a_closed_pipe_is_an_error(self):
+        self.capture()
+        for line in "tx data", "rx air.cf32", "loopback data":
+            self.assert_refused(f"{line} -o /dev/full", "No space left")
+        reader, writer = os.pipe()
+        os.close(reader)
+        for line in "tx data -o -", "rx air.cf32 -o -", "info":
+            self.assertIn("Broken pipe", self.cli(line, 2, stdout=writer).stderr)
+        os.close(writer)
+
+    def test_info_and_the_scalar_path(self):
+        facts = self.cli_json("info")
+        self.assertEqual(
+            (facts["frame_samples"], facts["data_carriers"], facts["pilot_carriers"]),
+            (FRAME, 96, 8),
+        )
+        self.assertEqual(self.cli_json("info --scheme ciod-mbm2")["efficiency"], 3.5)
+        scalar = subprocess.check_output(
+            [MRIMCI, "loopback", "data", "--json"],
+            env={**os.environ, "MRIMCI_SIMD": "scalar"},
+        )
+        self.assertEqual(json.loads(scalar)["simd"], "scalar")
+
+
+if __name__ == "__main__":
+    main()

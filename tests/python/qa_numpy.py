@@ -1,0 +1,95 @@
+"""The numpy API: shapes, and arrays of every kind."""
+
+import numpy as np
+from gnuradio import mrimci
+from hypothesis import given
+from hypothesis import strategies as st
+from support import Case, gaussian, main, quick_properties
+
+
+class Numpy(Case):
+    def test_shapes_and_types(self):
+        s = mrimci.scheme("mrim:n=4,k=2,M=4,W=2")
+        self.assertEqual((s.bits_per_subblock, s.subcarriers), (12, 8))
+        for leading in (5,), (0,), (), (2, 3):
+            bits = self.rng.integers(0, 2, (*leading, 12), np.uint8)
+            x = s.modulate(bits)
+            results = [(a.shape, a.dtype) for a in (x, s.detect(x, 1), s.llr(x, 1, 0.1))]
+            self.assertEqual(
+                results,
+                [
+                    ((*leading, 8), np.complex64),
+                    ((*leading, 12), np.uint8),
+                    ((*leading, 12), np.float32),
+                ],
+            )
+            np.testing.assert_array_equal(s.llr(x, 1, 0.1, index=bits[..., :4]) < 0, bits)
+
+    def test_other_types_orders_and_strides_read_alike(self):
+        s, code = mrimci.scheme(), mrimci.ldpc_code(60, 12)
+        bits = self.rng.integers(0, 2, (40, 12), np.uint8)
+        h = gaussian(self.rng, 40, 8).astype(np.complex64)
+        y = (h * s.modulate(bits) + 0.3 * gaussian(self.rng, 40, 8)).astype(np.complex64)
+        llr = 4 - 8.0 * code.encode(bits)
+        forms = [
+            np.asfortranarray,
+            lambda a: a.tolist(),
+            lambda a: a.astype(np.result_type(a, np.float64)),
+            lambda a: a.astype(a.dtype.newbyteorder()),
+            lambda a: np.repeat(a, 2, axis=1)[:, ::2],
+            lambda a: a[::-1, ::-1].copy()[::-1, ::-1],
+        ]
+        for form in forms:
+            np.testing.assert_array_equal(s.modulate(form(bits)), s.modulate(bits))
+            np.testing.assert_array_equal(s.llr(form(y), form(h), 0.1), s.llr(y, h, 0.1))
+            np.testing.assert_array_equal(code.decode(form(llr))[0], bits)
+
+    def test_what_cannot_be_read_is_refused(self):
+        s, code, x = mrimci.scheme(), mrimci.ldpc_code(60, 12), np.ones((3, 8))
+        cases = {
+            r"shape \(3, 8\)": lambda: s.modulate(x),
+            "holds 256": lambda: s.modulate([256] * 12),
+            "holds 0.5": lambda: s.modulate([0.5] * 12),
+            "0 and 1": lambda: s.modulate(np.full(12, 2, np.uint8)),
+            "dtype <U1": lambda: s.detect([["a"] * 8], 1),
+            r"h has shape \(2, 8\)": lambda: s.detect(x, x[:2]),
+            "NaN": lambda: s.detect(x * np.nan, 1),
+            "noise_var=0": lambda: s.llr(x, x, 0),
+            "index has shape": lambda: s.llr(x, x, 1, index=np.zeros((3, 3))),
+            "dtype complex128": lambda: code.decode(np.ones(60, complex)),
+            "iterations=0": lambda: code.decode(np.ones(60), 0),
+            "n=1099511627776": lambda: mrimci.ldpc_code(2**40, 5),
+            "k=2.5": lambda: mrimci.ldpc_code(9, 2.5),
+            "cannot be a int": lambda: mrimci.scheme(4),
+        }
+        for cause, call in cases.items():
+            self.assertRaisesRegex((ValueError, TypeError), cause, call)
+
+    @quick_properties
+    @given(
+        st.integers(2, 12),
+        st.data(),
+        st.sampled_from([2, 4, 8, 16, 64]),
+        st.sampled_from([1, 2, 4, 8]),
+        st.integers(1, 300),
+    )
+    def test_any_mrim_returns_its_bits(self, n, data, order, modes, count):
+        s = mrimci.scheme(
+            f"mrim:n={n},k={data.draw(st.integers(1, n))},M={order},W={modes}"
+        )
+        bits = self.rng.integers(0, 2, (count, s.bits_per_subblock))
+        h = np.exp(2j * np.pi * self.rng.random((count, s.subcarriers)))
+        np.testing.assert_array_equal(s.detect(h * s.modulate(bits), h), bits)
+
+    def test_a_space_time_scheme_is_y_equals_h_x(self):
+        s = mrimci.scheme("ciod-mbm2:nt=4,nrf=2,M=4,nr=3")
+        bits = self.rng.integers(0, 2, (50, s.bits_per_block))
+        h = gaussian(self.rng, 50, 3, s.paths)
+        np.testing.assert_array_equal(s.detect(h @ s.modulate(bits), h), bits)
+        signals, _ = s.encode(bits)
+        per_antenna = s.modulate(bits).reshape(50, s.antennas, s.states, 2).sum(axis=2)
+        np.testing.assert_array_equal(signals, per_antenna.transpose(0, 2, 1))
+
+
+if __name__ == "__main__":
+    main()
