@@ -204,6 +204,30 @@ HWY_INLINE floats sum_of_slots(const int32_t* sites, size_t slots, size_t modes,
     return sum;
 }
 
+//! What a pattern's cost is summed from: `slots` of these costs per group, as listed.
+struct pattern_parts {
+    const int32_t* list;
+    size_t slots;
+    rows costs;
+};
+
+//! The sites themselves, or else the shared halves, which are summed into `spare`.
+HWY_INLINE pattern_parts parts_of_patterns(const component_tables& part, rows costs,
+                                           size_t modes, rows spare)
+{
+    if (part.halves.empty())
+        return {part.site_of.data(), static_cast<size_t>(part.slots), costs};
+    const size_t slots = part.half_slots();
+    const size_t stride = part.modes();
+    const int32_t* sites = part.halves.data();
+    for (size_t half = 0, count = part.half_count(); half < count; ++half, sites += slots)
+        for (size_t mode = 0; mode < modes; ++mode)
+            spare.set(half * stride + mode,
+                      sum_of_slots(sites, slots - (sites[slots - 1] < 0 ? 1 : 0), stride,
+                                   costs + mode));
+    return {part.half_of.data(), 2, spare};
+}
+
 //! The first term of the site that each lane's pattern gives to a slot.
 HWY_INLINE ints first_term_of_slot(const component_tables& part, size_t slot,
                                    ints pattern)

@@ -80,13 +80,14 @@ struct nearest_of_pairs {
 };
 
 //! The index is the pattern followed by each group's mode, as one number.
-HWY_INLINE ints best_index(const component_tables& part, rows costs, int mode_bits)
+HWY_INLINE ints best_index(const component_tables& part, rows terms, int mode_bits,
+                           rows halves)
 {
+    auto [sites, slots, costs] =
+        parts_of_patterns(part, terms, size_t{1} << mode_bits, halves);
     const size_t patterns = part.patterns();
     const size_t groups = part.groups;
-    const size_t slots = part.slots;
     const size_t stride = part.modes();
-    const int32_t* sites = part.site_of.data();
     best_choice best{hn::Set(df, impossible), hn::Zero(di)};
     for (size_t pattern = 0; pattern < patterns; ++pattern) {
         floats total = hn::Zero(df);
@@ -106,7 +107,8 @@ HWY_INLINE ints best_index(const component_tables& part, rows costs, int mode_bi
 
 //! The Max-Log detector lets each site use its own best mode while it picks the
 //! pattern, and only then asks the slots of a group to agree on one.
-HWY_INLINE ints index_in_stages(const component_tables& part, rows costs, rows spare)
+HWY_INLINE ints index_in_stages(const component_tables& part, rows costs, rows spare,
+                                rows halves)
 {
     const size_t modes = part.modes();
     for (size_t term = 0; term < part.sites * modes; term += modes) {
@@ -115,7 +117,7 @@ HWY_INLINE ints index_in_stages(const component_tables& part, rows costs, rows s
             lowest = hn::Min(lowest, costs[term + mode]);
         spare.set(term, lowest);
     }
-    const ints pattern = best_index(part, spare, 0);
+    const ints pattern = best_index(part, spare, 0, halves);
 
     ints index = pattern;
     for (int group = 0; group < part.groups; ++group) {
@@ -151,7 +153,7 @@ struct detection {
     detector_kind kind;
     float scale;
     uint8_t* bits;
-    rows statistics, costs, decisions, spare;
+    rows statistics, costs, decisions, spare, halves;
 
     HWY_INLINE void operator()(size_t first) const
     {
@@ -160,8 +162,8 @@ struct detection {
             rate_terms(part);
             const bool staged = kind == detector_kind::maxlog && part.mode_bits > 0;
             write_bits(part,
-                       staged ? index_in_stages(part, costs, spare)
-                              : best_index(part, costs, part.mode_bits),
+                       staged ? index_in_stages(part, costs, spare, halves)
+                              : best_index(part, costs, part.mode_bits, halves),
                        bits + first);
         }
     }
@@ -216,15 +218,25 @@ void detect_kernel(const scheme_tables& tables, const observations& in,
                    detector_kind kind, float noise_var, uint8_t* bits)
 {
     size_t terms = 0;
-    for (const auto& part : tables.components)
+    size_t halves = 0;
+    for (const auto& part : tables.components) {
         terms = std::max<size_t>(terms, part.sites << part.mode_bits);
+        halves = std::max(halves, part.half_count() << part.mode_bits);
+    }
     const size_t statistic_rows = tables.statistic_row_count();
-    const rows statistics{kernel_scratch((statistic_rows + 3 * terms) * lanes)};
+    const rows statistics{kernel_scratch((statistic_rows + 3 * terms + halves) * lanes)};
     const rows costs = statistics + statistic_rows;
     const float scale = kind == detector_kind::llr ? 1 / noise_var : 1;
-    const detection step{
-        tables,           in, kind, scale, bits, statistics, costs, costs + terms,
-        costs + 2 * terms};
+    const detection step{tables,
+                         in,
+                         kind,
+                         scale,
+                         bits,
+                         statistics,
+                         costs,
+                         costs + terms,
+                         costs + 2 * terms,
+                         costs + 3 * terms};
     for_each_vector(in.count, step);
 }
 

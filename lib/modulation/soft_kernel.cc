@@ -103,6 +103,7 @@ public:
             {&d_bit_costs, terms * d_bit_rows},
             {&d_work, std::max(part.labels(), part.patterns())},
             {&d_group_sums, d_group_modes + part.groups},
+            {&d_halves, part.half_count() * d_modes},
             {&d_mode_costs, d_group_modes},
             {&d_use_costs, d_uses * d_modes},
             {&d_out, 2 * static_cast<size_t>(tables.bits())}};
@@ -156,21 +157,21 @@ private:
         const size_t patterns = d_part.patterns();
         const rows sums = d_group_sums;
         const rows group_totals = sums + d_group_modes;
-        const rows totals = d_totals;
         const rows mode_costs = d_mode_costs;
         const rows use_costs = d_use_costs;
         fill_impossible(mode_costs, d_group_modes);
         if (WeighUses)
             fill_impossible(use_costs, d_uses * modes);
 
-        const int32_t* sites = d_part.site_of.data();
+        auto [sites, summed, totals] =
+            parts_of_patterns(d_part, d_totals, modes, d_halves);
         const int32_t* uses = d_part.use_of.data();
         for (size_t pattern = 0; pattern < patterns; ++pattern) {
             floats total = hn::Zero(df);
-            for (size_t group = 0; group < groups; ++group, sites += slots) {
+            for (size_t group = 0; group < groups; ++group, sites += summed) {
                 floats any_mode = hn::Zero(df);
                 for (size_t mode = 0; mode < modes; ++mode) {
-                    const floats sum = sum_of_slots(sites, slots, modes, totals + mode);
+                    const floats sum = sum_of_slots(sites, summed, modes, totals + mode);
                     sums.set(group * modes + mode, sum);
                     any_mode = mode ? Either::combine(any_mode, sum) : sum;
                 }
@@ -255,7 +256,7 @@ private:
     const soft_request d_request;
     float* const d_llrs;
     const size_t d_modes, d_group_modes, d_bit_rows, d_uses;
-    rows d_statistics{}, d_totals{}, d_bit_costs{}, d_work{}, d_group_sums{},
+    rows d_statistics{}, d_totals{}, d_bit_costs{}, d_work{}, d_group_sums{}, d_halves{},
         d_mode_costs{}, d_use_costs{}, d_out{};
 };
 

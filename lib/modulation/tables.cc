@@ -77,6 +77,28 @@ void add_patterns(const component& part, component_tables& tables, scheme_tables
     }
 }
 
+void share_halves(component_tables& tables)
+{
+    constexpr int fewest_patterns = 256;
+    if (tables.patterns() < fewest_patterns || tables.slots < 4)
+        return;
+    // The second half is the longer. The first is padded with -1.
+    const size_t slots = tables.slots;
+    std::map<std::vector<int32_t>, int32_t> numbers;
+    for (size_t first = 0; first < tables.site_of.size(); first += slots) {
+        const int32_t* sites = &tables.site_of[first];
+        for (std::vector<int32_t> half :
+             {std::vector(sites, sites + slots / 2),
+              std::vector(sites + slots / 2, sites + slots)}) {
+            half.resize(slots - slots / 2, -1);
+            const auto [known, is_new] = numbers.try_emplace(half, numbers.size());
+            if (is_new)
+                tables.halves.insert(tables.halves.end(), half.begin(), half.end());
+            tables.half_of.push_back(known->second);
+        }
+    }
+}
+
 void add_weights(const std::vector<double>& point, double scale,
                  std::vector<float>& weights)
 {
@@ -129,6 +151,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     tables.slots = static_cast<int>(part.table[0].size()) / part.groups;
     tables.dimensions = static_cast<int>(first_site.coordinates.size());
     add_patterns(part, tables, all);
+    share_halves(tables);
     tables.writes = static_cast<int>(tables.targets.size()) / tables.sites;
 
     for (const auto& points : part.alphabets) {

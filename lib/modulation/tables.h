@@ -34,6 +34,11 @@ struct component_tables {
     std::vector<float> paired_weights;  //!< [alphabet][pair][dimension][x², -2x]
     std::vector<int32_t> paired_labels; //!< [alphabet][pair][x, -x]
 
+    //! Among thousands of patterns each half recurs often, so its sum is made once.
+    std::vector<int32_t>
+        halves; //!< [half][its slots]: sites, or empty if patterns are few
+    std::vector<int32_t> half_of; //!< [pattern][group][first or second]
+
     //! A use is a (slot, site) pair that some pattern has.
     std::vector<int32_t> use_of; //!< [pattern][group][slot]
     std::vector<int32_t> uses;   //!< [use][slot among all groups, site]
@@ -46,6 +51,8 @@ struct component_tables {
     int patterns() const { return 1 << pattern_bits; }
     int modes() const { return 1 << mode_bits; }
     int labels() const { return 1 << label_bits; }
+    size_t half_slots() const { return slots - slots / 2; }
+    size_t half_count() const { return halves.size() / half_slots(); }
     int all_slots() const { return groups * slots; }
 };
 

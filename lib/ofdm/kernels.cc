@@ -15,16 +15,18 @@ namespace gr::mrimci::HWY_NAMESPACE {
 
 void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
-    const cdouble turn = std::polar(1.0, step);
-    std::array<cdouble, lanes> start{std::polar(1.0, phase)};
-    cdouble leap = turn;
-    for (size_t known = 1; known < lanes; known *= 2, leap *= leap)
-        for (size_t i = 0; i < known; ++i)
-            start[known + i] = start[i] * leap;
-    std::copy(start.begin(), start.end(), out);
-    const complexes first = load_complex(out);
-    cdouble offset = leap;
-    for (size_t i = lanes; i < count; i += lanes, offset *= leap)
+    // Each bit of a lane's number adds its power of the step.
+    complexes first = broadcast(phasor(phase));
+    cdouble leap = std::polar(1.0, step);
+    for (int32_t bit = 1; bit < static_cast<int32_t>(lanes); bit *= 2, leap *= leap) {
+        const auto has_bit =
+            hn::RebindMask(df, hn::TestBit(hn::Iota(di, 0), hn::Set(di, bit)));
+        const complexes turned = times(first, broadcast(cfloat(leap)));
+        first = {hn::IfThenElse(has_bit, turned.re, first.re),
+                 hn::IfThenElse(has_bit, turned.im, first.im)};
+    }
+    cdouble offset = 1;
+    for (size_t i = 0; i < count; i += lanes, offset *= leap)
         store_complex(times(first, broadcast(cfloat(offset))), out + i);
 }
 

@@ -3,6 +3,29 @@
 #include <algorithm>
 
 namespace gr::mrimci {
+namespace {
+
+// Most angles here are small, and the library's functions are slow. The series are good
+// to a milliradian.
+constexpr float small_angle = 0.3F;
+
+float angle_of(cfloat value)
+{
+    if (!(std::abs(value.imag()) < small_angle * value.real()))
+        return std::arg(value);
+    const float tangent = value.imag() / value.real();
+    return tangent * (1 - tangent * tangent / 3);
+}
+
+cfloat turn_by(float angle)
+{
+    const float square = angle * angle;
+    return std::abs(angle) < small_angle
+               ? cfloat(1 - square / 2, angle * (1 - square / 6))
+               : std::polar(1.0F, angle);
+}
+
+} // namespace
 
 //! Adds the whole turns that the pilots, or else the last segment, suggest.
 double phase_tracker::unwrap(const segment_phases& segment) const
@@ -13,19 +36,17 @@ double phase_tracker::unwrap(const segment_phases& segment) const
     if (segment.symbols < enough_symbols || segment.pilot_variance == 0)
         return nearest;
 
-    double best = nearest;
-    float best_match = 0;
-    for (const double turn : {nearest, nearest - 2 * pi, nearest + 2 * pi}) {
-        const cfloat step = phasor(-turn / segment.duration);
-        cfloat sum = 0;
-        for (size_t i = segment.symbols; i-- > 0;)
-            sum = sum * step + segment.values[i];
-        if (std::norm(sum) > best_match) {
-            best_match = std::norm(sum);
-            best = turn;
-        }
-    }
-    return best;
+    // The three sums run side by side, as each step waits for the one before.
+    const std::array<double, 3> turns{nearest, nearest - 2 * pi, nearest + 2 * pi};
+    const cfloat step = turn_by(static_cast<float>(-nearest / segment.duration));
+    const cfloat whole = std::polar(1.0F, static_cast<float>(2 * pi / segment.duration));
+    const std::array<cfloat, 3> steps{step, step * whole, step * std::conj(whole)};
+    std::array<cfloat, 3> sums{};
+    for (size_t i = segment.symbols; i-- > 0;)
+        for (size_t candidate = 0; candidate < sums.size(); ++candidate)
+            sums[candidate] = sums[candidate] * steps[candidate] + segment.values[i];
+    const auto weaker = [](cfloat a, cfloat b) { return std::norm(a) < std::norm(b); };
+    return turns[std::max_element(sums.begin(), sums.end(), weaker) - sums.begin()];
 }
 
 //! The best estimate of a random walk that is zero at both ends, from noisy samples.
@@ -45,6 +66,11 @@ void phase_tracker::smooth(std::array<float, frame_shape::segment>& wander,
         (d_neighbour_products - std::sqrt(d_product_noise)) / std::max(d_pairs, 1.0);
     const double step_variance =
         std::max(spread, 0.0) / std::max(segment.duration / 6 - 0.5, 0.5);
+
+    if (step_variance == 0) {
+        wander.fill(0);
+        return;
+    }
 
     // A tridiagonal system: (2 + trust) x[i] - x[i-1] - x[i+1] = trust × wander[i].
     const auto trust = static_cast<float>(std::min(step_variance / variance, 1e6));
@@ -69,14 +95,14 @@ void phase_tracker::track(segment_phases& segment)
     cfloat line = phasor(d_recent_step * segment.first_time);
     std::array<float, frame_shape::segment> wander{};
     for (size_t i = 0; i < segment.symbols; ++i, line *= step) {
-        wander[i] = std::arg(segment.values[i] * std::conj(line));
+        wander[i] = angle_of(segment.values[i] * std::conj(line));
         segment.values[i] = line;
     }
     if (segment.pilot_variance == 0)
         return;
     smooth(wander, segment);
     for (size_t i = 0; i < segment.symbols; ++i)
-        segment.values[i] *= std::polar(1.0F, wander[i]);
+        segment.values[i] *= turn_by(wander[i]);
 }
 
 } // namespace gr::mrimci

@@ -41,18 +41,20 @@ def _silenced() -> Iterator[None]:
                 os.close(copy)
 
 
-class _RoomyTransmitter(digital.ofdm_tx):
-    """With the default buffers, ofdm_tx cannot send 1000 bytes."""
+def _with_large_buffers(kind: Any) -> Any:
+    """With the default buffers, ofdm_tx and ofdm_rx cannot carry 1000 bytes."""
 
-    def connect(self, *points: Any) -> None:
-        for point in points:
-            block = point[0] if isinstance(point, tuple) else point
-            if block is not self:
-                with _silenced():
-                    block.set_min_output_buffer(
-                        2**18 // block.output_signature().sizeof_stream_item(0)
-                    )
-        super().connect(*points)
+    class Roomy(kind):
+        def connect(self, *points: Any) -> None:
+            for point in points:
+                block = point[0] if isinstance(point, tuple) else point
+                if hasattr(block, "nitems_read"):
+                    item = block.output_signature().sizeof_stream_item(0)
+                    block.set_min_output_buffer(2**19 // max(item, 1))
+            super().connect(*points)
+
+    with _silenced():
+        return Roomy(**_LAYOUT)
 
 
 def _sending(payload: int, packets: int, sink: Any) -> Any:
@@ -60,7 +62,7 @@ def _sending(payload: int, packets: int, sink: Any) -> Any:
     graph = gr.top_block()
     framer = blocks.stream_to_tagged_stream(1, 1, payload, "packet_len")
     graph.connect(
-        blocks.vector_source_b(data), framer, _RoomyTransmitter(**_LAYOUT), sink
+        blocks.vector_source_b(data), framer, _with_large_buffers(digital.ofdm_tx), sink
     )
     return graph
 
@@ -79,13 +81,19 @@ def ofdm_tx() -> Meter:
     )
 
 
-def ofdm_rx_on(path: Path) -> Meter:
+def ofdm_rx_on(path: Path, bytes_per_sample: float = 0) -> Meter:
+    """A run counts only if it delivers most of the payload: dropping it is cheap."""
+
     def meter() -> float:
         graph = gr.top_block()
-        source = file_source(path)
-        graph.connect(source, digital.ofdm_rx(**_LAYOUT), blocks.null_sink(1))
+        source, sink = file_source(path), blocks.null_sink(1)
+        graph.connect(source, _with_large_buffers(digital.ofdm_rx), sink)
         with _silenced():
-            return steady_rate(graph, source)
+            source.set_min_output_buffer(2**16)
+            rate = steady_rate(graph, source)
+        return rate * (
+            sink.nitems_read(0) >= 0.5 * bytes_per_sample * source.nitems_written(0)
+        )
 
     return meter
 
@@ -99,7 +107,7 @@ def ofdm_rx(folder: Path, payload: int) -> Meter:
         samples = np.pad(packets, ((0, 0), (0, gap))).ravel()
         path = folder / f"stock-{payload}-{gap}"
         (samples + noise(len(samples), voltage)).tofile(path)
-        meters.append(ofdm_rx_on(path))
+        meters.append(ofdm_rx_on(path, payload * len(packets) / len(samples)))
     return lambda: max(meter() for meter in meters)
 
 

@@ -69,12 +69,15 @@ def _with_negative_values(arguments: list[str]) -> list[str]:
     return joined
 
 
+def parse(arguments: list[str]) -> argparse.Namespace:
+    parser = _parser(arguments[0] if arguments else "")
+    return parser.parse_args(_with_negative_values(arguments))
+
+
 def main(arguments: list[str]) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        args = _parser(arguments[0] if arguments else "").parse_args(
-            _with_negative_values(arguments)
-        )
+        args = parse(arguments)
         status: int = args.run(args)
         sys.stdout.flush()
         return status

@@ -29,6 +29,7 @@ std::vector<std::string> small_schemes()
                                    "mrim:n=2,k=2,M=2",
                                    "mrim:n=7,k=2,M=2,W=1",
                                    "mrim:n=16,k=1,M=2",
+                                   "im:n=11,k=5,M=2",
                                    "mrim:n=2,k=1,M=64,W=1",
                                    "mrim:design=tuned",
                                    "mrim:patterns=1001/0110",
