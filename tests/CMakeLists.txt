@@ -52,6 +52,7 @@ endif()
 
 set(test_environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    OPENBLAS_NUM_THREADS=1
     PYTHONDONTWRITEBYTECODE=1
     MRIMCI_BUILD_DIR=${PROJECT_BINARY_DIR})
 file(GLOB python_tests CONFIGURE_DEPENDS python/qa_*.py)

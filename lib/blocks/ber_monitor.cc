@@ -14,8 +14,10 @@ namespace {
 class ber_monitor_impl : public ber_monitor, public report_sink
 {
 public:
-    ber_monitor_impl(double samp_rate, int window, double interval, const std::string& csv_path)
-        : gr::block("ber_monitor", no_streams(), no_streams()), d_meter(window, samp_rate), d_interval(in_range("interval", interval, 0, 1e6))
+    ber_monitor_impl(double samp_rate, int window, double interval,
+                     const std::string& csv_path)
+        : gr::block("ber_monitor", no_streams(), no_streams()),
+          d_meter(window, samp_rate), d_interval(in_range("interval", interval, 0, 1e6))
     {
         if (!csv_path.empty())
             d_log.emplace(csv_path);
@@ -80,7 +82,8 @@ private:
             names.push_back(name);
             row.push_back(value);
         }
-        d_log->append((d_log->empty() ? joined(names, ",") + "\n" : "") + joined(row, ",") + "\n");
+        d_log->append((d_log->empty() ? joined(names, ",") + "\n" : "") +
+                      joined(row, ",") + "\n");
     }
 
     mutable std::mutex d_mutex;
@@ -93,9 +96,11 @@ private:
 
 } // namespace
 
-ber_monitor::sptr ber_monitor::make(double samp_rate, int window, double interval, const std::string& csv_path)
+ber_monitor::sptr ber_monitor::make(double samp_rate, int window, double interval,
+                                    const std::string& csv_path)
 {
-    return gnuradio::make_block_sptr<ber_monitor_impl>(samp_rate, window, interval, csv_path);
+    return gnuradio::make_block_sptr<ber_monitor_impl>(samp_rate, window, interval,
+                                                       csv_path);
 }
 
 } // namespace gr::mrimci

@@ -12,7 +12,8 @@ namespace {
 class channel_estimate_sink_impl : public channel_estimate_sink, public report_sink
 {
 public:
-    explicit channel_estimate_sink_impl(const std::string& path) : gr::block("channel_estimate_sink", no_streams(), no_streams())
+    explicit channel_estimate_sink_impl(const std::string& path)
+        : gr::block("channel_estimate_sink", no_streams(), no_streams())
     {
         if (!path.empty())
             d_recording.emplace(path);
@@ -20,9 +21,18 @@ public:
     }
 
     uint64_t frames() const override { return d_frames; }
-    std::vector<gr_complex> response() const override { return latest()->details.response; }
-    std::vector<float> delay_profile() const override { return latest()->details.delay_profile; }
-    std::vector<gr_complex> equalized() const override { return latest()->details.equalized; }
+    std::vector<gr_complex> response() const override
+    {
+        return latest()->details.response;
+    }
+    std::vector<float> delay_profile() const override
+    {
+        return latest()->details.delay_profile;
+    }
+    std::vector<gr_complex> equalized() const override
+    {
+        return latest()->details.equalized;
+    }
     double snr_db() const override { return latest()->snr_db; }
     double level_db() const override { return latest()->level_db; }
     double carrier_offset() const override { return latest()->carrier_offset; }
@@ -60,6 +70,9 @@ private:
 
 } // namespace
 
-channel_estimate_sink::sptr channel_estimate_sink::make(const std::string& path) { return gnuradio::make_block_sptr<channel_estimate_sink_impl>(path); }
+channel_estimate_sink::sptr channel_estimate_sink::make(const std::string& path)
+{
+    return gnuradio::make_block_sptr<channel_estimate_sink_impl>(path);
+}
 
 } // namespace gr::mrimci

@@ -25,18 +25,25 @@ protected:
     void listen(const pmt::pmt_t& port, Handler handler)
     {
         message_port_register_in(port);
-        set_msg_handler(port, [this, handler](const pmt::pmt_t& message) { guarded([&] { handler(message); }); });
+        set_msg_handler(port, [this, handler](const pmt::pmt_t& message) {
+            guarded([&] { handler(message); });
+        });
     }
 
     //! Messages are worth building only if someone gets them.
-    bool has_listeners(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
+    bool has_listeners(const pmt::pmt_t& port)
+    {
+        return !pmt::is_null(message_subscribers(port));
+    }
 
     void drop(const std::string& cause)
     {
         constexpr uint64_t most_warnings = 20;
         const uint64_t count = ++d_dropped;
         if (count <= most_warnings)
-            d_logger->warn("dropped: {}{}", cause, count == most_warnings ? " (further drops are only counted)" : "");
+            d_logger->warn("dropped: {}{}", cause,
+                           count == most_warnings ? " (further drops are only counted)"
+                                                  : "");
     }
 
     uint64_t dropped() const { return d_dropped; }

@@ -19,7 +19,10 @@ public:
                 set_rate(pmt::to_double(tag.value));
         for (const auto& tag : tags)
             if (pmt::eq(tag.key, MRIMCI_KEY("rx_time")) && is_time(tag.value))
-                compare({tag.offset, static_cast<double>(pmt::to_uint64(pmt::tuple_ref(tag.value, 0))), pmt::to_double(pmt::tuple_ref(tag.value, 1))});
+                compare(
+                    {tag.offset,
+                     static_cast<double>(pmt::to_uint64(pmt::tuple_ref(tag.value, 0))),
+                     pmt::to_double(pmt::tuple_ref(tag.value, 1))});
     }
 
     uint64_t overflows = 0, samples_lost = 0;
@@ -32,7 +35,9 @@ private:
 
     static bool is_time(const pmt::pmt_t& value)
     {
-        return pmt::is_tuple(value) && pmt::length(value) == 2 && pmt::is_uint64(pmt::tuple_ref(value, 0)) && pmt::is_real(pmt::tuple_ref(value, 1));
+        return pmt::is_tuple(value) && pmt::length(value) == 2 &&
+               pmt::is_uint64(pmt::tuple_ref(value, 0)) &&
+               pmt::is_real(pmt::tuple_ref(value, 1));
     }
 
     void set_rate(double rate)
@@ -46,8 +51,10 @@ private:
     void compare(const stamp& now)
     {
         if (d_last) {
-            const double elapsed = (now.seconds - d_last->seconds) + (now.fraction - d_last->fraction);
-            const double missing = std::round(elapsed * d_rate - static_cast<double>(now.sample - d_last->sample));
+            const double elapsed =
+                (now.seconds - d_last->seconds) + (now.fraction - d_last->fraction);
+            const double missing = std::round(
+                elapsed * d_rate - static_cast<double>(now.sample - d_last->sample));
             if (missing > 1 && missing < 1e18) {
                 ++overflows;
                 samples_lost += static_cast<uint64_t>(missing);

@@ -32,7 +32,8 @@ protected:
             this->message_port_pub(MRIMCI_KEY("pdus"), report_to_pdu(plain));
         }
         this->queue(report.payload.size());
-        std::copy(report.payload.begin(), report.payload.end(), this->template queued<uint8_t>());
+        std::copy(report.payload.begin(), report.payload.end(),
+                  this->template queued<uint8_t>());
         this->tag(MRIMCI_KEY("packet_len"), pmt::from_long(report.header.length));
         this->tag(MRIMCI_KEY("sequence"), pmt::from_long(report.header.sequence));
     }

@@ -20,7 +20,8 @@ public:
 protected:
     report_sink()
     {
-        listen(MRIMCI_KEY("frames"), [this](const pmt::pmt_t& message) { add(report_from_pdu(message)); });
+        listen(MRIMCI_KEY("frames"),
+               [this](const pmt::pmt_t& message) { add(report_from_pdu(message)); });
     }
 
     virtual void add(frame_report report) = 0;

@@ -11,8 +11,12 @@ namespace gr::mrimci {
 
 inline std::map<std::string, uint64_t> by_name(const link_statistics& totals)
 {
-    return {{"frames_ok", totals.frames_ok}, {"frames_bad", totals.frames_bad}, {"frames_lost", totals.frames_lost},
-            {"frames_other", totals.frames_other}, {"headers_failed", totals.headers_failed}, {"bytes_ok", totals.bytes_ok},
+    return {{"frames_ok", totals.frames_ok},
+            {"frames_bad", totals.frames_bad},
+            {"frames_lost", totals.frames_lost},
+            {"frames_other", totals.frames_other},
+            {"headers_failed", totals.headers_failed},
+            {"bytes_ok", totals.bytes_ok},
             {"samples", totals.samples}};
 }
 

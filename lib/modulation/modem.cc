@@ -88,7 +88,8 @@ void swap_imaginary(cfloat& a, cfloat& b)
 
 detector_kind parse_detector(const std::string& name)
 {
-    return choice_named<detector_kind>("detector", lower_case(trimmed(name)), std::array{"ml", "maxlog", "llr", "exhaustive"});
+    return choice_named<detector_kind>("detector", lower_case(trimmed(name)),
+                                       std::array{"ml", "maxlog", "llr", "exhaustive"});
 }
 
 std::vector<uint8_t> counting_bits(size_t bits, uint64_t first, size_t count)

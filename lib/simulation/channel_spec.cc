@@ -8,8 +8,8 @@ namespace gr::mrimci {
 channel_spec::channel_spec(const std::string& spec)
 {
     options keys(spec);
-    kind = choice_named<decltype(kind)>("channel", keys.name(),
-                                      std::array{"awgn", "iid", "taps", "mimo", "link"});
+    kind = choice_named<decltype(kind)>(
+        "channel", keys.name(), std::array{"awgn", "iid", "taps", "mimo", "link"});
     if (kind == taps || kind == link) {
         paths = keys.integer("L", 10, kind == taps ? 1 : 0, 64);
         fft = keys.integer("fft", fft, 64, 4096);
@@ -26,8 +26,9 @@ channel_spec::channel_spec(const std::string& spec)
 channel_knowledge::channel_knowledge(const std::string& spec)
 {
     options keys(spec);
-    d_kind = choice_named<decltype(d_kind)>("channel knowledge", keys.name(),
-                                          std::array{"perfect", "additive", "fixed", "mmse"});
+    d_kind = choice_named<decltype(d_kind)>(
+        "channel knowledge", keys.name(),
+        std::array{"perfect", "additive", "fixed", "mmse"});
     if (d_kind == additive || d_kind == fixed) {
         const auto variance = keys.real("var", 0, 1);
         if (!variance)

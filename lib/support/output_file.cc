@@ -9,7 +9,8 @@
 
 namespace gr::mrimci {
 
-output_file::output_file(std::string path) : d_path(std::move(path)), d_file(nullptr, std::fclose)
+output_file::output_file(std::string path)
+    : d_path(std::move(path)), d_file(nullptr, std::fclose)
 {
     const int descriptor = open(d_path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0)
@@ -18,14 +19,18 @@ output_file::output_file(std::string path) : d_path(std::move(path)), d_file(nul
     d_size = std::max(0L, lseek(descriptor, 0, SEEK_END));
 }
 
-void output_file::fail() const { throw std::system_error(errno, std::generic_category(), "cannot write " + d_path); }
+void output_file::fail() const
+{
+    throw std::system_error(errno, std::generic_category(), "cannot write " + d_path);
+}
 
 void output_file::write(long position, const std::string& bytes)
 {
     // A pipe cannot seek, and need not.
     if (std::fseek(d_file.get(), position, SEEK_SET) != 0 && errno != ESPIPE)
         fail();
-    if (std::fwrite(bytes.data(), 1, bytes.size(), d_file.get()) != bytes.size() || std::fflush(d_file.get()) != 0)
+    if (std::fwrite(bytes.data(), 1, bytes.size(), d_file.get()) != bytes.size() ||
+        std::fflush(d_file.get()) != 0)
         fail();
     d_size = std::max(d_size, position + static_cast<long>(bytes.size()));
 }

@@ -16,7 +16,7 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
         raise ValueError(
             f"{name}={value!r} is impossible; allowed: whole numbers from {low} to {high}"
         )
-    return int(value)  # type: ignore[call-overload]
+    return int(value)
 
 
 def _numbers(name: str, values: ArrayLike, kinds: str, wanted: str) -> Array:
@@ -58,13 +58,13 @@ def as_rows(name: str, array: Array, *row: int) -> tuple[Array, tuple[int, ...]]
         raise ValueError(f"{name} has shape {array.shape}; allowed: (..., {wanted})")
     leading = array.shape[: array.ndim - len(row)]
     count = int(np.prod(leading, dtype=np.int64))
-    return np.require(array.reshape(count, *row), requirements="CA"), leading
+    return np.require(array.reshape(count, *row), requirements=["C", "A"]), leading
 
 
 def spread(name: str, array: Array, shape: tuple[int, ...]) -> Array:
     """Contiguous, and repeated as numpy's broadcasting would."""
     try:
-        return np.require(np.broadcast_to(array, shape), requirements="CA")
+        return np.require(np.broadcast_to(array, shape), requirements=["C", "A"])
     except ValueError:
         raise ValueError(
             f"{name} has shape {array.shape}; allowed: {shape}, or one that "

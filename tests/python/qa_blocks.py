@@ -196,7 +196,7 @@ class WholeLink(Case):
                 heard.append(pmt.to_python(pmt.car(message))["scheme"].split(":")[0])
                 if steps:
                     steps.pop(0)()
-                # A frame may leave before the message is read, so go on until one follows.
+                # A frame may leave before the message is read, so keep sending.
                 post(
                     transmitter,
                     "pdus",

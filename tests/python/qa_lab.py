@@ -39,10 +39,8 @@ class Ber(Case):
             "OMPI_ALLOW_RUN_AS_ROOT": "1",
             "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
         }
-        local = (
-            "mpirun -n 2 --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
-            .split()
-        )
+        local = "mpirun -n 2 --oversubscribe --mca btl self,vader".split()
+        local += ["--mca", "oob_tcp_if_include", "lo"]
         done = self.command(
             *local,
             MRIMCI,

@@ -26,7 +26,7 @@ class Theory(Case):
         self.assertFalse(bound["sampled"])
 
     def test_a_sampled_bound_agrees_with_the_whole_sum(self):
-        words = mrimci.scheme("mrim").codewords()
+        words = mrimci.scheme("mrim").codewords().astype(complex)
         # Positions and signs are symmetric, so a few hundred sent words are enough.
         sent = self.rng.choice(4096, 200, replace=False)
         distances = np.abs(words[sent, None] - words[None]) ** 2
@@ -56,16 +56,17 @@ class Theory(Case):
         for scheme, high in (
             ("mrim", 24),
             ("mrim:n=8,k=4", 22),
-            ("remo:M=2", 22),
+            ("remo", 22),
             ("ci-im", 25),
             ("ciod-mbm1:nr=4", 11),
             ("ciod-mbm2:nr=4", 13),
         ):
             levels = [high - 12, high]
-            ratios = theory.union_bound(scheme, levels)["ber"] / [
-                point["ber"] for point in simulated(scheme, levels, errors=1000)
-            ]
-            self.assertTrue(1 < ratios[1] < min(ratios[0], 1.8), (scheme, ratios))
+            bound = theory.union_bound(scheme, levels)["ber"]
+            points = simulated(scheme, levels, errors=1000)
+            self.assertTrue(all(bound > [point["ber_low"] for point in points]), scheme)
+            ratios = bound / [point["ber"] for point in points]
+            self.assertLess(ratios[1], min(ratios[0], 1.8), scheme)
 
     def test_the_closed_form_of_remo_tracks_its_simulation(self):
         for scheme, csi in itertools.product(

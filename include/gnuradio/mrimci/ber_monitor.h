@@ -19,7 +19,8 @@ public:
      * \param interval seconds of signal between messages, and between rows of the log
      * \param csv_path a log to append to, if not empty
      */
-    static sptr make(double samp_rate = 1.92e6, int window = 100, double interval = 0.5, const std::string& csv_path = "");
+    static sptr make(double samp_rate = 1.92e6, int window = 100, double interval = 0.5,
+                     const std::string& csv_path = "");
 
     //! docs/blocks.md lists the figures. A rate of no trials is NaN.
     virtual std::map<std::string, double> total() const = 0;

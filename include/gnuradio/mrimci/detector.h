@@ -14,7 +14,8 @@ class detector : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<detector>;
-    static sptr make(const link_settings& settings = {}, const std::string& detector = "ml");
+    static sptr make(const link_settings& settings = {},
+                     const std::string& detector = "ml");
 
     //! The members of link_statistics that concern frames.
     virtual std::map<std::string, uint64_t> statistics() const = 0;

@@ -12,7 +12,8 @@ class frame_modulator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_modulator>;
-    static sptr make(const link_settings& settings = {}, int gap = 0, double backoff_db = default_backoff_db);
+    static sptr make(const link_settings& settings = {}, int gap = 0,
+                     double backoff_db = default_backoff_db);
 };
 
 } // namespace gr::mrimci

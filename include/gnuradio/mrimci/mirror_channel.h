@@ -12,7 +12,8 @@ class mirror_channel : virtual public gr::sync_decimator
 {
 public:
     using sptr = std::shared_ptr<mirror_channel>;
-    static sptr make(const std::string& scheme = "ciod-mbm1", double snr_db = 20, int64_t seed = 0);
+    static sptr make(const std::string& scheme = "ciod-mbm1", double snr_db = 20,
+                     int64_t seed = 0);
 
     virtual void set_snr_db(double snr_db) = 0;
 };

@@ -11,7 +11,8 @@ class space_time_detector : virtual public gr::sync_interpolator
 {
 public:
     using sptr = std::shared_ptr<space_time_detector>;
-    static sptr make(const std::string& scheme = "ciod-mbm1", const std::string& detector = "ml");
+    static sptr make(const std::string& scheme = "ciod-mbm1",
+                     const std::string& detector = "ml");
 };
 
 } // namespace gr::mrimci

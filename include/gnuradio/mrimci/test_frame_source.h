@@ -13,7 +13,8 @@ public:
     using sptr = std::shared_ptr<test_frame_source>;
 
     //! \param frames how many to send; 0 for no end
-    static sptr make(int payload_len = 1000, int64_t frames = 0, int64_t first_sequence = 0);
+    static sptr make(int payload_len = 1000, int64_t frames = 0,
+                     int64_t first_sequence = 0);
 };
 
 } // namespace gr::mrimci

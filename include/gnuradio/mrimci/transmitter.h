@@ -20,7 +20,9 @@ public:
     using sptr = std::shared_ptr<transmitter>;
 
     //! \param gap zeros after each frame, besides its own tail
-    static sptr make(const link_settings& settings = {}, int payload_len = 1000, int gap = 0, bool continuous = false, double backoff_db = default_backoff_db);
+    static sptr make(const link_settings& settings = {}, int payload_len = 1000,
+                     int gap = 0, bool continuous = false,
+                     double backoff_db = default_backoff_db);
 
     //! Takes effect from the next frame.
     virtual void set_settings(const link_settings& settings) = 0;

@@ -112,7 +112,7 @@ def ofdm_rx(folder: Path, payload: int) -> Meter:
 
 
 def fec_ldpc(iterations: int) -> Optional[Meter]:
-    """Its (1800, 902) code, on noise so that it cannot stop early. None if not installed."""
+    """Its (1800, 902) code if installed, on noise so that it cannot stop early."""
     matrix = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_1800_k_0902_gap_28.alist"
     if not matrix.exists():
         return None

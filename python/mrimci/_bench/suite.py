@@ -70,9 +70,7 @@ class Suite:
             max_bits=4e6,
             floor=0.1,
         )["points"]
-        found = crossing(
-            *([point[key] for point in points] for key in ("snr_db", "fer")), 0.1
-        )
+        found = crossing([p["snr_db"] for p in points], [p["fer"] for p in points], 0.1)
         return points[-1]["snr_db"] if found is None else found
 
     def _stored(self, samples: Any, name: str = "capture") -> Path:

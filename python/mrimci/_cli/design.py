@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--starts",
         metavar="N",
         type=flags.integer(1, 10_000),
-        help="of the local search; default: 6 to 100, by size",
+        help="of the local search; default: 6 to 200, by size",
     )
     parser.add_argument(
         "--seed",

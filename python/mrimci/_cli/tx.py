@@ -98,11 +98,12 @@ def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str,
     described = sample_format == "sigmf"
     for target in [args.output, *(sigmf.pair_of(args.output) if described else ())]:
         check_distinct(args.file, str(target))
-    with (
+    opened: Any = (
         sigmf.writing(args.output, settings, args.rate)
         if described
         else Output(args.output)
-    ) as output:
+    )
+    with opened as output:
         for sequence, (payload, kind) in enumerate(parts):
             frame, clipped = transmitter.write(payload, sequence % 2**32, kind)
             output.write(samples.encode(frame, sample_format))

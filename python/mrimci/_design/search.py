@@ -9,7 +9,6 @@ import numpy as np
 from scipy import optimize
 
 from .._checks import Array
-from .._lab.sweep import ber as simulate
 from .._schemes import counting_bits, scheme
 from ..theory._common import gaussian
 from .bound import Bound, Design, Evaluation, hamming_table, overlaps
@@ -94,28 +93,17 @@ class Search:
         progress: Callable[[Iterable[Any]], Iterable[Any]] = iter,
     ) -> Design:
         rng = np.random.default_rng(seed)
-        starts = starts or min(max(12288 // (self.order * self.modes) ** 2, 6), 100)
-        found = [(self.snr_db(self.start()), self.start())]
+        starts = starts or min(max(12288 // (self.order * self.modes) ** 2, 6), 200)
+        best = self.start()
+        best_snr = self.snr_db(best)
         for design in progress(list(itertools.islice(self._starts(rng), starts))):
-            snr_db = found[0][0]
+            snr_db = best_snr
             for _ in range(4):
                 design = self._improve(design, 10 ** (snr_db / 10), rng)
                 snr_db = self.snr_db(design)
-            if all(abs(snr_db - other) > 0.005 for other, _ in found):
-                found = sorted([*found, (snr_db, design)], key=lambda pair: pair[0])
-        return self._best_by_simulation(found, seed)
-
-    def _best_by_simulation(self, found: list[tuple[float, Design]], seed: int) -> Design:
-        """The bound lies about 1 dB above the truth, and cannot rank close designs."""
-        lowest = found[0][0]
-        finalists = [design for snr_db, design in found[:4] if snr_db < lowest + 0.2]
-        if len(finalists) == 1 or self.ber < 1e-4:
-            return finalists[0]
-        specs = [self.spec(design) for design in finalists]
-        points = simulate(specs, lowest - 1, errors=10**15, max_bits=2e8, seed=seed)[
-            "points"
-        ]
-        return finalists[int(np.argmin([point["ber"] for point in points]))]
+            if snr_db < best_snr - 1e-3:
+                best, best_snr = design, snr_db
+        return best
 
     def _starts(self, rng: np.random.Generator) -> Iterator[Design]:
         """The given design; then in turn its first mode turned and scaled, and noise."""
@@ -211,7 +199,7 @@ def _swap_labels(labels: Array, cost: Array) -> Array:
 def _descend(
     items: Array, terms: list[tuple[Array, Array]], allowed: Array
 ) -> tuple[float, Array]:
-    """Swaps items between places while Σ place_cost[i, j] × item_cost[items[i], items[j]] falls."""
+    """Swaps items between places while the sum of by_place × by_item falls."""
     items = items.copy()
     while True:
         total = 0.0

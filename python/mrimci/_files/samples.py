@@ -17,7 +17,8 @@ _ENDINGS = {
 
 
 def format_of(name: str, given: Optional[str]) -> str:
-    return given or _ENDINGS.get(Path(name).suffix.lower(), "cf32")
+    by_ending = _ENDINGS.get(Path(name).suffix.lower(), "cf32")
+    return given or by_ending
 
 
 def encode(samples: Array, sample_format: str) -> Array:

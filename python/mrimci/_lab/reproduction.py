@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
-import yaml
+import yaml  # type: ignore[import]
 
 from .. import theory
 from .._schemes import scheme
@@ -55,7 +55,7 @@ def select(wanted: list[str]) -> dict[str, Description]:
 def curves_of(
     figure: Description, depth: float, output: Optional[Path] = None, **run: Any
 ) -> list[Series]:
-    """`run` goes to ber(). Depth scales the errors and the budget, and lowers the floor."""
+    """`run` goes to ber(). Depth scales errors and budget, and lowers the floor."""
     lines = []
     for label, own in figure["curves"].items():
         curve = {**figure, **own}

@@ -12,7 +12,7 @@ from .._schemes import scheme
 def linear_snr(snr_db: ArrayLike) -> Array:
     values = np.atleast_1d(np.asarray(snr_db, float))
     if values.ndim != 1 or not (np.abs(values) <= 200).all():
-        raise ValueError(f"snr_db={snr_db} is impossible; allowed: -200 to 200")
+        raise ValueError(f"snr_db={snr_db!r} is impossible; allowed: -200 to 200")
     return 10 ** (values / 10)
 
 

@@ -24,7 +24,7 @@ def remo_closed_form(
     name = _native.experiment(remo.name, "none", "iid", csi, "ml", 1, 0).settings["csi"]
     if name.startswith("additive"):
         raise ValueError(f"{name} has no closed form; allowed: perfect, fixed, mmse")
-    error = 1 / (1 + snr) if name == "mmse" else float(name.partition("=")[2] or 0)
+    error: Any = 1 / (1 + snr) if name == "mmse" else float(name.partition("=")[2] or 0)
 
     index = counting_bits(remo.pattern_bits)
     labels = np.zeros((len(index), remo.symbol_bits), np.uint8)
