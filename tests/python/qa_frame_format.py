@@ -45,7 +45,13 @@ def layer(message, n):
     used = (
         22
         if graph == 1
-        else 10 if first > 640 else 9 if first > 560 else 8 if first > 192 else 6
+        else 10
+        if first > 640
+        else 9
+        if first > 560
+        else 8
+        if first > 192
+        else 6
     )
     z = next(size for size in LIFTINGS if used * size >= first)
     mother = mrimci.ldpc_code((columns + rows - 2) * z, columns * z, graph, z)
