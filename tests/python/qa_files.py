@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -163,6 +164,31 @@ class Files(Case):
         }.items():
             self.assert_refused(line, cause)
             self.assertEqual(Path("old").read_text(), "precious")
+
+    def test_oversized_input_is_refused_under_a_cap_on_time_and_memory(self):
+        def cap():
+            resource.setrlimit(resource.RLIMIT_DATA, (1 << 29, 1 << 29))
+            resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+        with open("huge.csv", "wb") as file:
+            file.truncate(1 << 36)
+        with open("huge.npy", "wb") as file:
+            np.lib.format.write_array_header_1_0(
+                file, {"descr": "<c8", "fortran_order": False, "shape": (2**40, 8)}
+            )
+        Path("long.csv").write_text("1\n" * 30_000_000)
+        for line, cause in {
+            "info --scheme codebook:file=huge.csv": "128 MiB",
+            "info --scheme codebook:file=huge.npy": "65536",
+            "info --scheme codebook:file=long.csv": "too many lines",
+            "info --scheme mrim:n=1000000": "2 to 16",
+            "info --scheme riqim:n=16,k=8": "up to 128",
+            "info --scheme ciod-mbm2:nt=32,nrf=8,M=64": "up to 20",
+            "info --fft-len 1e9": "64 to 4096",
+            "tx data -o air --gap 1e12": "16777216",
+            "ber --snr 0 --carriers 1e9": "262144",
+        }.items():
+            self.assertIn(cause, self.cli(line, 2, preexec_fn=cap).stderr)
 
     def test_a_full_disk_or_a_closed_pipe_is_an_error(self):
         self.capture()

@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 from gnuradio import mrimci
-from gnuradio.mrimci._lab import reproduction, workers
+from gnuradio.mrimci._lab import reproduction, series, workers
 from support import MRIMCI, Case, main
 
 RUN = (
@@ -138,6 +138,15 @@ class Figures(Case):
         self.assertIn("no closed-form for ciod", done.stderr)
         for words in "union bound", "closed form", "upper limit", "remo:n=4":
             self.assertIn(words, Path("run.svg").read_text())
+
+    def test_overlays_of_one_kind_of_bit_and_of_capacity(self):
+        curve = mrimci.ber("mrim", [22])["points"]
+        bound = series.predicted("bound", "", curve, "snr_db", "ber_symbol")
+        self.assertTrue(1 < bound.y[0] / curve[0]["ber_symbol"] < 1.8)
+        coded = mrimci.ber("dm", 0, code="olc:rate=0.6", errors=1)["points"]
+        self.assertAlmostEqual(
+            series.predicted("capacity", "", coded, "snr_db", "fer").x[0], 11.2, delta=0.2
+        )
 
     def test_a_seeded_part_of_the_reproduction(self):
         result = self.cli_json("reproduce song-7 song-10 luong-3 choi-4 --depth quick")

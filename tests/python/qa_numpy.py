@@ -81,6 +81,25 @@ class Numpy(Case):
         h = np.exp(2j * np.pi * self.rng.random((count, s.subcarriers)))
         np.testing.assert_array_equal(s.detect(h * s.modulate(bits), h), bits)
 
+    def test_the_llr_detector_of_dual_mode_is_that_of_choi_et_al(self):
+        s = mrimci.scheme("dm:n=4,k=2,M=4")
+        h = gaussian(self.rng, 500, 4)
+        y = (
+            h * s.modulate(self.rng.integers(0, 2, (500, 10)))
+            + gaussian(self.rng, 500, 4) / 2
+        )
+        qam = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+        a, b = (
+            np.exp(
+                -4
+                * np.abs(y[..., None] - h[..., None] * (qam + shift) / np.sqrt(2.5)) ** 2
+            ).sum(2)
+            for shift in (0.5 + 0.5j, -0.5 - 0.5j)
+        )
+        signs = np.array([[1, 1, -1, -1], [-1, 1, 1, -1], [-1, -1, 1, 1], [1, -1, -1, 1]])
+        decided = s.detect(y, h, "llr", noise_var=0.25)[:, :2] @ [2, 1]
+        np.testing.assert_array_equal(decided, np.argmax(np.log(a / b) @ signs.T, axis=1))
+
     def test_a_space_time_scheme_is_y_equals_h_x(self):
         s = mrimci.scheme("ciod-mbm2:nt=4,nrf=2,M=4,nr=3")
         bits = self.rng.integers(0, 2, (50, s.bits_per_block))

@@ -152,9 +152,10 @@ class Usrp(GrcCase):
             "usrp_tx",
             "",
             "top.sink.nitems_read(0) > 600_000",
-            f"device='{DEVICE}', samp_rate=2e6",
+            f"device='{DEVICE},underflow_at=100', samp_rate=2e6",
         )
         self.assertIn("changed the sample rate", self.output.stdout)
+        self.assertEqual(self.output.stdout.count("Underrun"), 1)
         shown = self.run_gui("usrp_rx", "", received, f"device='{DEVICE}'")
         self.assertEqual((shown["fer"], shown["ber"]), (0, 0))
 

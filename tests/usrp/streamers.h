@@ -7,6 +7,7 @@
 #include <chrono>
 #include <complex>
 #include <condition_variable>
+#include <deque>
 #include <fstream>
 #include <mutex>
 #include <random>
@@ -37,20 +38,23 @@ public:
         d_log << line << std::endl;
     }
 
-    void report_underflow()
+    void report(uhd::async_metadata_t::event_code_t code)
     {
         const std::lock_guard lock(d_mutex);
-        d_underflow = true;
+        d_events.push_back(code);
         d_changed.notify_all();
     }
 
     bool next_event(uhd::async_metadata_t& event, double timeout)
     {
         std::unique_lock lock(d_mutex);
-        d_changed.wait_for(lock, seconds(timeout), [this] { return d_underflow; });
+        if (!d_changed.wait_for(lock, seconds(timeout),
+                                [this] { return !d_events.empty(); }))
+            return false;
         event = {};
-        event.event_code = uhd::async_metadata_t::EVENT_CODE_UNDERFLOW;
-        return std::exchange(d_underflow, false);
+        event.event_code = d_events.front();
+        d_events.pop_front();
+        return true;
     }
 
     const std::string path;
@@ -61,7 +65,7 @@ private:
     std::mutex d_mutex;
     std::condition_variable d_changed;
     std::ofstream d_log;
-    bool d_underflow = false;
+    std::deque<uhd::async_metadata_t::event_code_t> d_events;
 };
 
 class sender : public uhd::tx_streamer
@@ -101,7 +105,9 @@ public:
             .flush();
         if (d_sent <= d_ether->underflow_at &&
             d_ether->underflow_at < d_sent + wire.size())
-            d_ether->report_underflow();
+            d_ether->report(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW);
+        if (flags.end_of_burst)
+            d_ether->report(uhd::async_metadata_t::EVENT_CODE_BURST_ACK);
         d_sent += wire.size();
         // Like a radio, it takes samples no faster than its rate.
         std::this_thread::sleep_for(seconds(static_cast<double>(count) / d_ether->rate));

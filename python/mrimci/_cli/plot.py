@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=series.THEORIES,
         action="append",
         default=[],
-        help="overlay the union bound, or ReMO's closed form",
+        help="overlay the union bound, ReMO's closed form, or a code's BICM limit",
     )
     parser.add_argument("--label", action="append", default=[], help="of the next curve")
     parser.add_argument("--title", default="")

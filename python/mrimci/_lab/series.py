@@ -8,7 +8,7 @@ import numpy as np
 from .. import theory
 from .results import CURVE_KEYS, Point, crossing
 
-THEORIES = ("bound", "closed-form")
+THEORIES = ("bound", "closed-form", "capacity")
 
 
 @dataclass
@@ -64,22 +64,37 @@ def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:
     )
 
 
+def _capacity_limit(label: str, point: Point, axis: str) -> Series:
+    """An upright line where the BICM capacity reaches the code's rate."""
+    layers = "two_layers" if len(point["layers"]) == 2 else "one_layer"
+    snr_db = np.arange(-20, 40, 1.0)
+    capacity = theory.bicm_capacity(point["scheme"], snr_db, 5000)[layers]
+    limit = np.interp(point["efficiency"], np.maximum.accumulate(capacity), snr_db)
+    x = float(limit) + point[axis] - point["snr_db"]
+    return Series("BICM limit (sampled)", [x, x], [1e-20, 1], like=label, markers=False)
+
+
 def predicted(
     kind: str, label: str, curve: list[Point], axis: str, metric: str
 ) -> Series:
     """Raises ValueError if that theory does not cover the curve."""
     first = curve[0]
-    if first["code"] != "none" or first["channel"].split(":")[0] not in (
-        "iid",
-        "taps",
-        "mimo",
-    ):
-        raise ValueError("theory covers uncoded schemes on Rayleigh fading")
+    if first["channel"].split(":")[0] not in ("iid", "taps", "mimo"):
+        raise ValueError("theory covers Rayleigh fading")
+    if (first["code"] == "none") == (kind == "capacity"):
+        raise ValueError(f"it does not apply to the code {first['code']}")
+    if kind == "capacity":
+        return _capacity_limit(label, first, axis)
     snr_db = np.linspace(first["snr_db"], curve[-1]["snr_db"], 30)
     if kind == "bound":
         if first["csi"] != "perfect":
             raise ValueError("the union bound needs perfect channel knowledge")
         values = theory.union_bound(first["scheme"], snr_db)
+        for part in "pattern", "mode", "symbol":
+            if first[f"{part}_bits"]:
+                values[f"ber_{part}"] = (
+                    values[part] * first["bits"] / first[f"{part}_bits"]
+                )
         name = "union bound (sampled)" if values["sampled"] else "union bound"
     else:
         values = theory.remo_closed_form(first["scheme"], snr_db, first["csi"])
