@@ -67,7 +67,8 @@ struct checks {
             values signs = own ? hn::LoadU(d, own + lane) : hn::Zero(d);
             sizes smallest = own ? size_of(signs) : hn::Set(du, 255);
             sizes second = hn::Set(du, 255);
-            std::array<values, most_row_edges> inputs;
+            // On aarch64, std::array cannot construct vectors of another target.
+            values inputs[most_row_edges];
             for (size_t i = 0; i < degree; ++i) {
                 values input = hn::LoadU(d, from[i] + lane);
                 if (!first)

@@ -29,8 +29,9 @@ HWY_INLINE void sum_steps(const cfloat* samples, size_t step, size_t steps,
         const size_t lag = index + preamble_detector::lag_steps < steps
                                ? 2 * preamble_detector::lag_steps * step
                                : 0;
-        std::array<hn::Vec<decltype(d8)>, quantities> sums;
-        sums.fill(hn::Zero(d8));
+        hn::Vec<decltype(d8)> sums[quantities];
+        for (auto& sum : sums)
+            sum = hn::Zero(d8);
         for (size_t i = 0; i < step; i += narrow, x += 2 * narrow) {
             hn::Vec<decltype(d8)> re;
             hn::Vec<decltype(d8)> im;

@@ -48,9 +48,10 @@ HWY_INLINE void load_pairs(Tag d, const float* from, hn::Vec<Tag>& even,
 
 HWY_INLINE complexes load_complex(const cfloat* from)
 {
-    complexes value;
-    load_pairs(df, reinterpret_cast<const float*>(from), value.re, value.im);
-    return value;
+    floats re;
+    floats im;
+    load_pairs(df, reinterpret_cast<const float*>(from), re, im);
+    return {re, im};
 }
 
 HWY_INLINE void store_complex(const complexes& value, cfloat* to)

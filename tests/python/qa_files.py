@@ -178,7 +178,7 @@ class Files(Case):
             )
         Path("long.csv").write_text("1\n" * 30_000_000)
         for line, cause in {
-            "info --scheme codebook:file=huge.csv": "128 MiB",
+            "info --scheme codebook:file=huge.csv": "up to 134217728",
             "info --scheme codebook:file=huge.npy": "65536",
             "info --scheme codebook:file=long.csv": "too many lines",
             "info --scheme mrim:n=1000000": "2 to 16",
