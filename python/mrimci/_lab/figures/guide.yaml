@@ -58,6 +58,7 @@ figures:
       IM: {scheme: ["im:M=2", "im:M=4", "im:k=3", "im:M=16"]}
       Dual-mode IM: {scheme: ["dm:M=4"]}
       CI-IM: {scheme: ["ci-im:M=2", "ci-im:M=4", "ci-im:n=8,k=4", "ci-im:M=16"]}
+      RIQIM: {scheme: ["riqim:M=2", "riqim:k=3,M=2", "riqim:M=4", "riqim:n=8,k=4", "riqim:M=16"]}
       IQIM: {scheme: ["iqim:M=2", "iqim:M=4", "iqim:M=16"]}
       ReMO: {scheme: ["remo:M=2", "remo:M=4", "remo:M=8", "remo:k=3,M=16,symbols=qam"]}
       MRIM: {scheme: ["mrim:M=2", "mrim:M=2,W=4", mrim, "mrim:W=4", "mrim:M=16"]}

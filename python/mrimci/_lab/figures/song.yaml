@@ -21,6 +21,7 @@ figures:
       - {text: SNR that MRIM needs for BER 1e-3, needs: "MRIM 4,2,2,4", at: 1.0e-3, about: 13}
       - {text: MRIM gains on RIM-CI, gain: ["MRIM 4,2,2,4", "RIM-CI 4,2,4"], at: 1.0e-3, about: 3}
       - {text: MRIM gains on CI-IM, gain: ["MRIM 4,2,2,4", "CI-IM 8,4,2"], at: 1.0e-3, about: 3}
+      - {text: MRIM gains on RIQIM, gain: ["MRIM 4,2,2,4", "RIQIM 4,3,2"], at: 1.0e-3, about: 3}
       - {text: MRIM gains on IM, gain: ["MRIM 4,2,2,4", "IM 4,3,2"], at: 1.0e-3, at_least: 5}
   song-5:
     title: 1.75 bit/s/Hz
