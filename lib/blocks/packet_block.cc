@@ -70,9 +70,12 @@ void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
     d_state = skipped;
     guarded([&] {
         const auto length = d_meta.integer(length_key(), 1, longest);
-        if (!length && d_untagged_length == 0)
-            reject("items without a packet_len tag; allowed: the output of the stage "
-                   "before");
+        // In a tagged stream they are the rest of a packet whose start was lost.
+        d_seen_tags = d_seen_tags || length.has_value();
+        if (!length && (d_untagged_length == 0 || d_seen_tags))
+            reject("items without a packet_len tag; allowed: ",
+                   d_seen_tags ? "tags on every packet"
+                               : "the output of the stage before");
         d_wanted = length ? static_cast<size_t>(*length) : d_untagged_length;
         d_state = length ? tagged : untagged;
     });

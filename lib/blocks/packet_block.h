@@ -42,6 +42,7 @@ private:
     void add_pdu(const pmt::pmt_t& pdu);
 
     size_t d_untagged_length = 0;
+    bool d_seen_tags = false;
     std::deque<pmt::pmt_t> d_pdus;
     size_t d_pdu_bytes = 0;
 

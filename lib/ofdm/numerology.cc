@@ -48,6 +48,9 @@ numerology::numerology(int fft_len, int cp_len, std::vector<int> data,
                " is impossible; allowed: multiples of 64 from 64 to 4096");
     if (data_carriers.empty() && pilot_carriers.empty())
         default_layout(fft_len, data_carriers, pilot_carriers);
+    if (data_carriers.empty())
+        reject("a list of pilot_carriers needs data_carriers too; allowed: both, or data "
+               "alone");
     std::sort(data_carriers.begin(), data_carriers.end());
     std::sort(pilot_carriers.begin(), pilot_carriers.end());
     std::vector<int> all;

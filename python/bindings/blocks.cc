@@ -40,6 +40,11 @@ auto with_settings(std::shared_ptr<Block> (*make)(const link_settings&, Rest...)
     });
 }
 
+std::string path_from(const py::object& value)
+{
+    return py::str(py::module_::import("os").attr("fspath")(value));
+}
+
 void bind_whole_link(py::module_& module)
 {
     block_class<transmitter>(module, "transmitter",
@@ -122,14 +127,19 @@ void bind_measurement(py::module_& module)
         .def(py::init(&test_frame_source::make), "payload_len"_a = 1000, "frames"_a = 0,
              "first_sequence"_a = 0);
     block_class<ber_monitor>(module, "ber_monitor", "Error rates of test frames.")
-        .def(py::init(&ber_monitor::make), "samp_rate"_a = 1.92e6, "window"_a = 100,
-             "interval"_a = 0.5, "csv_path"_a = "")
+        .def(py::init([](double samp_rate, int window, double interval,
+                         const py::object& path) {
+                 return ber_monitor::make(samp_rate, window, interval, path_from(path));
+             }),
+             "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5,
+             "csv_path"_a = "")
         .def("total", &ber_monitor::total)
         .def("window", &ber_monitor::window)
         .def("reset", &ber_monitor::reset);
     using sink = channel_estimate_sink;
     block_class<sink>(module, "channel_estimate_sink", "The channel of the latest frame.")
-        .def(py::init(&sink::make), "path"_a = "")
+        .def(py::init([](const py::object& path) { return sink::make(path_from(path)); }),
+             "path"_a = "")
         .def("frames", &sink::frames)
         .def("response",
              [](const sink& self) { return py::array(py::cast(self.response())); })

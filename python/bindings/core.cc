@@ -126,12 +126,21 @@ void bind_ldpc(py::module_& module)
         });
 }
 
-link_settings checked_settings(const std::string& scheme, const std::string& code,
+//! Null unless the value is a scheme string, or a scheme from mrimci.scheme().
+std::optional<std::string> scheme_string(const py::handle& value)
+{
+    if (py::isinstance<py::str>(value) || py::hasattr(value, "bits_per_subblock"))
+        return py::str(value);
+    return std::nullopt;
+}
+
+link_settings checked_settings(const py::object& scheme, const std::string& code,
                                int fft_len, std::optional<int> cp_len,
                                const std::vector<int>& data,
                                const std::vector<int>& pilots)
 {
-    link_settings settings(scheme, code, fft_len, cp_len, data, pilots);
+    link_settings settings(settings_from(scheme).scheme, code, fft_len, cp_len, data,
+                           pilots);
     const frame_format check(settings);
     return settings;
 }
@@ -150,6 +159,13 @@ void bind_settings(py::module_& module)
         .def_readonly("cp_len", &link_settings::cp_len)
         .def_readonly("data_carriers", &link_settings::data_carriers)
         .def_readonly("pilot_carriers", &link_settings::pilot_carriers)
+        .def("__reduce__",
+             [](const link_settings& self) {
+                 return py::make_tuple(
+                     py::type::of<link_settings>(),
+                     py::make_tuple(self.scheme, self.code, self.fft_len, self.cp_len,
+                                    self.data_carriers, self.pilot_carriers));
+             })
         .def("__repr__", [](const link_settings& self) {
             return py::str("link_settings({!r}, {!r}, {}, {}, {}, {})")
                 .format(self.scheme, self.code, self.fft_len, self.cp_len,
@@ -168,8 +184,8 @@ void bind_settings(py::module_& module)
 
 link_settings settings_from(const py::handle& value)
 {
-    if (py::isinstance<py::str>(value))
-        return {value.cast<std::string>()};
+    if (const auto name = scheme_string(value))
+        return {*name};
     if (!py::isinstance<link_settings>(value))
         throw py::type_error(py::str("settings={!r} is impossible; allowed: "
                                      "mrimci.link_settings(...) or a scheme string")

@@ -45,6 +45,8 @@ class dashboard(gr.hier_block2):
     def __init__(
         self, samp_rate: float = 1.92e6, window: int = 100, csv_path: str = ""
     ) -> None:
+        if not QtWidgets.QApplication.instance():
+            raise ValueError("the dashboard needs a QApplication; make one first")
         none = gr.io_signature(0, 0, 0)
         super().__init__("mrimci_dashboard", none, none)
         self.monitor = _native.ber_monitor(samp_rate, window, csv_path=csv_path)

@@ -53,6 +53,12 @@ class scheme:
     def __repr__(self) -> str:
         return f"scheme({self.name!r})"
 
+    def __str__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return scheme, (self.name,)
+
     def modulate(self, bits: ArrayLike) -> Array:
         """(..., bits_per_subblock) bits to (..., subcarriers) of unit mean power."""
         rows, leading = as_rows("bits", as_bits("bits", bits), self.bits_per_subblock)
@@ -72,6 +78,8 @@ class scheme:
     ) -> Array:
         """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var."""
         received, channel, leading = self._observations(y, h)
+        if detector == "llr" and noise_var is None:
+            raise ValueError("the detector 'llr' needs noise_var")
         bits = self._core.detect(received, channel, detector, noise_var or 0)
         return bits.reshape(*leading, self.bits_per_subblock)
 
@@ -85,6 +93,11 @@ class scheme:
     ) -> Array:
         """The LLRs of all bits. `index` gives known index bits, (..., index_bits)."""
         received, channel, leading = self._observations(y, h)
+        if np.ndim(noise_var):
+            raise ValueError(
+                "noise_var is an array; allowed: one number. Divide y and h by each"
+                " carrier's noise voltage, and give 1"
+            )
         if index is not None:
             known = as_bits("index", index)
             as_rows("index", known, self.index_bits)
@@ -133,6 +146,12 @@ class space_time_scheme:
 
     def __repr__(self) -> str:
         return f"space_time_scheme({self.name!r})"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return space_time_scheme, (self.name,)
 
     def modulate(self, bits: ArrayLike) -> Array:
         """(..., bits_per_block) bits to matrices x of shape (..., paths, slots)."""

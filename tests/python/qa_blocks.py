@@ -1,5 +1,8 @@
 """The whole-link and stage blocks in flowgraphs, with GNU Radio's default buffers."""
 
+import copy
+import pickle
+
 import numpy as np
 import pmt
 from gnuradio import blocks, channels, gr, mrimci
@@ -255,6 +258,27 @@ class WholeLink(Case):
             (receive(samples)[0], transmitter.statistics()["dropped"]), ([b"good"], 2)
         )
 
+    def test_the_rest_of_a_packet_whose_start_was_lost_is_not_sent(self):
+        tags = [tag(0, "packet_len", 3), tag(7, "packet_len", 3)]
+        transmitter = mrimci.transmitter()
+        samples, _ = output_of(
+            blocks.vector_source_b(list(b"oneresttwo"), False, 1, tags), transmitter
+        )
+        self.assertEqual(
+            (receive(samples)[0], transmitter.statistics()["dropped"]),
+            ([b"one", b"two"], 1),
+        )
+
+    def test_scheme_objects_and_paths_serve_as_arguments(self):
+        own = pickle.loads(
+            pickle.dumps(mrimci.codebook([[1, 0], [0, 1], [-1, 0], [0, -1]], 1))
+        )
+        link = copy.deepcopy(mrimci.link_settings(own, "tlc:rate=0.5"))
+        self.assertEqual(receive(frames_of(link, [b"mine"])[0], link)[0], [b"mine"])
+        self.assertEqual(mrimci.transmitter(own).statistics()["frames"], 0)
+        mrimci.ber_monitor(csv_path=self.folder / "log.csv")
+        self.assertTrue((self.folder / "log.csv").exists())
+
     def test_constructors_and_setters_name_the_bad_value(self):
         coded = mrimci.link_settings(code="olc:rate=0.5")
         cases = {
@@ -271,6 +295,8 @@ class WholeLink(Case):
             "fft_len=64": lambda: mrimci.receiver().set_settings(
                 mrimci.link_settings(fft_len=64)
             ),
+            "needs data_carriers": lambda: mrimci.link_settings(pilot_carriers=[7]),
+            "QApplication": lambda: mrimci.dashboard(),
             "frames=-1": lambda: mrimci.test_frame_source(frames=-1),
             "window=0": lambda: mrimci.ber_monitor(window=0),
             "no/such": lambda: mrimci.channel_estimate_sink("no/such.npy"),

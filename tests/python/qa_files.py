@@ -97,6 +97,13 @@ class Files(Case):
             kept.tofile("air.cf32")
             self.assert_refused("rx air.cf32 -o back", cause, 1)
 
+    def test_two_transmissions_in_one_capture_are_pointed_out(self):
+        np.tile(self.capture(), 2).tofile("air.cf32")
+        self.assertIn(
+            "second starts at byte 9500", self.cli("rx air.cf32 -o back").stderr
+        )
+        self.assertEqual(Path("back").read_bytes(), 2 * self.data)
+
     def test_packets_from_a_flowgraph_are_joined(self):
         np.concatenate(
             frames_of(mrimci.link_settings(), [b"one", b"two", b"three"])[1:]
@@ -153,6 +160,8 @@ class Files(Case):
             ),
             "tx data -o no/folder": "no directory",
             "tx data -o - --format sigmf": "pipe",
+            "tx data -o old --gain 30": "--gain has no meaning",
+            "rx data --duration 1": "--duration has no meaning",
             "tx data": "-o OUT or --usrp",
             "rx absent -o old": "No such file",
             "rx data -o old --detector best": "'best' is unknown",

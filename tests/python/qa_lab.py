@@ -116,6 +116,7 @@ class Ber(Case):
             "ber --snr 500": "-60 to 150",
             "ber --snr 0 --channel taps:L=0": "L=0",
             "ber --snr 0 --scheme mrim:n=8,k=4 --detector exhaustive": "2^20",
+            "ber --snr 0 -o run.json --csv ./run.json": "also the result file",
             "plot later.json -o a.png": "version 2",
             "plot run.json -o a.gif": "png, svg, pdf",
             "reproduce song-1": "song-3",
@@ -138,6 +139,14 @@ class Figures(Case):
         self.assertIn("no closed-form for ciod", done.stderr)
         for words in "union bound", "closed form", "upper limit", "remo:n=4":
             self.assertIn(words, Path("run.svg").read_text())
+
+    def test_a_changed_codebook_gets_its_own_curve_and_no_stale_bound(self):
+        for table in "1,0\n0,1", "1,1\n-1,-1":
+            Path("own.csv").write_text(table)
+            self.cli("ber --scheme codebook:file=own.csv --snr 5 -o run.json")
+        done = self.cli("plot run.json -o run.png --theory bound --json")
+        self.assertEqual(len(set(json.loads(done.stdout)["curves"])), 2)
+        self.assertEqual(done.stderr.count("has changed"), 1)
 
     def test_overlays_of_one_kind_of_bit_and_of_capacity(self):
         curve = mrimci.ber("mrim", [22])["points"]

@@ -42,7 +42,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="+ ml (default), maxlog, llr or exhaustive",
     )
     what.add_argument(
-        "--channel", metavar="H", help="awgn, iid (default), taps:L=10, link:L=10 or mimo"
+        "--channel",
+        metavar="H",
+        action="append",
+        help="+ awgn, iid (default), taps:L=10, link:L=10 or mimo",
     )
     level = what.add_mutually_exclusive_group(required=True)
     level.add_argument(
@@ -100,6 +103,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.csv and args.output and args.csv.resolve() == args.output.resolve():
+        raise ValueError(f"{args.csv} is also the result file; allowed: another file")
     if args.csv and is_first_rank():
         check_writable(args.csv)
     keys = (

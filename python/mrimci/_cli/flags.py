@@ -157,6 +157,12 @@ def receiver_options(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def refuse_without_usrp(args: argparse.Namespace) -> None:
+    for key in "freq gain antenna lo_offset duration log frames continuous".split():
+        if args.usrp is None and getattr(args, key, None):
+            raise ValueError(f"--{key.replace('_', '-')} has no meaning without --usrp")
+
+
 def add_usrp(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("USRP")
     group.add_argument(

@@ -15,7 +15,7 @@ from .._files.output import Output, check_distinct, open_input
 from .._files.transfer import file_parts
 from .._messages import MessageSink
 from . import flags, flowgraphs
-from .console import DATA_LOST, SUCCESS, show
+from .console import DATA_LOST, SUCCESS, complain, show
 from .reception import Reception
 
 _DEMO_BYTES = 1_000_000
@@ -83,6 +83,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = flags.link_settings(args)
+    if abs(args.cfo) > args.max_offset:
+        complain(f"--cfo {args.cfo:g} is beyond the search; raise --max-offset")
     check_distinct(args.file, args.output)
     sent, received = hashlib.sha256(), hashlib.sha256()
     with ExitStack() as stack:

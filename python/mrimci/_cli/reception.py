@@ -35,6 +35,11 @@ class Reception:
             complain(diagnosis.other_settings(self._other_id, self._settings))
         if self._last_status == "cut_off":
             complain("the capture is truncated: it ends inside a frame")
+        if len(self.file.starts) > 1:
+            complain(
+                f"{len(self.file.starts)} transmissions are joined in the output; the"
+                f" second starts at byte {self.file.starts[1]}"
+            )
         if self.file.missing:
             complain(describe_missing(self.file.missing))
         return {

@@ -60,8 +60,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.log and args.output:
+        raise ValueError("--log is for test frames; allowed: without -o")
+    if args.swap_iq and args.usrp is not None:
+        raise ValueError("--swap-iq is for captures; allowed: without --usrp")
     if (args.usrp is None) == (args.input is None):
         raise ValueError("give either the samples IN or --usrp ARGS")
+    flags.refuse_without_usrp(args)
     with ExitStack() as stack:
         write = (
             stack.enter_context(Output(args.output)).write

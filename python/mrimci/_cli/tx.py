@@ -65,6 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if (args.usrp is None) == (args.output is None):
         raise ValueError("give either -o OUT or --usrp ARGS")
+    flags.refuse_without_usrp(args)
     if args.output and not args.file:
         raise ValueError("give the FILE to send")
     if args.file and args.frames:

@@ -39,6 +39,8 @@ class Assembler:
         self.size = 0
         self.frames_lost = 0
         self.ended = False
+        # Where each transmission begins in the output.
+        self.starts: list[int] = []
         # Ranges [first, end). The end is None where the length is unknown.
         self.missing: list[list[Any]] = []
 
@@ -71,6 +73,7 @@ class Assembler:
             if gap < _RESTART:
                 return gap
         self._close_file()
+        self.starts.append(self.size)
         self._part_size = 0
         return 0 if frame["kind"] == "packet" else min(frame["sequence"], _RESTART)
 

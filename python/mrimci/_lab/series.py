@@ -5,7 +5,7 @@ from typing import Optional
 
 import numpy as np
 
-from .. import theory
+from .. import _native, theory
 from .results import CURVE_KEYS, Point, crossing
 
 THEORIES = ("bound", "closed-form", "capacity")
@@ -41,6 +41,11 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
         peers = [other for other in firsts if other["code"] == point["code"]]
         words = [point["scheme"][:48] + "…" * (len(point["scheme"]) > 48)]
         words += [point["code"]] * (point["code"] != "none")
+        if any(
+            other["scheme"] == point["scheme"] and other["identity"] != point["identity"]
+            for other in peers
+        ):
+            words.append(point["identity"].partition(":")[2][:11])
         for key in CURVE_KEYS[2:]:
             if any(other[key] != point[key] for other in peers):
                 words.append(
@@ -83,6 +88,12 @@ def predicted(
         raise ValueError("theory covers Rayleigh fading")
     if (first["code"] == "none") == (kind == "capacity"):
         raise ValueError(f"it does not apply to the code {first['code']}")
+    spec = first["scheme"]
+    if (
+        not _native.is_space_time(spec)
+        and _native.scheme_identity(spec) != first["identity"]
+    ):
+        raise ValueError("its table has changed since the simulation")
     if kind == "capacity":
         return _capacity_limit(label, first, axis)
     snr_db = np.linspace(first["snr_db"], curve[-1]["snr_db"], 30)

@@ -39,7 +39,7 @@ def ber(
     *,
     ebn0_db: Optional[ArrayLike] = None,
     code: Names = "none",
-    channel: Optional[str] = None,
+    channel: Optional[Names] = None,
     csi: Names = "perfect",
     detector: Names = "ml",
     iterations: int = _native.default_iterations,
@@ -52,7 +52,7 @@ def ber(
     output: Union[str, os.PathLike[str], None] = None,
     progress: bool = False,
 ) -> Results:
-    """Simulates every combination of the schemes, codes, CSI models and detectors.
+    """Simulates every combination of the schemes, codes, channels, CSI and detectors.
 
     A point ends at `errors` bit errors (1000), or frame errors if coded (100), or at
     `max_bits`. A curve ends once that error rate is below `floor`. With `output`, the
@@ -69,10 +69,10 @@ def ber(
     limit = whole("iterations", iterations, 1, 1000)
     experiments = [
         _native.experiment(
-            spec_of(spec), coding, channel or "", knowledge, kind, limit, size
+            spec_of(spec), coding, medium or "", knowledge, kind, limit, size
         )
-        for spec, coding, knowledge, kind in itertools.product(
-            *map(_as_list, (scheme, code, csi, detector))
+        for spec, coding, medium, knowledge, kind in itertools.product(
+            *map(_as_list, (scheme, code, channel, csi, detector))
         )
     ]
 
