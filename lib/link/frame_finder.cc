@@ -5,21 +5,25 @@
 #include "support/errors.h"
 
 #include <limits>
+#include <utility>
 
 namespace gr::mrimci {
 namespace {
 
 //! Samples taken at a time: few enough to stay in the cache until they are used.
 constexpr size_t slice = 4096;
+//! If such a frame was cut off, those after it are late by this many samples at most.
+constexpr int64_t short_frame = 1 << 15;
 constexpr int64_t never = std::numeric_limits<int64_t>::max();
 
 int64_t signed_size(size_t size) { return static_cast<int64_t>(size); }
 
 } // namespace
 
-frame_finder::frame_finder(format_list formats, double max_offset, callback on_frame)
+frame_finder::frame_finder(format_list formats, double max_offset, callback on_frame,
+                           callback decode)
     : d_formats(std::move(formats)), d_grid(d_formats.grid()),
-      d_on_frame(std::move(on_frame)), d_detector(d_grid),
+      d_on_frame(std::move(on_frame)), d_decode(std::move(decode)), d_detector(d_grid),
       d_acquisition(d_grid, in_range("max_offset", max_offset, 0, d_grid.fft / 2)),
       d_headers(d_grid), d_remover(d_grid), d_stream_end(never)
 {
@@ -73,8 +77,11 @@ void frame_finder::flush()
     d_stream_end = d_end;
     std::fill_n(extend(silence), silence, 0);
     advance();
-    if (d_open)
-        close(false);
+    while (d_open) {
+        if (!std::exchange(d_search_waits, false))
+            close(false);
+        advance();
+    }
     d_stream_end = never;
     d_raised_until = 0;
     d_padding += signed_size(silence);
@@ -87,24 +94,30 @@ int64_t frame_finder::metrics_before(int64_t position) const
            1;
 }
 
-void frame_finder::rate_new_samples()
+//! Right after a frame, the next is likely to follow, so only a few are rated.
+bool frame_finder::rate_more_samples()
 {
     const int64_t used = std::min(d_next - d_first_metric, signed_size(d_metrics.size()));
     d_metrics.erase(d_metrics.begin(), d_metrics.begin() + used);
     d_first_metric = d_next;
     const size_t kept = d_metrics.size();
     const int64_t first = d_first_metric + signed_size(kept);
-    const int64_t count = metrics_before(d_end) - first;
+    const int64_t rise = signed_size(d_detector.rise());
+    const bool after_frame = !d_open && first < d_raised_until + 4 * rise;
+    const int64_t count =
+        std::min(metrics_before(d_end) - first, after_frame ? 3 * rise : 1024);
     if (count <= 0)
-        return;
+        return false;
     d_metrics.resize(kept + count);
     d_detector.rate(at(first * signed_size(d_detector.step())), count, &d_metrics[kept]);
+    return true;
 }
 
 //! The next metric above the threshold that none soon after it tops.
 std::optional<int64_t> frame_finder::next_peak(int64_t horizon)
 {
-    const int64_t end = metrics_before(horizon);
+    const int64_t end =
+        std::min(metrics_before(horizon), d_first_metric + signed_size(d_metrics.size()));
     const float threshold = d_detector.threshold();
     for (; d_next < end; ++d_next) {
         const float strength = std::norm(metric(d_next));
@@ -128,14 +141,24 @@ std::optional<int64_t> frame_finder::next_peak(int64_t horizon)
 
 void frame_finder::advance()
 {
-    rate_new_samples();
     while (true) {
-        if (const auto peak = next_peak(d_open ? std::min(d_end, d_open_end) : d_end))
+        if (d_search_waits) {
+            if (d_end < d_open_end)
+                return;
+            d_search_waits = false;
+            complete();
+            if (d_frame.report.status == frame_status::ok) {
+                d_next = std::max(d_next, d_raised_until);
+                close(true);
+            }
+        } else if (const auto peak =
+                       next_peak(d_open ? std::min(d_end, d_open_end) : d_end)) {
             try_candidate(*peak);
-        else if (d_open && d_end >= d_open_end)
+        } else if (!rate_more_samples()) {
+            if (!d_open || d_end < d_open_end)
+                return;
             close(true);
-        else
-            return;
+        }
     }
 }
 
@@ -172,7 +195,6 @@ void frame_finder::open(const frame_header& header, int64_t start, float strengt
     report.carrier_offset = d_error.carrier_offset;
     if (!d_frame.format) {
         report.status = frame_status::other_settings;
-        d_frame.size = 0;
         d_raised_until = 0;
         d_on_frame(d_frame);
         return;
@@ -183,25 +205,43 @@ void frame_finder::open(const frame_header& header, int64_t start, float strengt
     report.scheme = d_frame.format->scheme().name();
     report.code = d_frame.format->coding().code().name;
     report.samples = d_frame.format->samples(header.length);
+    d_cut_off_report = report;
+    d_cut_off_report.status = frame_status::cut_off;
     d_open = true;
     d_open_start = start;
     d_open_first = start - signed_size(channel_tracker::lead(d_grid));
     d_open_end = end + signed_size(channel_tracker::trail(d_grid, shape));
+    d_search_waits = d_decode && end - start < short_frame;
+    d_completed = false;
     d_raised_until =
         (end - signed_size(d_grid.symbol())) / signed_size(d_detector.step());
     d_raised_threshold = std::min(0.2F, 0.5F * strength);
 }
 
-void frame_finder::close(bool whole)
+//! Takes the open frame's samples, all of which are there, and decodes them if it can.
+void frame_finder::complete()
 {
-    d_open = false;
+    d_completed = true;
     // Only the last training symbol may reach into the silence that ends a stream.
-    whole = whole && d_open_end - signed_size(d_grid.symbol()) < d_stream_end;
-    d_frame.report.status = whole ? frame_status::ok : frame_status::cut_off;
-    d_frame.size = whole ? d_open_end - d_open_first : 0;
+    if (d_open_end - signed_size(d_grid.symbol()) >= d_stream_end) {
+        d_frame.report.status = frame_status::cut_off;
+        return;
+    }
+    d_frame.size = d_open_end - d_open_first;
     d_remover.set(d_error);
     d_remover.apply(at(d_open_first), d_open_first - d_open_start, d_frame.size,
                     room_for(d_frame.samples, d_frame.size));
+    if (d_decode)
+        d_decode(d_frame);
+}
+
+void frame_finder::close(bool whole)
+{
+    d_open = false;
+    if (!whole)
+        d_frame.report = d_cut_off_report;
+    else if (!d_completed)
+        complete();
     d_on_frame(d_frame);
 }
 

@@ -30,7 +30,10 @@ public:
     //! The callback may swap the frame for another, to keep it without a copy.
     using callback = std::function<void(found_frame&)>;
 
-    frame_finder(format_list formats, double max_offset, callback on_frame);
+    //! With `decode`, frames are decoded before `on_frame` gets them. The search inside a
+    //! short frame then waits for its CRC, and is left out if that holds.
+    frame_finder(format_list formats, double max_offset, callback on_frame,
+                 callback decode = {});
 
     void push(const cfloat* samples, size_t count);
     void flush();
@@ -46,15 +49,16 @@ private:
 
     cfloat* extend(size_t count);
     void advance();
-    void rate_new_samples();
+    bool rate_more_samples();
     std::optional<int64_t> next_peak(int64_t horizon);
     void try_candidate(int64_t peak);
     void open(const frame_header& header, int64_t start, float strength);
+    void complete();
     void close(bool whole);
 
     format_list d_formats;
     const numerology d_grid;
-    callback d_on_frame;
+    callback d_on_frame, d_decode;
     preamble_detector d_detector;
     acquisition d_acquisition;
     header_codec d_headers;
@@ -75,10 +79,13 @@ private:
     uint64_t d_headers_failed = 0;
 
     bool d_open = false;
+    bool d_search_waits = false; //!< for the open frame's CRC
+    bool d_completed = false;
     int64_t d_open_first = 0, d_open_end = 0, d_open_start = 0;
     int64_t d_stream_end; //!< known only while flushing
     front_end_error d_error;
     found_frame d_frame;
+    frame_report d_cut_off_report; //!< as it was before any decoding
 };
 
 } // namespace gr::mrimci

@@ -9,7 +9,9 @@ namespace gr::mrimci {
 struct link_receiver::state {
     state(const format_list& formats, callback user, const receiver_options& given)
         : options(given), grid(formats.grid()), on_frame(std::move(user)),
-          finder(formats, options.max_offset, [this](found_frame& frame) { take(frame); })
+          finder(
+              formats, options.max_offset, [this](found_frame& frame) { take(frame); },
+              decoding())
     {
         const decoder_options how =
             checked_decoder_options(formats, options.detector, options.iterations);
@@ -22,12 +24,18 @@ struct link_receiver::state {
 
     void take(found_frame& frame)
     {
-        if (pool) {
+        if (pool)
             pool->submit(frame, details);
-        } else if (decoder) {
-            decoder->decode(frame, details);
+        else
             deliver(frame.report);
-        }
+    }
+
+    //! With one thread, the finder decodes each frame itself.
+    frame_finder::callback decoding()
+    {
+        if (options.threads > 1)
+            return {};
+        return [this](found_frame& frame) { decoder->decode(frame, details); };
     }
 
     void deliver(const frame_report& report)

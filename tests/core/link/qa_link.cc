@@ -194,6 +194,22 @@ TEST(qa_link, a_stream_that_ends_inside_a_frame_reports_it)
     CPPUNIT_ASSERT_EQUAL(uint64_t{air.signal.size()}, air.totals.samples);
 }
 
+TEST(qa_link, whole_frames_inside_the_span_of_a_cut_off_one_arrive)
+{
+    for (const size_t length : {2000, 20000}) {
+        for (const size_t followers : {1, 150}) {
+            stream air;
+            air.send({}, {length});
+            air.signal.resize(3000);
+            air.send({}, std::vector<size_t>(followers, 50));
+            const reports found = air.receive({{}}, 5000);
+            CPPUNIT_ASSERT(found[0].status == frame_status::cut_off &&
+                           found[0].payload.empty());
+            CPPUNIT_ASSERT_EQUAL(uint64_t{followers}, air.totals.frames_ok);
+        }
+    }
+}
+
 TEST(qa_link, a_header_with_any_bit_flipped_is_refused)
 {
     const header_bytes packed =
