@@ -58,8 +58,8 @@ class Theory(Case):
             ("mrim:n=8,k=4", 22),
             ("remo", 22),
             ("ci-im", 25),
-            ("ciod-mbm1:nr=4", 11),
-            ("ciod-mbm2:nr=4", 13),
+            ("ciod-mbm1:nr=4", 9),
+            ("ciod-mbm2:nr=4", 10),
         ):
             levels = [high - 12, high]
             bound = theory.union_bound(scheme, levels)["ber"]
