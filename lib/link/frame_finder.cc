@@ -211,7 +211,9 @@ void frame_finder::open(const frame_header& header, int64_t start, float strengt
     d_open_start = start;
     d_open_first = start - signed_size(channel_tracker::lead(d_grid));
     d_open_end = end + signed_size(channel_tracker::trail(d_grid, shape));
-    d_search_waits = d_decode && end - start < short_frame;
+    // A coded frame may pass its CRC although its end is missing.
+    const bool uncoded = d_frame.format->coding().code().layers == 0;
+    d_search_waits = d_decode && uncoded && end - start < short_frame;
     d_completed = false;
     d_raised_until =
         (end - signed_size(d_grid.symbol())) / signed_size(d_detector.step());

@@ -31,7 +31,7 @@ public:
     using callback = std::function<void(found_frame&)>;
 
     //! With `decode`, frames are decoded before `on_frame` gets them. The search inside a
-    //! short frame then waits for its CRC, and is left out if that holds.
+    //! short uncoded frame then waits for its CRC, and is left out if that holds.
     frame_finder(format_list formats, double max_offset, callback on_frame,
                  callback decode = {});
 

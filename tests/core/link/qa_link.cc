@@ -210,6 +210,21 @@ TEST(qa_link, whole_frames_inside_the_span_of_a_cut_off_one_arrive)
     }
 }
 
+TEST(qa_link, a_coded_frame_that_survives_being_cut_off_hides_no_other)
+{
+    const link_settings settings("mrim", "tlc:rate=0.3");
+    for (size_t lost = 100; lost < 8000; lost += 531) {
+        stream air;
+        air.send(settings, {900});
+        air.signal.resize(air.signal.size() - lost);
+        air.send(settings, {900});
+        air.impair(settings, 20, 0.2);
+        const reports found = air.receive({settings});
+        CPPUNIT_ASSERT_MESSAGE(text(lost),
+                               found.size() == 2 && found[1].payload == air.payloads[1]);
+    }
+}
+
 TEST(qa_link, a_header_with_any_bit_flipped_is_refused)
 {
     const header_bytes packed =
