@@ -32,7 +32,7 @@ private:
     struct buffers {
         std::vector<uint8_t> sent, decided, message, decoded;
         aligned_vector<cfloat> y, h;
-        std::optional<fft> transform;
+        std::unique_ptr<fft> transform;
     };
 
     const modem& scheme() const { return d_coding.scheme(); }
@@ -61,7 +61,7 @@ private:
                                                                             : 1 << 18;
         buffers work;
         if (d_channel.kind == channel_spec::taps)
-            work.transform.emplace(d_channel.fft, fft::forward);
+            work.transform = std::make_unique<fft>(d_channel.fft, fft::forward);
         for (size_t done = 0; done < carriers; done += together * frame_carriers)
             run_frames(together, noise_var, random, work, counts);
     }
