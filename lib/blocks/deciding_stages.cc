@@ -6,7 +6,7 @@
 #include "blocks/receiving.h"
 #include "blocks/stage_block.h"
 #include "link/frame_counter.h"
-#include "link/frame_decoder.h"
+#include "link/payload_codec.h"
 
 #include <mutex>
 
@@ -20,10 +20,9 @@ public:
     deciding_stage(const std::string& name, const link_settings& settings,
                    const std::string& detector, int iterations)
         : gr::block(name, streams<cfloat>(2), optional_bytes()),
-          delivering_block(settings), d_how{parse_detector(detector),
-                                            in_range("iterations", iterations, 1, 1000)}
+          delivering_block(settings),
+          d_how(checked_decoder_options(scheme(), detector, iterations))
     {
-        scheme().check(d_how.detector);
     }
 
     std::map<std::string, uint64_t> statistics() const override

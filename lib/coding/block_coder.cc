@@ -47,6 +47,15 @@ void check_two_layers(const modem& scheme, const code_spec& code)
 
 } // namespace
 
+decoder_options checked_decoder_options(const modem& scheme, const std::string& detector,
+                                        int iterations)
+{
+    const decoder_options how{parse_detector(detector),
+                              in_range("iterations", iterations, 1, 1000)};
+    scheme.check(how.detector);
+    return how;
+}
+
 block_coder::block_coder(modem_ptr scheme, const code_spec& code, size_t subblocks,
                          size_t message_bits, uint8_t layer1_rate)
     : d_scheme(std::move(scheme)), d_subblocks(subblocks), d_message_bits(message_bits)

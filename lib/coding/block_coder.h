@@ -15,6 +15,10 @@ struct decoder_options {
     int iterations = default_iterations;
 };
 
+//! Throws unless the options suit the scheme.
+decoder_options checked_decoder_options(const modem& scheme, const std::string& detector,
+                                        int iterations);
+
 //! Whether each layer's parity checks held. Layers that the code lacks count as good.
 using layer_outcome = std::array<bool, 2>;
 

@@ -1,16 +1,13 @@
 #include "link/frame_decoder.h"
 
-#include "support/errors.h"
-
 namespace gr::mrimci {
 
 decoder_options checked_decoder_options(const format_list& formats,
                                         const std::string& detector, int iterations)
 {
-    const decoder_options how{parse_detector(detector),
-                              in_range("iterations", iterations, 1, 1000)};
+    decoder_options how;
     for (const auto& format : formats.all())
-        format->scheme().check(how.detector);
+        how = checked_decoder_options(format->scheme(), detector, iterations);
     return how;
 }
 

@@ -44,17 +44,6 @@ pattern_table parse_patterns(const std::string& masks, int n, int k)
     return table;
 }
 
-std::string format_patterns(const pattern_table& table, int n)
-{
-    std::vector<std::string> masks;
-    for (const auto& active : table) {
-        masks.emplace_back(n, '0');
-        for (const int carrier : active)
-            masks.back()[carrier] = '1';
-    }
-    return joined(masks, "/");
-}
-
 pattern_table read_patterns(options& spec, int n, int k, const char* masks_for_4_2)
 {
     if (const auto masks = spec.compact("patterns"))

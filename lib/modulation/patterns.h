@@ -18,7 +18,6 @@ pattern_table all_patterns(int n, int k);
 
 //! Reads masks such as "1100/0110/0101/1010".
 pattern_table parse_patterns(const std::string& masks, int n, int k);
-std::string format_patterns(const pattern_table& table, int n);
 
 /*!
  * The table of the key "patterns" if given. Otherwise `masks_for_4_2` when n=4 and k=2

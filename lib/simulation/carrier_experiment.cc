@@ -19,12 +19,11 @@ class carrier_experiment : public experiment
 public:
     explicit carrier_experiment(const experiment_settings& settings)
         : experiment(settings), d_coding(make_modem(settings.scheme), settings.code),
-          d_channel(settings.channel),
-          d_knowledge(settings.csi), d_how{parse_detector(settings.detector),
-                                           settings.iterations},
+          d_channel(settings.channel), d_knowledge(settings.csi),
+          d_how(
+              checked_decoder_options(scheme(), settings.detector, settings.iterations)),
           d_coder(make_coder())
     {
-        scheme().check(d_how.detector);
         describe(d_coder, d_coder.message_bits());
     }
 

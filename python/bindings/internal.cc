@@ -6,7 +6,7 @@
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
 #include "link/frame_counter.h"
-#include "link/frame_decoder.h"
+#include "link/frame_format.h"
 #include "link/report_names.h"
 #include "modulation/codeword_table.h"
 #include "modulation/registry.h"
@@ -119,10 +119,6 @@ void bind_link(py::module_& module)
     module.def("describe_link", &describe_link);
     module.def("settings_id",
                [](const link_settings& settings) { return frame_format(settings).id(); });
-    module.def("check_receiver", [](const py::object& settings,
-                                    const std::string& detector) {
-        checked_decoder_options(format_list(settings_list_from(settings)), detector, 1);
-    });
 }
 
 void bind_lab(py::module_& module)

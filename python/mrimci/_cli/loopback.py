@@ -3,7 +3,6 @@
 import argparse
 import hashlib
 import io
-import sys
 from contextlib import ExitStack
 from typing import Any, Iterator
 
@@ -15,8 +14,8 @@ from .._files.output import Output, check_distinct, open_input
 from .._files.transfer import file_parts
 from .._messages import MessageSink
 from . import flags, flowgraphs
-from .console import DATA_LOST, SUCCESS, complain, show
-from .reception import Reception
+from .console import DATA_LOST, SUCCESS, complain
+from .reception import Reception, show_totals
 
 _DEMO_BYTES = 1_000_000
 
@@ -112,8 +111,7 @@ def run(args: argparse.Namespace) -> int:
             Reception(settings, write),
         )
     totals["identical"] = totals.pop("complete") and sent.digest() == received.digest()
-    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
-    show(shown, args.json, file=sys.stderr if args.output == "-" else None)
+    show_totals(totals, args)
     return SUCCESS if totals["identical"] else DATA_LOST
 
 

@@ -1,10 +1,12 @@
 """Collects received frames into a file, and into the figures that describe them."""
 
+import argparse
+import sys
 from typing import Any, Callable, Optional
 
 from .._files import diagnosis
 from .._files.transfer import Assembler, Frame, describe_missing
-from .console import complain
+from .console import complain, show
 
 _MEASURED = ("snr_db", "carrier_offset", "clock_ppm")
 
@@ -52,3 +54,9 @@ class Reception:
             "missing": self.file.missing,
             "complete": statistics["frames_ok"] > 0 and not self.file.missing,
         }
+
+
+def show_totals(totals: dict[str, Any], args: argparse.Namespace) -> None:
+    """People have already been told the missing ranges, in words."""
+    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
+    show(shown, args.json, file=sys.stderr if args.output == "-" else None)

@@ -13,9 +13,9 @@ from .._files import diagnosis, samples, sigmf
 from .._files.output import Output, check_distinct, open_input
 from .._messages import MessageSink
 from . import flags, flowgraphs
-from .console import DATA_LOST, SUCCESS, cell, complain, show
+from .console import DATA_LOST, SUCCESS, cell, complain
 from .radio import open_usrp
-from .reception import Reception
+from .reception import Reception, show_totals
 
 Writer = Callable[[Any], None]
 
@@ -78,8 +78,7 @@ def run(args: argparse.Namespace) -> int:
             if args.input is None
             else _from_file(args, write, stack)
         )
-    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
-    show(shown, args.json, file=sys.stderr if args.output == "-" else None)
+    show_totals(totals, args)
     return SUCCESS if totals["complete"] else DATA_LOST
 
 
