@@ -12,33 +12,40 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
 //! Larger than any cost, yet finite, so that differences stay defined.
 constexpr float impossible = 1e37F;
 
-//! Numbered vectors in scratch memory.
-struct rows {
+//! Numbered rows in scratch memory, of so many vectors each. This reads and writes the
+//! first vector of each row, and vector() gives the others.
+template <size_t Vectors>
+struct rows_of {
+    static constexpr size_t width = Vectors * lanes;
     float* data;
 
     HWY_INLINE floats operator[](size_t row) const
     {
-        return hn::Load(df, data + row * lanes);
+        return hn::Load(df, data + row * width);
     }
     HWY_INLINE void set(size_t row, floats value) const
     {
-        hn::Store(value, df, data + row * lanes);
+        hn::Store(value, df, data + row * width);
     }
-    HWY_INLINE rows operator+(size_t row) const { return {data + row * lanes}; }
+    HWY_INLINE rows_of operator+(size_t row) const { return {data + row * width}; }
+    HWY_INLINE rows_of vector(size_t number) const { return {data + number * lanes}; }
 
     //! Each lane reads its own row.
     HWY_INLINE floats gather(ints row) const
     {
         return hn::GatherIndex(
-            df, data, hn::Add(hn::ShiftLeft<floor_log2(lanes)>(row), hn::Iota(di, 0)));
+            df, data, hn::Add(hn::ShiftLeft<floor_log2(width)>(row), hn::Iota(di, 0)));
     }
 };
+using rows = rows_of<1>;
 
 //! The cost of "either of two alternatives", in the max-log approximation.
 struct smaller_cost {
@@ -67,105 +74,115 @@ struct summed_likelihood {
 
 //! Calls step(first) so that every subblock is covered. The last call may overlap the
 //! one before, which spares the kernels a remainder loop.
-template <class Step>
-HWY_INLINE void for_each_vector(size_t count, Step& step)
+template <size_t Size, class Step>
+HWY_INLINE void in_steps_of(size_t count, Step& step)
 {
-    for (size_t first = 0; first < count; first += lanes)
-        step(HWY_MIN(first, count - lanes));
+    for (size_t first = 0; first < count; first += Size)
+        step(HWY_MIN(first, count - Size));
 }
 
-HWY_INLINE void load_statistics(const scheme_tables& tables, const observations& in,
-                                size_t first, float scale, rows out)
+//! Hard decisions do not depend on the scale, and so leave it out.
+template <bool Scaled, size_t Vectors>
+HWY_INLINE void load_statistics(const scheme_tables& tables, observations in,
+                                size_t first, float scale, rows_of<Vectors> out)
 {
     const size_t carriers = tables.subcarriers;
     const floats factor = hn::Set(df, scale);
-    for (size_t carrier = 0; carrier < carriers; ++carrier) {
-        const complexes y = load_complex(in.y + carrier * in.count + first);
-        const complexes h = load_complex(in.h + carrier * in.count + first);
-        const complexes scaled{hn::Mul(h.re, factor), hn::Mul(h.im, factor)};
-        const complexes z = times_conjugate(y, scaled);
-        out.set(2 * carrier, z.re);
-        out.set(2 * carrier + 1, z.im);
-        out.set(2 * carriers + carrier,
-                hn::MulAdd(h.re, scaled.re, hn::Mul(h.im, scaled.im)));
+    for (size_t carrier = 0; carrier < carriers; ++carrier, first += in.count) {
+        for (size_t v = 0; v < Vectors; ++v) {
+            const complexes y = load_complex(in.y + first + v * lanes);
+            const complexes h = load_complex(in.h + first + v * lanes);
+            const complexes scaled =
+                Scaled ? complexes{hn::Mul(h.re, factor), hn::Mul(h.im, factor)} : h;
+            const complexes z = times_conjugate(y, scaled);
+            out.vector(v).set(2 * carrier, z.re);
+            out.vector(v).set(2 * carrier + 1, z.im);
+            out.vector(v).set(2 * carriers + carrier,
+                              hn::MulAdd(h.re, scaled.re, hn::Mul(h.im, scaled.im)));
+        }
     }
     size_t row = 3 * carriers;
     for (const auto& terms : tables.summed_rows) {
-        floats sum = hn::Zero(df);
-        for (const int32_t term : terms)
-            sum = hn::Add(sum, out[term]);
-        out.set(row++, sum);
+        for (size_t v = 0; v < Vectors; ++v) {
+            floats sum = hn::Zero(df);
+            for (const int32_t term : terms)
+                sum = hn::Add(sum, out.vector(v)[term]);
+            out.vector(v).set(row, sum);
+        }
+        ++row;
     }
 }
 
-//! The statistics of one site. One or two dimensions stay in registers; Dimensions=0
-//! stands for any number.
-template <int Dimensions>
+//! The statistics of one site. Dimensions=0 stands for any number.
+template <int Dimensions, size_t Vectors>
 class site_statistics
 {
 public:
-    HWY_INLINE site_statistics(const component_tables& part, rows statistics, size_t site)
+    HWY_INLINE site_statistics(const component_tables& part, rows_of<Vectors> statistics,
+                               size_t site)
         : d_count(Dimensions ? Dimensions : part.dimensions), d_all(statistics),
-          d_rows(part.statistic_rows.data() + site * stride()), d_g0(d_all[d_rows[0]]),
-          d_z0(d_all[d_rows[1]]), d_g1(d_all[d_rows[Dimensions == 2 ? 2 : 0]]),
-          d_z1(d_all[d_rows[Dimensions == 2 ? 3 : 1]])
+          d_rows(part.statistic_rows.data() + site * stride())
     {
+        for (size_t i = 0; i < d_first.size(); ++i)
+            d_first[i] = d_all + d_rows[i];
     }
 
     //! Weights per point.
     HWY_INLINE size_t stride() const { return 2 * (Dimensions ? Dimensions : d_count); }
 
     //! The part of a point's cost that its negative shares, and the part that flips.
-    HWY_INLINE floats even(const float* weights) const
+    HWY_INLINE floats even(const float* weights, size_t v) const
     {
-        return sum<0>(weights, d_g0, d_g1);
+        return sum(0, weights, v);
     }
-    HWY_INLINE floats odd(const float* weights) const
+    HWY_INLINE floats odd(const float* weights, size_t v) const
     {
-        return sum<1>(weights, d_z0, d_z1);
+        return sum(1, weights, v);
     }
-    HWY_INLINE floats cost(const float* weights) const
+    HWY_INLINE floats cost(const float* weights, size_t v = 0) const
     {
-        return hn::Add(even(weights), odd(weights));
+        return hn::Add(even(weights, v), odd(weights, v));
     }
 
 private:
-    template <size_t Offset>
-    HWY_INLINE floats sum(const float* weights, floats first, floats second) const
+    HWY_INLINE floats row(size_t i, size_t v) const
     {
-        floats total = hn::Mul(first, hn::Set(df, weights[Offset]));
-        if (Dimensions == 2)
-            total = hn::MulAdd(second, hn::Set(df, weights[2 + Offset]), total);
-        if (Dimensions == 0)
-            for (size_t i = 2 + Offset; i < stride(); i += 2)
-                total = hn::MulAdd(d_all[d_rows[i]], hn::Set(df, weights[i]), total);
+        return (Dimensions ? d_first[i] : d_all + d_rows[i]).vector(v)[0];
+    }
+
+    HWY_INLINE floats sum(size_t first, const float* weights, size_t v) const
+    {
+        floats total = hn::Mul(row(first, v), hn::Set(df, weights[first]));
+        for (size_t i = first + 2; i < stride(); i += 2)
+            total = hn::MulAdd(row(i, v), hn::Set(df, weights[i]), total);
         return total;
     }
 
     size_t d_count;
-    rows d_all;
+    rows_of<Vectors> d_all;
     const int32_t* d_rows;
-    floats d_g0, d_z0, d_g1, d_z1;
+    //! Looked up once, if they are few enough for registers.
+    std::array<rows_of<Vectors>, 2 * static_cast<size_t>(Dimensions)> d_first{};
 };
 
 //! Calls visit(statistics, alphabet, term) for each mode of each site. Terms are
 //! numbered site × modes + mode.
-template <int Dimensions, class Visit>
-HWY_INLINE void for_each_term_of(const component_tables& part, rows statistics,
-                                 const Visit& visit)
+template <int Dimensions, size_t Vectors, class Visit>
+HWY_INLINE void for_each_term_of(const component_tables& part,
+                                 rows_of<Vectors> statistics, const Visit& visit)
 {
     const size_t modes = part.modes();
     const size_t sites = part.sites;
     const int32_t* first_alphabet = part.first_alphabet.data();
     for (size_t site = 0; site < sites; ++site) {
-        const site_statistics<Dimensions> here(part, statistics, site);
+        const site_statistics<Dimensions, Vectors> here(part, statistics, site);
         for (size_t mode = 0; mode < modes; ++mode)
             visit(here, first_alphabet[site] + mode, site * modes + mode);
     }
 }
 
-template <class Visit>
-HWY_INLINE void for_each_term(const component_tables& part, rows statistics,
+template <size_t Vectors, class Visit>
+HWY_INLINE void for_each_term(const component_tables& part, rows_of<Vectors> statistics,
                               const Visit& visit)
 {
     if (part.dimensions == 2)
@@ -177,26 +194,30 @@ HWY_INLINE void for_each_term(const component_tables& part, rows statistics,
 }
 
 //! Writes the cost of each term whatever its label.
-template <class Either>
+template <class Either, size_t Vectors = 1>
 struct term_total {
     const float* weights;
     size_t labels;
-    rows out;
+    rows_of<Vectors> out;
 
     template <class Site>
     HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
     {
         const float* point = weights + alphabet * labels * site.stride();
-        floats total = site.cost(point);
-        for (size_t label = 1; label < labels; ++label)
-            total = Either::combine(total, site.cost(point + label * site.stride()));
-        out.set(term, total);
+        for (size_t v = 0; v < Vectors; ++v) {
+            floats total = site.cost(point, v);
+            for (size_t label = 1; label < labels; ++label)
+                total =
+                    Either::combine(total, site.cost(point + label * site.stride(), v));
+            out.vector(v).set(term, total);
+        }
     }
 };
 
 //! The summed cost of `slots` sites in one mode. `costs` starts at that mode.
+template <size_t Vectors>
 HWY_INLINE floats sum_of_slots(const int32_t* sites, size_t slots, size_t modes,
-                               rows costs)
+                               rows_of<Vectors> costs)
 {
     floats sum = costs[sites[0] * modes];
     for (size_t slot = 1; slot < slots; ++slot)
@@ -205,15 +226,18 @@ HWY_INLINE floats sum_of_slots(const int32_t* sites, size_t slots, size_t modes,
 }
 
 //! What a pattern's cost is summed from: `slots` of these costs per group, as listed.
+template <size_t Vectors>
 struct pattern_parts {
     const int32_t* list;
     size_t slots;
-    rows costs;
+    rows_of<Vectors> costs;
 };
 
 //! The sites themselves, or else the shared halves, which are summed into `spare`.
-HWY_INLINE pattern_parts parts_of_patterns(const component_tables& part, rows costs,
-                                           size_t modes, rows spare)
+template <size_t Vectors>
+HWY_INLINE pattern_parts<Vectors> parts_of_patterns(const component_tables& part,
+                                                    rows_of<Vectors> costs, size_t modes,
+                                                    rows_of<Vectors> spare)
 {
     if (part.halves.empty())
         return {part.site_of.data(), static_cast<size_t>(part.slots), costs};
@@ -222,9 +246,11 @@ HWY_INLINE pattern_parts parts_of_patterns(const component_tables& part, rows co
     const int32_t* sites = part.halves.data();
     for (size_t half = 0, count = part.half_count(); half < count; ++half, sites += slots)
         for (size_t mode = 0; mode < modes; ++mode)
-            spare.set(half * stride + mode,
-                      sum_of_slots(sites, slots - (sites[slots - 1] < 0 ? 1 : 0), stride,
-                                   costs + mode));
+            for (size_t v = 0; v < Vectors; ++v)
+                spare.vector(v).set(half * stride + mode,
+                                    sum_of_slots(sites,
+                                                 slots - (sites[slots - 1] < 0 ? 1 : 0),
+                                                 stride, costs.vector(v) + mode));
     return {part.half_of.data(), 2, spare};
 }
 

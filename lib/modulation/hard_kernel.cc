@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "modulation/hard_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "modulation/costs-inl.h"
+#include "modulation/index_search-inl.h"
 
 #include <algorithm>
 
@@ -13,202 +13,245 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 namespace {
 
-//! The lowest cost seen, and the choice that had it. The first of equals stays.
-struct best_choice {
-    floats cost;
-    ints choice;
-
-    HWY_INLINE void consider(floats other_cost, ints other_choice)
-    {
-        const auto better = hn::Lt(other_cost, cost);
-        cost = hn::IfThenElse(better, other_cost, cost);
-        choice = hn::IfThenElse(hn::RebindMask(di, better), other_choice, choice);
-    }
-};
-
-HWY_INLINE ints same_choice(size_t choice)
-{
-    return hn::Set(di, static_cast<int32_t>(choice));
-}
-
-struct nearest_point {
+struct single_points {
     const float* weights;
-    size_t labels;
-    rows costs, decisions;
 
     template <class Site>
-    HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
+    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t label,
+                                size_t v) const
     {
-        const float* point = weights + alphabet * labels * site.stride();
-        best_choice best{site.cost(point), hn::Zero(di)};
-        for (size_t label = 1; label < labels; ++label)
-            best.consider(site.cost(point + label * site.stride()), same_choice(label));
-        costs.set(term, best.cost);
-        decisions.set(term, hn::BitCast(df, best.choice));
+        return {site.cost(weights + (first + label) * site.stride(), v),
+                same_choice(label)};
     }
 };
 
 //! Half the work when points come in opposite pairs: a sign picks the nearer of two.
-struct nearest_of_pairs {
+struct opposite_pairs {
     const float* weights;
     const int32_t* labels;
-    size_t pairs;
-    rows costs, decisions;
 
     template <class Site>
-    HWY_INLINE best_choice nearer(const Site& site, size_t pair) const
+    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t pair,
+                                size_t v) const
     {
-        const float* point = weights + pair * site.stride();
-        const floats odd = site.odd(point);
-        const auto flipped = hn::RebindMask(di, hn::Gt(odd, hn::Zero(df)));
-        return {hn::Sub(site.even(point), hn::Abs(odd)),
-                hn::IfThenElse(flipped, hn::Set(di, labels[2 * pair + 1]),
-                               hn::Set(di, labels[2 * pair]))};
+        const float* point = weights + (first + pair) * site.stride();
+        const int32_t* both = labels + 2 * (first + pair);
+        const floats odd = site.odd(point, v);
+        return {hn::Sub(site.even(point, v), hn::Abs(odd)),
+                hn::IfNegativeThenElse(hn::BitCast(di, odd), hn::Set(di, both[0]),
+                                       hn::Set(di, both[1]))};
     }
+};
+
+//! Each term's best label, and its cost.
+struct rated_terms {
+    tile_rows costs, labels;
+
+    HWY_INLINE void set(size_t term, size_t v, const best_choice& best) const
+    {
+        costs.vector(v).set(term, best.cost);
+        labels.vector(v).set(term, hn::BitCast(df, best.choice));
+    }
+};
+
+template <class Points>
+struct best_label {
+    Points points;
+    size_t options; //!< per alphabet
+    rated_terms out;
 
     template <class Site>
     HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
     {
-        best_choice best = nearer(site, alphabet * pairs);
-        for (size_t pair = 1; pair < pairs; ++pair) {
-            const best_choice other = nearer(site, alphabet * pairs + pair);
-            best.consider(other.cost, other.choice);
-        }
-        costs.set(term, best.cost);
-        decisions.set(term, hn::BitCast(df, best.choice));
+        tile<best_choice> best;
+        for (size_t v = 0; v < together; ++v)
+            best.at[v] = points.rate(site, alphabet * options, 0, v);
+        for (size_t option = 1; option < options; ++option)
+            for (size_t v = 0; v < together; ++v)
+                best.at[v].consider(points.rate(site, alphabet * options, option, v));
+        for (size_t v = 0; v < together; ++v)
+            out.set(term, v, best.at[v]);
     }
 };
 
-//! The index is the pattern followed by each group's mode, as one number.
-HWY_INLINE ints best_index(const component_tables& part, rows terms, int mode_bits,
-                           rows halves)
-{
-    auto [sites, slots, costs] =
-        parts_of_patterns(part, terms, size_t{1} << mode_bits, halves);
-    const size_t patterns = part.patterns();
-    const size_t groups = part.groups;
-    const size_t stride = part.modes();
-    best_choice best{hn::Set(df, impossible), hn::Zero(di)};
-    for (size_t pattern = 0; pattern < patterns; ++pattern) {
-        floats total = hn::Zero(df);
-        ints index = same_choice(pattern);
-        for (size_t group = 0; group < groups; ++group, sites += slots) {
-            best_choice mode{sum_of_slots(sites, slots, stride, costs), hn::Zero(di)};
-            for (size_t other = 1; other < size_t{1} << mode_bits; ++other)
-                mode.consider(sum_of_slots(sites, slots, stride, costs + other),
-                              same_choice(other));
-            total = hn::Add(total, mode.cost);
-            index = hn::Or(hn::ShiftLeftSame(index, mode_bits), mode.choice);
+//! The commonest alphabet, two pairs in two dimensions, fits in registers.
+struct best_of_two_pairs {
+    opposite_pairs pairs;
+    rated_terms out;
+
+    HWY_INLINE void operator()(const site_statistics<2, together>& site, size_t alphabet,
+                               size_t term) const
+    {
+        // The compiler reads the tables again after every store, but not a copy.
+        const float* w = pairs.weights + 8 * alphabet;
+        const int32_t* l = pairs.labels + 4 * alphabet;
+        const std::array weights{w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]};
+        const std::array labels{l[0], l[1], l[2], l[3]};
+        const opposite_pairs copy{weights.data(), labels.data()};
+        for (size_t v = 0; v < together; ++v) {
+            best_choice best = copy.rate(site, 0, 0, v);
+            best.consider(copy.rate(site, 0, 1, v));
+            out.set(term, v, best);
         }
-        best.consider(total, index);
     }
-    return best.choice;
-}
+};
 
-//! The Max-Log detector lets each site use its own best mode while it picks the
-//! pattern, and only then asks the slots of a group to agree on one.
-HWY_INLINE ints index_in_stages(const component_tables& part, rows costs, rows spare,
-                                rows halves)
+//! Collects fields of bits and writes them to planes. Narrowing the lanes is the larger
+//! cost, so neighbouring fields share it.
+class plane_writer
 {
-    const size_t modes = part.modes();
-    for (size_t term = 0; term < part.sites * modes; term += modes) {
-        floats lowest = costs[term];
-        for (size_t mode = 1; mode < modes; ++mode)
-            lowest = hn::Min(lowest, costs[term + mode]);
-        spare.set(term, lowest);
+public:
+    HWY_INLINE plane_writer(uint8_t* planes, size_t stride)
+        : d_planes(planes), d_stride(stride)
+    {
+        for (ints& one : d_waiting.at)
+            one = hn::Zero(di);
     }
-    const ints pattern = best_index(part, spare, 0, halves);
 
-    ints index = pattern;
-    for (int group = 0; group < part.groups; ++group) {
-        for (size_t mode = 0; mode < modes; ++mode)
-            spare.set(mode, hn::Zero(df));
-        for (int slot = 0; slot < part.slots; ++slot) {
-            const ints term =
-                first_term_of_slot(part, group * part.slots + slot, pattern);
-            for (size_t mode = 0; mode < modes; ++mode)
-                spare.set(mode, hn::Add(spare[mode], (costs + mode).gather(term)));
+    //! The values have `width` bits, the highest of which goes to plane `first`.
+    HWY_INLINE void add(const tile<ints>& values, int first, int width)
+    {
+        if (first != d_first + d_width || d_width + width > 32)
+            flush();
+        d_first = first - d_width;
+        d_width += width;
+        for (size_t v = 0; v < together; ++v)
+            d_waiting.at[v] =
+                hn::Or(hn::ShiftLeftSame(d_waiting.at[v], width), values.at[v]);
+    }
+
+    HWY_INLINE void flush()
+    {
+        constexpr hn::CappedTag<uint8_t, tile_size> d8;
+        constexpr hn::RebindToUnsigned<decltype(di)> du;
+        std::array<std::array<uint8_t, tile_size>, 4> bytes;
+        for (int byte = 0; 8 * byte < d_width; ++byte)
+            for (size_t v = 0; v < together; ++v)
+                hn::StoreU(
+                    hn::TruncateTo(db, hn::ShiftRightSame(
+                                           hn::BitCast(du, d_waiting.at[v]), 8 * byte)),
+                    db, &bytes[byte][v * lanes]);
+        uint8_t* plane = d_planes + (d_first + d_width) * d_stride;
+        for (int byte = 0; d_width > 0; ++byte, d_width -= HWY_MIN(d_width, 8)) {
+            for (size_t i = 0; i < tile_size; i += hn::Lanes(d8)) {
+                auto rest = hn::LoadU(d8, &bytes[byte][i]);
+                for (int bit = 1; bit <= HWY_MIN(d_width, 8);
+                     ++bit, rest = hn::ShiftRight<1>(rest))
+                    hn::StoreU(hn::And(rest, hn::Set(d8, 1)), d8,
+                               plane - bit * d_stride + i);
+            }
+            plane -= HWY_MIN(d_width, 8) * d_stride;
         }
-        best_choice best{spare[0], hn::Zero(di)};
-        for (size_t mode = 1; mode < modes; ++mode)
-            best.consider(spare[mode], same_choice(mode));
-        index = hn::Or(hn::ShiftLeftSame(index, part.mode_bits), best.choice);
     }
-    return index;
-}
 
-//! Writes the low `width` bits of each lane to as many planes.
-HWY_INLINE void store_bits(ints value, int width, uint8_t* plane, size_t stride)
-{
-    for (int bit = width - 1; bit >= 0; --bit, plane += stride)
-        hn::StoreU(hn::U8FromU32(hn::BitCast(
-                       hn::RebindToUnsigned<decltype(di)>(),
-                       hn::And(hn::ShiftRightSame(value, bit), hn::Set(di, 1)))),
-                   db, plane);
-}
+private:
+    uint8_t* d_planes;
+    size_t d_stride;
+    int d_first = 0, d_width = 0;
+    tile<ints> d_waiting;
+};
 
 struct detection {
     const scheme_tables& tables;
     const observations& in;
     detector_kind kind;
-    float scale;
+    float noise_var;
     uint8_t* bits;
-    rows statistics, costs, decisions, spare, halves;
+    tile_rows statistics, costs, decisions, spare, work;
 
     HWY_INLINE void operator()(size_t first) const
     {
-        load_statistics(tables, in, first, scale, statistics);
+        if (kind == detector_kind::llr)
+            load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
+        else
+            load_statistics<false>(tables, in, first, 1, statistics);
         for (const auto& part : tables.components) {
             rate_terms(part);
-            const bool staged = kind == detector_kind::maxlog && part.mode_bits > 0;
-            write_bits(part,
-                       staged ? index_in_stages(part, costs, spare, halves)
-                              : best_index(part, costs, part.mode_bits, halves),
-                       bits + first);
+            write_bits(part, find_index(part), bits + first);
         }
     }
 
-    HWY_INLINE void rate_terms(const component_tables& part) const
+    HWY_NOINLINE void rate_terms(const component_tables& part) const
     {
         const size_t labels = part.labels();
+        const rated_terms out{costs, decisions};
+        const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
         if (part.paired_labels.empty())
             for_each_term(part, statistics,
-                          nearest_point{part.weights.data(), labels, costs, decisions});
+                          best_label<single_points>{{part.weights.data()}, labels, out});
+        else if (labels == 4 && part.dimensions == 2)
+            for_each_term_of<2>(part, statistics, best_of_two_pairs{pairs, out});
         else
             for_each_term(part, statistics,
-                          nearest_of_pairs{part.paired_weights.data(),
-                                           part.paired_labels.data(), labels / 2, costs,
-                                           decisions});
+                          best_label<opposite_pairs>{pairs, labels / 2, out});
         if (kind == detector_kind::llr)
-            for_each_term(
-                part, statistics,
-                term_total<summed_likelihood>{part.weights.data(), labels, costs});
+            for_each_term(part, statistics,
+                          term_total<summed_likelihood, together>{part.weights.data(),
+                                                                  labels, costs});
     }
 
-    HWY_INLINE void write_bits(const component_tables& part, ints index,
-                               uint8_t* out) const
+    HWY_NOINLINE tile<ints> find_index(const component_tables& part) const
     {
-        const size_t stride = in.count;
-        const int slots = part.slots;
-        const int label_bits = part.label_bits;
-        int later_mode_bits = part.groups * part.mode_bits;
-        const ints pattern = hn::ShiftRightSame(index, later_mode_bits);
-        store_bits(pattern, part.pattern_bits, out + part.first_pattern_bit * stride,
-                   stride);
-        store_bits(index, later_mode_bits, out + part.first_mode_bit * stride, stride);
+        const bool staged = kind == detector_kind::maxlog && part.mode_bits > 0;
+        if (staged)
+            ignore_modes(part, costs, spare);
+        const tile<best_choice> best =
+            best_index(part, staged ? spare : costs, staged ? 0 : part.mode_bits, work);
+        tile<ints> index;
+        for (size_t v = 0; v < together; ++v)
+            index.at[v] = staged ? index_given_pattern(part, best.at[v].choice,
+                                                       costs.vector(v), spare.vector(v))
+                                 : best.at[v].choice;
+        return index;
+    }
 
-        out += part.first_label_bit * stride;
-        for (int group = 0; group < part.groups; ++group) {
-            later_mode_bits -= part.mode_bits;
-            const ints mode = hn::And(hn::ShiftRightSame(index, later_mode_bits),
-                                      hn::Set(di, part.modes() - 1));
-            for (int slot = 0; slot < slots; ++slot, out += label_bits * stride) {
-                const ints term = hn::Add(
-                    first_term_of_slot(part, group * slots + slot, pattern), mode);
-                store_bits(hn::BitCast(di, decisions.gather(term)), label_bits, out,
-                           stride);
-            }
+    //! Among a few terms, comparing each is quicker than a gather.
+    HWY_INLINE tile<ints> labels_of_slot(const component_tables& part, int slot,
+                                         const tile<ints>& pattern,
+                                         const tile<ints>& mode) const
+    {
+        constexpr size_t few = 8;
+        const std::vector<int32_t>& possible = part.terms_of_slot[slot];
+        tile<ints> terms;
+        tile<ints> labels;
+        for (size_t v = 0; v < together; ++v) {
+            terms.at[v] =
+                hn::Add(first_term_of_slot(part, slot, pattern.at[v]), mode.at[v]);
+            labels.at[v] = hn::BitCast(di, possible.size() > few
+                                               ? decisions.vector(v).gather(terms.at[v])
+                                               : decisions.vector(v)[possible[0]]);
         }
+        for (size_t i = 1; possible.size() <= few && i < possible.size(); ++i)
+            for (size_t v = 0; v < together; ++v)
+                labels.at[v] = hn::IfThenElse(
+                    hn::Eq(terms.at[v], hn::Set(di, possible[i])),
+                    hn::BitCast(di, decisions.vector(v)[possible[i]]), labels.at[v]);
+        return labels;
+    }
+
+    HWY_NOINLINE void write_bits(const component_tables& part, const tile<ints>& index,
+                                 uint8_t* planes) const
+    {
+        const auto field = [&index](int later_bits, int width) HWY_ATTR {
+            tile<ints> values;
+            for (size_t v = 0; v < together; ++v)
+                values.at[v] = hn::And(hn::ShiftRightSame(index.at[v], later_bits),
+                                       same_choice((1U << width) - 1));
+            return values;
+        };
+        const int mode_bits = part.groups * part.mode_bits;
+        const tile<ints> pattern = field(mode_bits, part.pattern_bits);
+        plane_writer out(planes, in.count);
+        out.add(pattern, part.first_pattern_bit, part.pattern_bits);
+        out.add(field(0, mode_bits), part.first_mode_bit, mode_bits);
+        for (int group = 0; group < part.groups; ++group) {
+            const tile<ints> mode =
+                field(mode_bits - (group + 1) * part.mode_bits, part.mode_bits);
+            for (int slot = group * part.slots; slot < (group + 1) * part.slots; ++slot)
+                out.add(labels_of_slot(part, slot, pattern, mode),
+                        part.first_label_bit + slot * part.label_bits, part.label_bits);
+        }
+        out.flush();
     }
 };
 
@@ -218,26 +261,19 @@ void detect_kernel(const scheme_tables& tables, const observations& in,
                    detector_kind kind, float noise_var, uint8_t* bits)
 {
     size_t terms = 0;
-    size_t halves = 0;
+    size_t work = 0;
     for (const auto& part : tables.components) {
         terms = std::max<size_t>(terms, part.sites << part.mode_bits);
-        halves = std::max(halves, part.half_count() << part.mode_bits);
+        work = std::max(work, search_rows(part));
     }
     const size_t statistic_rows = tables.statistic_row_count();
-    const rows statistics{kernel_scratch((statistic_rows + 3 * terms + halves) * lanes)};
-    const rows costs = statistics + statistic_rows;
-    const float scale = kind == detector_kind::llr ? 1 / noise_var : 1;
-    const detection step{tables,
-                         in,
-                         kind,
-                         scale,
-                         bits,
-                         statistics,
-                         costs,
-                         costs + terms,
-                         costs + 2 * terms,
-                         costs + 3 * terms};
-    for_each_vector(in.count, step);
+    const tile_rows statistics{
+        kernel_scratch((statistic_rows + 3 * terms + work) * tile_size)};
+    const tile_rows costs = statistics + statistic_rows;
+    const detection step{
+        tables,     in,    kind,          noise_var,         bits,
+        statistics, costs, costs + terms, costs + 2 * terms, costs + 3 * terms};
+    in_steps_of<tile_size>(in.count, step);
 }
 
 } // namespace gr::mrimci::HWY_NAMESPACE

@@ -120,7 +120,8 @@ public:
     HWY_INLINE void operator()(size_t first) const
     {
         const float* weights = d_part.weights.data();
-        load_statistics(d_tables, d_in, first, 1 / d_request.noise_var, d_statistics);
+        load_statistics<true>(d_tables, d_in, first, 1 / d_request.noise_var,
+                              d_statistics);
         if (d_request.index_only) {
             for_each_term(
                 d_part, d_statistics,
@@ -266,7 +267,7 @@ HWY_NOINLINE void demap_with(const scheme_tables& tables, const observations& in
 {
     for (const auto& part : tables.components) {
         const demapping<Either> step(tables, part, in, request, llrs);
-        for_each_vector(in.count, step);
+        in_steps_of<lanes>(in.count, step);
     }
 }
 

@@ -75,6 +75,10 @@ void add_patterns(const component& part, component_tables& tables, scheme_tables
             tables.use_of.push_back(use->second);
         }
     }
+    tables.terms_of_slot.resize(tables.all_slots());
+    for (const auto& [use, number] : uses)
+        for (int mode = 0; mode < tables.modes(); ++mode)
+            tables.terms_of_slot[use.first].push_back(use.second * tables.modes() + mode);
 }
 
 void share_halves(component_tables& tables)
@@ -152,6 +156,10 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     tables.dimensions = static_cast<int>(first_site.coordinates.size());
     add_patterns(part, tables, all);
     share_halves(tables);
+    if (tables.slots > 1)
+        tables.graph = build_pattern_graph(tables.site_of, tables.groups, tables.slots);
+    if (!tables.graph_is_quicker(0))
+        tables.graph = {};
     tables.writes = static_cast<int>(tables.targets.size()) / tables.sites;
 
     for (const auto& points : part.alphabets) {

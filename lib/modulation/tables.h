@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modulation/definition.h"
+#include "modulation/pattern_graph.h"
 
 namespace gr::mrimci {
 
@@ -35,13 +36,17 @@ struct component_tables {
     std::vector<int32_t> paired_labels; //!< [alphabet][pair][x, -x]
 
     //! Among thousands of patterns each half recurs often, so its sum is made once.
-    std::vector<int32_t>
-        halves; //!< [half][its slots]: sites, or empty if patterns are few
+    std::vector<int32_t> halves;  //!< [half][its slots]: sites; empty for few patterns
     std::vector<int32_t> half_of; //!< [pattern][group][first or second]
+
+    //! Empty if it would never be quicker than trying each pattern.
+    pattern_graph graph;
 
     //! A use is a (slot, site) pair that some pattern has.
     std::vector<int32_t> use_of; //!< [pattern][group][slot]
     std::vector<int32_t> uses;   //!< [use][slot among all groups, site]
+    //! The terms, site × modes + mode, that each slot among all groups can have.
+    std::vector<std::vector<int32_t>> terms_of_slot;
 
     //! What the modulator writes: values[alphabet][label][i] onto targets[site][i].
     int writes = 0;
@@ -54,6 +59,15 @@ struct component_tables {
     size_t half_slots() const { return slots - slots / 2; }
     size_t half_count() const { return halves.size() / half_slots(); }
     int all_slots() const { return groups * slots; }
+
+    //! For a search among 2^searched_mode_bits modes per group. Both sides count loads.
+    bool graph_is_quicker(int searched_mode_bits) const
+    {
+        const size_t each_pass = 6 * graph.nodes.size() + 2 * graph.steps.size() * groups;
+        const size_t summed = halves.empty() ? site_of.size() : half_of.size();
+        return !graph.nodes.empty() && each_pass << groups * searched_mode_bits <
+                                           2 * summed << searched_mode_bits;
+    }
 };
 
 struct scheme_tables {
@@ -74,7 +88,7 @@ struct scheme_tables {
 };
 
 //! The kernels take this many subblocks at a time, at most.
-constexpr size_t widest_batch = vector_bytes / sizeof(float);
+constexpr size_t widest_batch = 2 * vector_bytes / sizeof(float);
 
 //! Also scales the scheme to unit mean power per subcarrier.
 scheme_tables build_tables(const scheme_definition& definition);

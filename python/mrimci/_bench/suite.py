@@ -16,11 +16,12 @@ from .meters import Meter, kernel
 
 _SAMPLES = 2_000_000
 _CLEAN_DB = 30
+_LARGE_SCHEMES = ["mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8,M=4,W=2"]
 _SCHEMES = [
     *(name for name in _native.ofdm_scheme_names() if name != "codebook"),
     "mrim:design=tuned",
-    "mrim:n=8,k=4,M=16,W=4",
-    "mrim:n=16,k=8,M=4,W=2",
+    *_LARGE_SCHEMES,
+    "riqim:n=8,k=4",
     "dm:n=8,k=4,M=4",
     "ofdm:M=256",
 ]
@@ -224,7 +225,7 @@ class Suite:
             )
 
     def schemes(self) -> Iterator[Row]:
-        """The core's receiver, uncoded."""
+        """The core's receiver, uncoded unless stated."""
 
         def receiver(settings: Any) -> Meter:
             return meters.core_receiver(
@@ -243,6 +244,15 @@ class Suite:
                 receiver(_native.link_settings(fft_len=size)),
                 "mrim",
                 usual,
+            )
+        code = self._coded.code
+        for spec in _LARGE_SCHEMES:
+            yield Row(
+                f"{spec}, {code}",
+                "sample",
+                receiver(_native.link_settings(spec, code)),
+                f"mrim, {code}",
+                receiver(self._coded),
             )
 
     def latency_us(self) -> dict[str, float]:

@@ -104,6 +104,13 @@ samples all_codewords(const scheme& sender)
     return reception::modulated(sender, bits);
 }
 
+bool searches_a_graph(const std::string& spec)
+{
+    const modem_ptr made = make_modem(spec);
+    const component_tables& part = made->tables().components[0];
+    return part.graph_is_quicker(part.mode_bits);
+}
+
 double either(double a, double b, bool exact)
 {
     return std::min(a, b) - (exact ? std::log1p(std::exp(-std::abs(a - b))) : 0);
@@ -163,7 +170,15 @@ void check_llrs(const scheme& sender, bool exact, size_t known)
 
 TEST(qa_registry, ml_decides_as_an_exhaustive_search)
 {
-    for (const auto& spec : small_schemes()) {
+    std::vector<std::string> specs = small_schemes();
+    // These search a graph of their patterns. The last has them in no usual order.
+    for (const char* spec :
+         {"mrim:n=8,k=4,M=2,W=2", "dm:n=6,k=3,M=4", "riqim:n=6,k=3,M=2",
+          "ci-im:n=9,k=4,M=2", "mrim:n=8,k=4,M=2,W=1,design=tuned"}) {
+        CPPUNIT_ASSERT_MESSAGE(spec, searches_a_graph(spec));
+        specs.emplace_back(spec);
+    }
+    for (const auto& spec : specs) {
         const scheme sender(spec);
         const reception in(sender, 53, 0.3);
         const size_t carriers = sender.subcarriers();
@@ -181,6 +196,26 @@ TEST(qa_registry, ml_decides_as_an_exhaustive_search)
         const reception untied(sender, 21, 0.3, false);
         CPPUNIT_ASSERT_MESSAGE(spec, untied.detect(sender, "ml") ==
                                          untied.detect(sender, "exhaustive"));
+    }
+}
+
+TEST(qa_registry, ml_on_thousands_of_patterns_has_the_signs_of_the_llrs)
+{
+    // Too large to search exhaustively, but the LLRs visit every pattern.
+    for (const char* spec :
+         {"mrim:n=16,k=8", "mrim:n=14,k=6,M=2,W=4", "riqim:n=8,k=4", "dm:n=14,k=7,M=4"}) {
+        CPPUNIT_ASSERT_MESSAGE(spec, searches_a_graph(spec));
+        const scheme sender(spec);
+        const reception in(sender, 33, 0.5, false);
+        std::vector<float> llrs(in.bits.size());
+        sender.llr(in.y.data(), in.h.data(), in.count, 0.5, llrs.data());
+        on_every_target([&](const std::string& target) {
+            const bytes decided = in.detect(sender, "ml");
+            CPPUNIT_ASSERT(decided != in.bits);
+            for (size_t i = 0; i < llrs.size(); ++i)
+                CPPUNIT_ASSERT_MESSAGE(text(spec, " on ", target),
+                                       decided[i] ? llrs[i] < 1e-4 : llrs[i] > -1e-4);
+        });
     }
 }
 
