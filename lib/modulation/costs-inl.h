@@ -47,6 +47,25 @@ struct rows_of {
 };
 using rows = rows_of<1>;
 
+//! On aarch64, std::array cannot construct vectors of another target.
+template <class Vector, size_t Count>
+struct several {
+    Vector at[Count];
+};
+
+HWY_INLINE void fill_impossible(rows out, size_t count)
+{
+    for (size_t row = 0; row < count; ++row)
+        out.set(row, hn::Set(df, impossible));
+}
+
+//! Adds an alternative to those that a row already stands for.
+template <class Either>
+HWY_INLINE void join(rows costs, size_t row, floats cost)
+{
+    costs.set(row, Either::combine(costs[row], cost));
+}
+
 //! The cost of "either of two alternatives", in the max-log approximation.
 struct smaller_cost {
     static HWY_INLINE floats combine(floats a, floats b) { return hn::Min(a, b); }
@@ -252,6 +271,27 @@ HWY_INLINE pattern_parts<Vectors> parts_of_patterns(const component_tables& part
                                                  slots - (sites[slots - 1] < 0 ? 1 : 0),
                                                  stride, costs.vector(v) + mode));
     return {part.half_of.data(), 2, spare};
+}
+
+//! Writes the cost of each step of the graph, given the modes of all groups.
+template <size_t Vectors>
+HWY_INLINE void rate_steps(const component_tables& part, rows_of<Vectors> costs,
+                           int mode_bits, size_t modes, rows_of<Vectors> out)
+{
+    for (const auto& step : part.graph.steps) {
+        several<floats, Vectors> sum;
+        for (floats& one : sum.at)
+            one = hn::Zero(df);
+        for (const auto& filled : step) {
+            const size_t term = (filled.site << part.mode_bits) +
+                                part.mode_of(filled.group, modes, mode_bits);
+            for (size_t v = 0; v < Vectors; ++v)
+                sum.at[v] = hn::Add(sum.at[v], costs.vector(v)[term]);
+        }
+        for (size_t v = 0; v < Vectors; ++v)
+            out.vector(v).set(0, sum.at[v]);
+        out = out + 1;
+    }
 }
 
 //! The first term of the site that each lane's pattern gives to a slot.

@@ -42,11 +42,8 @@ struct best_choice {
     }
 };
 
-//! On aarch64, std::array cannot construct vectors of another target.
 template <class Vector>
-struct tile {
-    Vector at[together];
-};
+using tile = several<Vector, together>;
 
 HWY_INLINE ints same_choice(size_t choice)
 {
@@ -120,27 +117,6 @@ HWY_INLINE tile<best_choice> try_each_pattern(const component_tables& part,
     return best;
 }
 
-//! Writes the cost of each step of the graph, given the mode of every group.
-HWY_INLINE void rate_steps(const component_tables& part, tile_rows costs, int mode_bits,
-                           size_t modes, tile_rows out)
-{
-    for (const auto& step : part.graph.steps) {
-        tile<floats> sum;
-        for (floats& one : sum.at)
-            one = hn::Zero(df);
-        for (const auto& [group, site] : step) {
-            const size_t mode =
-                modes >> (part.groups - 1 - group) * mode_bits & ((1U << mode_bits) - 1);
-            for (size_t v = 0; v < together; ++v)
-                sum.at[v] =
-                    hn::Add(sum.at[v], costs.vector(v)[(site << part.mode_bits) + mode]);
-        }
-        for (size_t v = 0; v < together; ++v)
-            out.vector(v).set(0, sum.at[v]);
-        out = out + 1;
-    }
-}
-
 //! One pass over the graph for each combination of the groups' modes.
 HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_rows costs,
                                           int mode_bits, tile_rows work)
@@ -191,15 +167,14 @@ HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_row
 inline size_t search_rows(const component_tables& part)
 {
     return HWY_MAX(part.half_count() << part.mode_bits,
-                   part.graph.steps.size() +
-                       2 * (pattern_graph::ends + part.graph.nodes.size()));
+                   part.graph.steps.size() + 2 * part.graph.numbers());
 }
 
 //! The index is the pattern followed by each group's mode, as one number.
 HWY_INLINE tile<best_choice> best_index(const component_tables& part, tile_rows costs,
                                         int mode_bits, tile_rows work)
 {
-    if (part.graph_is_quicker(mode_bits))
+    if (part.searches_graph(mode_bits))
         return follow_graph(part, costs, mode_bits, work);
     const auto parts = parts_of_patterns(part, costs, size_t{1} << mode_bits, work);
     return parts.slots == 2 && mode_bits == 1

@@ -1,5 +1,7 @@
 #include "modulation/pattern_graph.h"
 
+#include "modulation/tables.h"
+
 #include <algorithm>
 #include <array>
 #include <map>
@@ -23,19 +25,20 @@ numbers options_of_slot(const numbers& site_of, size_t width, size_t slot)
 class graph_builder
 {
 public:
-    graph_builder(const numbers& site_of, size_t groups, size_t slots)
+    explicit graph_builder(const component_tables& part)
     {
-        const size_t width = groups * slots;
+        const size_t width = part.all_slots();
         for (size_t slot = 0; slot < width; ++slot) {
-            const level& here = level_with(options_of_slot(site_of, width, slot));
+            const level& here = level_with(options_of_slot(part.site_of, width, slot));
             int32_t next_option = 0;
             for (size_t pattern = 0; pattern < here.option_of.size(); ++pattern)
                 if (here.option_of[pattern] == next_option)
                     d_graph.steps[here.first_step + next_option++].push_back(
-                        {static_cast<int32_t>(slot / slots),
-                         site_of[pattern * width + slot]});
+                        {static_cast<int32_t>(slot / part.slots),
+                         part.site_of[pattern * width + slot],
+                         part.use_of[pattern * width + slot]});
         }
-        numbers all(site_of.size() / width);
+        numbers all(part.patterns());
         std::iota(all.begin(), all.end(), 0);
         node_for(all, d_levels.size());
     }
@@ -79,8 +82,8 @@ private:
             const auto offset =
                 static_cast<int32_t>(d_graph.pattern_of_rank.size() - first_rank);
             const int32_t taken = node_for(users, open_levels - 1);
-            const auto [known, is_new] = d_numbers.try_emplace(
-                {step, taken, skipped}, pattern_graph::ends + d_graph.nodes.size());
+            const auto [known, is_new] =
+                d_numbers.try_emplace({step, taken, skipped}, d_graph.numbers());
             if (is_new)
                 d_graph.nodes.push_back({step, taken, skipped, offset});
             skipped = known->second;
@@ -95,10 +98,9 @@ private:
 
 } // namespace
 
-pattern_graph build_pattern_graph(const std::vector<int32_t>& site_of, size_t groups,
-                                  size_t slots)
+pattern_graph build_pattern_graph(const component_tables& part)
 {
-    return std::move(graph_builder(site_of, groups, slots).graph());
+    return std::move(graph_builder(part).graph());
 }
 
 } // namespace gr::mrimci

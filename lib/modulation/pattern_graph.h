@@ -21,7 +21,7 @@ struct pattern_graph {
     enum : int32_t { dead_end, pattern_end, ends };
 
     struct filled_slot {
-        int32_t group, site;
+        int32_t group, site, use;
     };
     struct node {
         int32_t step, taken, skipped, offset;
@@ -31,10 +31,13 @@ struct pattern_graph {
     //! Each comes after those that it leads to, and the last is the start.
     std::vector<node> nodes;
     std::vector<int32_t> pattern_of_rank;
+
+    size_t numbers() const { return ends + nodes.size(); }
 };
 
-//! \param site_of [pattern][group][slot]
-pattern_graph build_pattern_graph(const std::vector<int32_t>& site_of, size_t groups,
-                                  size_t slots);
+struct component_tables;
+
+//! From the sites and uses of its patterns.
+pattern_graph build_pattern_graph(const component_tables& part);
 
 } // namespace gr::mrimci

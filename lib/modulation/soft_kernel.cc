@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "modulation/soft_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "modulation/costs-inl.h"
+#include "modulation/graph_sums-inl.h"
 
 #include <algorithm>
 
@@ -33,6 +33,50 @@ HWY_INLINE floats fold(rows costs, int bits, rows out)
         out.set(1, one);
     }
     return costs[0];
+}
+
+//! The same for a long list, read as a matrix. Its rows and columns are short lists of
+//! their own, and their many sums do not wait for each other. `spare` takes the rows'.
+template <class Either>
+HWY_INLINE void fold_long(rows costs, int bits, rows spare, rows out)
+{
+    const int low_bits = bits / 2;
+    const size_t columns = size_t{1} << low_bits;
+    for (size_t row = 0; row < size_t{1} << (bits - low_bits); ++row) {
+        const rows line = costs + row * columns;
+        several<floats, 4> sums{{line[0], line[1], line[2], line[3]}};
+        for (size_t column = 4; column < columns; column += 4)
+            for (size_t i = 0; i < 4; ++i)
+                sums.at[i] = Either::combine(sums.at[i], line[column + i]);
+        spare.set(row, Either::combine(Either::combine(sums.at[0], sums.at[1]),
+                                       Either::combine(sums.at[2], sums.at[3])));
+        for (size_t column = 0; row > 0 && column < columns; ++column)
+            join<Either>(costs, column, line[column]);
+    }
+    fold<Either>(spare, bits - low_bits, out);
+    fold<Either>(costs, low_bits, out + 2 * static_cast<size_t>(bits - low_bits));
+}
+
+//! Writes the cost of each pattern in any modes. Slots=0 and Modes=0 stand for any
+//! number.
+template <class Either, size_t Slots, size_t Modes>
+HWY_INLINE void pattern_totals(const component_tables& part, pattern_parts<1> parts,
+                               rows out)
+{
+    const size_t slots = Slots ? Slots : parts.slots;
+    const size_t modes = Modes ? Modes : part.modes();
+    const size_t groups = part.groups;
+    for (size_t pattern = 0, count = part.patterns(); pattern < count; ++pattern) {
+        floats total = hn::Zero(df);
+        for (size_t group = 0; group < groups; ++group, parts.list += slots) {
+            floats any_mode = sum_of_slots(parts.list, slots, modes, parts.costs);
+            for (size_t mode = 1; mode < modes; ++mode)
+                any_mode = Either::combine(
+                    any_mode, sum_of_slots(parts.list, slots, modes, parts.costs + mode));
+            total = hn::Add(total, any_mode);
+        }
+        out.set(pattern, total);
+    }
 }
 
 //! Writes each term's total, and its cost for both values of each label bit.
@@ -69,12 +113,6 @@ struct term_bit_costs {
     }
 };
 
-HWY_INLINE void fill_impossible(rows out, size_t count)
-{
-    for (size_t row = 0; row < count; ++row)
-        out.set(row, hn::Set(df, impossible));
-}
-
 HWY_INLINE ints load_number(const uint8_t* plane, int width, size_t stride)
 {
     ints value = hn::Zero(di);
@@ -94,7 +132,7 @@ public:
         : d_tables(tables), d_part(part), d_in(in), d_request(request), d_llrs(llrs),
           d_modes(part.modes()), d_group_modes(part.groups * d_modes),
           d_bit_rows(2 * static_cast<size_t>(part.label_bits)),
-          d_uses(part.uses.size() / 2)
+          d_uses(part.uses.size() / 2), d_along_graph(part.sums_along_graph())
     {
         const size_t terms = part.sites * d_modes;
         const std::pair<rows*, size_t> layout[] = {
@@ -104,6 +142,8 @@ public:
             {&d_work, std::max(part.labels(), part.patterns())},
             {&d_group_sums, d_group_modes + part.groups},
             {&d_halves, part.half_count() * d_modes},
+            {&d_spare, std::max(graph_sums<Either>::rows_needed(part.graph),
+                                size_t{2} << part.pattern_bits / 2)},
             {&d_mode_costs, d_group_modes},
             {&d_use_costs, d_uses * d_modes},
             {&d_out, 2 * static_cast<size_t>(tables.bits())}};
@@ -152,6 +192,54 @@ private:
     template <bool WeighUses>
     HWY_INLINE void index_llrs(size_t first) const
     {
+        constexpr int long_list_bits = 6;
+        fill_impossible(d_mode_costs, d_group_modes);
+        if (WeighUses)
+            fill_impossible(d_use_costs, d_uses * d_modes);
+        if (d_along_graph)
+            weigh_along_graph(WeighUses);
+        else
+            weigh_each_pattern<WeighUses>();
+
+        if (d_part.pattern_bits >= long_list_bits)
+            fold_long<Either>(d_work, d_part.pattern_bits, d_spare, d_out);
+        else
+            fold<Either>(d_work, d_part.pattern_bits, d_out);
+        write_llrs(d_part.first_pattern_bit, d_part.pattern_bits, first);
+        for (size_t group = 0; group < static_cast<size_t>(d_part.groups); ++group)
+            fold<Either>(d_mode_costs + group * d_modes, d_part.mode_bits,
+                         d_out + 2 * group * d_part.mode_bits);
+        write_llrs(d_part.first_mode_bit, d_part.groups * d_part.mode_bits, first);
+    }
+
+    //! Only the pattern bits still need every pattern: they do not follow the graph.
+    HWY_NOINLINE void weigh_along_graph(bool weigh_uses) const
+    {
+        const auto parts = parts_of_patterns(d_part, d_totals, d_modes, d_halves);
+        if (parts.slots == 2 && d_modes == 2)
+            pattern_totals<Either, 2, 2>(d_part, parts, d_work);
+        else
+            pattern_totals<Either, 0, 0>(d_part, parts, d_work);
+        if (!weigh_uses && d_modes == 1)
+            return;
+
+        const graph_sums<Either> sums(d_part, d_spare);
+        for (size_t modes = 0; modes < size_t{1} << d_part.groups * d_part.mode_bits;
+             ++modes) {
+            const floats total = sums.total(d_totals, modes);
+            for (int group = 0; group < d_part.groups; ++group)
+                join<Either>(d_mode_costs,
+                             group * d_modes +
+                                 d_part.mode_of(group, modes, d_part.mode_bits),
+                             total);
+            if (weigh_uses)
+                sums.weigh_uses(modes, d_use_costs);
+        }
+    }
+
+    template <bool WeighUses>
+    HWY_INLINE void weigh_each_pattern() const
+    {
         const size_t groups = d_part.groups;
         const size_t slots = d_part.slots;
         const size_t modes = d_modes;
@@ -160,9 +248,6 @@ private:
         const rows group_totals = sums + d_group_modes;
         const rows mode_costs = d_mode_costs;
         const rows use_costs = d_use_costs;
-        fill_impossible(mode_costs, d_group_modes);
-        if (WeighUses)
-            fill_impossible(use_costs, d_uses * modes);
 
         auto [sites, summed, totals] =
             parts_of_patterns(d_part, d_totals, modes, d_halves);
@@ -188,21 +273,12 @@ private:
                     const size_t row = group * modes + mode;
                     const floats cost = hn::Add(other_groups, sums[row]);
                     if (modes > 1)
-                        mode_costs.set(row, Either::combine(mode_costs[row], cost));
-                    for (size_t slot = 0; WeighUses && slot < slots; ++slot) {
-                        const size_t use = uses[slot] * modes + mode;
-                        use_costs.set(use, Either::combine(use_costs[use], cost));
-                    }
+                        join<Either>(mode_costs, row, cost);
+                    for (size_t slot = 0; WeighUses && slot < slots; ++slot)
+                        join<Either>(use_costs, uses[slot] * modes + mode, cost);
                 }
             }
         }
-
-        fold<Either>(d_work, d_part.pattern_bits, d_out);
-        write_llrs(d_part.first_pattern_bit, d_part.pattern_bits, first);
-        for (size_t group = 0; group < groups; ++group)
-            fold<Either>(mode_costs + group * modes, d_part.mode_bits,
-                         d_out + 2 * group * d_part.mode_bits);
-        write_llrs(d_part.first_mode_bit, d_part.groups * d_part.mode_bits, first);
     }
 
     HWY_INLINE void marginal_symbol_llrs(size_t first) const
@@ -217,7 +293,7 @@ private:
                     hn::Sub(d_use_costs[use * d_modes + mode], d_totals[term]);
                 const rows own = d_bit_costs + term * bit_rows;
                 for (size_t row = 0; row < bit_rows; ++row)
-                    out.set(row, Either::combine(out[row], hn::Add(others, own[row])));
+                    join<Either>(out, row, hn::Add(others, own[row]));
             }
         }
         write_llrs(d_part.first_label_bit, d_part.all_slots() * d_part.label_bits, first);
@@ -257,8 +333,9 @@ private:
     const soft_request d_request;
     float* const d_llrs;
     const size_t d_modes, d_group_modes, d_bit_rows, d_uses;
+    const bool d_along_graph;
     rows d_statistics{}, d_totals{}, d_bit_costs{}, d_work{}, d_group_sums{}, d_halves{},
-        d_mode_costs{}, d_use_costs{}, d_out{};
+        d_spare{}, d_mode_costs{}, d_use_costs{}, d_out{};
 };
 
 template <class Either>

@@ -157,8 +157,8 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     add_patterns(part, tables, all);
     share_halves(tables);
     if (tables.slots > 1)
-        tables.graph = build_pattern_graph(tables.site_of, tables.groups, tables.slots);
-    if (!tables.graph_is_quicker(0))
+        tables.graph = build_pattern_graph(tables);
+    if (!tables.searches_graph(0))
         tables.graph = {};
     tables.writes = static_cast<int>(tables.targets.size()) / tables.sites;
 

@@ -59,15 +59,28 @@ struct component_tables {
     size_t half_slots() const { return slots - slots / 2; }
     size_t half_count() const { return halves.size() / half_slots(); }
     int all_slots() const { return groups * slots; }
+    //! One group's mode, from those of all groups in one number with `width` bits each.
+    size_t mode_of(int group, size_t all_modes, int width) const
+    {
+        return all_modes >> (groups - 1 - group) * width & ((1U << width) - 1);
+    }
 
-    //! For a search among 2^searched_mode_bits modes per group. Both sides count loads.
-    bool graph_is_quicker(int searched_mode_bits) const
+    //! Whether the graph takes `factor` times fewer loads than trying each pattern, with
+    //! 2^searched_mode_bits modes per group.
+    bool graph_gains(size_t factor, int searched_mode_bits) const
     {
         const size_t each_pass = 6 * graph.nodes.size() + 2 * graph.steps.size() * groups;
         const size_t summed = halves.empty() ? site_of.size() : half_of.size();
-        return !graph.nodes.empty() && each_pass << groups * searched_mode_bits <
-                                           2 * summed << searched_mode_bits;
+        return !graph.nodes.empty() &&
+               (factor * each_pass << groups * searched_mode_bits) <
+                   (2 * summed << searched_mode_bits);
     }
+    bool searches_graph(int searched_mode_bits) const
+    {
+        return graph_gains(1, searched_mode_bits);
+    }
+    //! LLRs go both ways along it.
+    bool sums_along_graph() const { return graph_gains(2, mode_bits); }
 };
 
 struct scheme_tables {

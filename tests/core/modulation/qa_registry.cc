@@ -108,7 +108,19 @@ bool searches_a_graph(const std::string& spec)
 {
     const modem_ptr made = make_modem(spec);
     const component_tables& part = made->tables().components[0];
-    return part.graph_is_quicker(part.mode_bits);
+    return part.searches_graph(part.mode_bits) && part.sums_along_graph();
+}
+
+//! Adds some that are searched along a graph. The last has patterns in no usual order.
+std::vector<std::string> with_graph_schemes(std::vector<std::string> specs)
+{
+    for (const char* spec :
+         {"mrim:n=8,k=4,M=2,W=2", "dm:n=6,k=3,M=4", "riqim:n=6,k=3,M=2",
+          "ci-im:n=9,k=4,M=2", "mrim:n=8,k=4,M=2,W=1,design=tuned"}) {
+        CPPUNIT_ASSERT_MESSAGE(spec, searches_a_graph(spec));
+        specs.emplace_back(spec);
+    }
+    return specs;
 }
 
 double either(double a, double b, bool exact)
@@ -170,15 +182,7 @@ void check_llrs(const scheme& sender, bool exact, size_t known)
 
 TEST(qa_registry, ml_decides_as_an_exhaustive_search)
 {
-    std::vector<std::string> specs = small_schemes();
-    // These search a graph of their patterns. The last has them in no usual order.
-    for (const char* spec :
-         {"mrim:n=8,k=4,M=2,W=2", "dm:n=6,k=3,M=4", "riqim:n=6,k=3,M=2",
-          "ci-im:n=9,k=4,M=2", "mrim:n=8,k=4,M=2,W=1,design=tuned"}) {
-        CPPUNIT_ASSERT_MESSAGE(spec, searches_a_graph(spec));
-        specs.emplace_back(spec);
-    }
-    for (const auto& spec : specs) {
+    for (const auto& spec : with_graph_schemes(small_schemes())) {
         const scheme sender(spec);
         const reception in(sender, 53, 0.3);
         const size_t carriers = sender.subcarriers();
@@ -201,7 +205,7 @@ TEST(qa_registry, ml_decides_as_an_exhaustive_search)
 
 TEST(qa_registry, ml_on_thousands_of_patterns_has_the_signs_of_the_llrs)
 {
-    // Too large to search exhaustively, but the LLRs visit every pattern.
+    // Too large to search exhaustively, but the LLRs of pattern bits visit every pattern.
     for (const char* spec :
          {"mrim:n=16,k=8", "mrim:n=14,k=6,M=2,W=4", "riqim:n=8,k=4", "dm:n=14,k=7,M=4"}) {
         CPPUNIT_ASSERT_MESSAGE(spec, searches_a_graph(spec));
@@ -255,7 +259,7 @@ TEST(qa_registry, bits_return_through_every_detector_and_as_llr_signs)
 
 TEST(qa_registry, llrs_equal_a_sum_over_the_codebook)
 {
-    for (const auto& spec : small_schemes()) {
+    for (const auto& spec : with_graph_schemes(small_schemes())) {
         const scheme sender(spec);
         for (const bool exact : {false, true}) {
             check_llrs(sender, exact, 0);
