@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
-import yaml  # type: ignore[import]
+import yaml
 
 from .. import theory
 from .._schemes import scheme
