@@ -64,6 +64,14 @@ class Files(Case):
         Path("other.sigmf-meta").write_text('{"global": {"core:datatype": "ci16_le"}}')
         self.assertTrue(self.cli_json(f"rx other.sigmf-meta {link}")["complete"])
 
+    def test_a_recording_does_not_need_the_file_that_named_its_scheme(self):
+        content = self.random_file("data", 3000)
+        Path("my.scheme").write_text("mrim:W=4")
+        self.cli("tx data -o air.sigmf --scheme @my.scheme")
+        Path("my.scheme").unlink()
+        self.cli("rx air.sigmf -o back")
+        self.assertEqual(Path("back").read_bytes(), content)
+
     def test_pipes(self):
         samples = self.cli("tx - -o - --format sc16", input=self.data, text=False).stdout
         self.assertEqual(

@@ -45,6 +45,8 @@ def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
             "core:recorder": f"gr-mrimci {_native.version}",
             "core:extensions": [{"name": "mrimci", "version": "1.0.0", "optional": True}],
             **{f"mrimci:{key}": getattr(settings, key) for key in _SETTINGS},
+            # Spelled out, as a file named by @FILE may change or go.
+            "mrimci:scheme": _native.scheme(settings.scheme).name,
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],
