@@ -33,6 +33,12 @@ item_reader reader_for(matio_classes type)
         return item<uint8_t>;
     case MAT_C_INT16:
         return item<int16_t>;
+    case MAT_C_UINT16:
+        return item<uint16_t>;
+    case MAT_C_UINT32:
+        return item<uint32_t>;
+    case MAT_C_UINT64:
+        return item<uint64_t>;
     case MAT_C_INT32:
         return item<int32_t>;
     case MAT_C_INT64:

@@ -40,6 +40,19 @@ auto with_settings(std::shared_ptr<Block> (*make)(const link_settings&, Rest...)
     });
 }
 
+//! The same for a space-time scheme, as a string or as an object.
+template <class Block, class... Rest>
+auto with_scheme(std::shared_ptr<Block> (*make)(const std::string&, Rest...))
+{
+    return py::init([make](const py::object& scheme, Rest... rest) {
+        if (!py::isinstance<py::str>(scheme) && !py::hasattr(scheme, "bits_per_block"))
+            throw py::type_error(py::str("scheme={!r} is impossible; allowed: a "
+                                         "space-time scheme, or its string")
+                                     .format(scheme));
+        return make(py::str(scheme), rest...);
+    });
+}
+
 std::string path_from(const py::object& value)
 {
     return py::str(py::module_::import("os").attr("fspath")(value));
@@ -158,14 +171,14 @@ void bind_space_time_blocks(py::module_& module)
     const py::arg_v scheme = "scheme"_a = "ciod-mbm1";
     block_class<space_time_encoder>(module, "space_time_encoder",
                                     "Bits to antenna streams and mirror states.")
-        .def(py::init(&space_time_encoder::make), scheme);
+        .def(with_scheme(&space_time_encoder::make), scheme);
     block_class<mirror_channel>(module, "mirror_channel",
                                 "Emulates RF mirrors and flat Rayleigh fading.")
-        .def(py::init(&mirror_channel::make), scheme, "snr_db"_a = 20.0, "seed"_a = 0)
+        .def(with_scheme(&mirror_channel::make), scheme, "snr_db"_a = 20.0, "seed"_a = 0)
         .def("set_snr_db", &mirror_channel::set_snr_db, "snr_db"_a);
     block_class<space_time_detector>(module, "space_time_detector",
                                      "Received blocks and their gains to bits.")
-        .def(py::init(&space_time_detector::make), scheme, "detector"_a = "ml");
+        .def(with_scheme(&space_time_detector::make), scheme, "detector"_a = "ml");
 }
 
 } // namespace

@@ -35,13 +35,28 @@ def as_bits(name: str, values: ArrayLike) -> Array:
     return array.astype(np.uint8, copy=False)
 
 
-def as_complex(name: str, values: ArrayLike) -> Array:
-    array = _numbers(name, values, "iufc", "real or complex numbers")
-    with np.errstate(over="ignore"):
-        array = array.astype(np.complex64, copy=False)
-    if not np.isfinite(array).all():
+def _peak(name: str, array: Array) -> float:
+    parts = array.ravel().view(array.real.dtype)
+    limits = np.array([parts.min(initial=0), parts.max(initial=0)], float)
+    if not np.isfinite(limits).all():
         raise ValueError(f"{name} holds NaN or infinity; allowed: finite values")
-    return array
+    return float(np.abs(limits).max())
+
+
+def as_observations(y: ArrayLike, h: ArrayLike) -> tuple[Array, Array, float]:
+    """In single precision, and divided by a common unit if their products need it."""
+    received = _numbers("y", y, "iufc", "real or complex numbers")
+    channel = _numbers("h", h, "iufc", "real or complex numbers")
+    unit = max(_peak("y", received), _peak("h", channel))
+    if unit == 0 or 1e-12 < unit < 1e12:
+        unit = 1
+    else:
+        received, channel = received / unit, channel / unit
+    return (
+        received.astype(np.complex64, copy=False),
+        channel.astype(np.complex64, copy=False),
+        unit,
+    )
 
 
 def as_llrs(name: str, values: ArrayLike) -> Array:

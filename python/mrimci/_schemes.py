@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Array, as_bits, as_complex, as_rows, spread, whole
+from ._checks import Array, as_bits, as_observations, as_rows, spread, whole
 
 
 def spec_of(spec: Any) -> str:
@@ -77,10 +77,12 @@ class scheme:
         noise_var: Optional[float] = None,
     ) -> Array:
         """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var."""
-        received, channel, leading = self._observations(y, h)
+        received, channel, leading, unit = self._observations(y, h)
         if detector == "llr" and noise_var is None:
             raise ValueError("the detector 'llr' needs noise_var")
-        bits = self._core.detect(received, channel, detector, noise_var or 0)
+        bits = self._core.detect(
+            received, channel, detector, (noise_var or 0) / unit / unit
+        )
         return bits.reshape(*leading, self.bits_per_subblock)
 
     def llr(
@@ -92,7 +94,7 @@ class scheme:
         index: Optional[ArrayLike] = None,
     ) -> Array:
         """The LLRs of all bits. `index` gives known index bits, (..., index_bits)."""
-        received, channel, leading = self._observations(y, h)
+        received, channel, leading, unit = self._observations(y, h)
         if np.ndim(noise_var):
             raise ValueError(
                 "noise_var is an array; allowed: one number. Divide y and h by each"
@@ -102,15 +104,23 @@ class scheme:
             known = as_bits("index", index)
             as_rows("index", known, self.index_bits)
             index = spread("index", known, (*leading, self.index_bits))
-        llrs = self._core.llr(received, channel, noise_var, bool(exact), index)
+        llrs = self._core.llr(
+            received, channel, noise_var / unit / unit, bool(exact), index
+        )
+        if np.isnan(llrs).any():
+            raise ValueError(
+                f"noise_var={noise_var:g} is too small for this y and h; allowed: an SNR"
+                " of up to 300 dB"
+            )
         return llrs.reshape(*leading, self.bits_per_subblock)
 
     def _observations(
         self, y: ArrayLike, h: ArrayLike
-    ) -> tuple[Array, Array, tuple[int, ...]]:
-        rows, leading = as_rows("y", as_complex("y", y), self.subcarriers)
-        channel = spread("h", as_complex("h", h), (*leading, self.subcarriers))
-        return rows, channel, leading
+    ) -> tuple[Array, Array, tuple[int, ...], float]:
+        received, channel, unit = as_observations(y, h)
+        rows, leading = as_rows("y", received, self.subcarriers)
+        channel = spread("h", channel, (*leading, self.subcarriers))
+        return rows, channel, leading, unit
 
 
 def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
@@ -168,7 +178,8 @@ class space_time_scheme:
     def detect(self, y: ArrayLike, h: ArrayLike, detector: str = "ml") -> Array:
         """Decides the bits from y = h @ x + noise, by "ml" or "exhaustive"."""
         receivers = self.receive_antennas
-        rows, leading = as_rows("y", as_complex("y", y), receivers, self.slots)
-        channel = spread("h", as_complex("h", h), (*leading, receivers, self.paths))
+        received, channel, _ = as_observations(y, h)
+        rows, leading = as_rows("y", received, receivers, self.slots)
+        channel = spread("h", channel, (*leading, receivers, self.paths))
         bits = self._core.detect(rows, channel, detector)
         return bits.reshape(*leading, self.bits_per_block)

@@ -302,6 +302,7 @@ class WholeLink(Case):
             "no/such": lambda: mrimci.channel_estimate_sink("no/such.npy"),
             "snr_db=inf": lambda: mrimci.mirror_channel().set_snr_db(float("inf")),
             "'mrim' is not a space-time": lambda: mrimci.space_time_encoder("mrim"),
+            "scheme=4": lambda: mrimci.space_time_detector(4),
         }
         for cause, make in cases.items():
             self.assertRaisesRegex((ValueError, TypeError), cause, make)
@@ -375,7 +376,7 @@ class SpaceTime(Case):
             bits = self.rng.integers(0, 2, 20_000 * scheme.bits_per_block)
             encoder, channel, detector = (
                 mrimci.space_time_encoder(spec),
-                mrimci.mirror_channel(spec, 6),
+                mrimci.mirror_channel(scheme, 6),
                 mrimci.space_time_detector(spec),
             )
             sink = blocks.vector_sink_b()

@@ -32,6 +32,15 @@ class Codebook(Case):
             savemat("table.mat", {"C": TABLE}, **options)
             self.assert_reads_table("table.mat")
 
+    def test_integers_of_every_size(self):
+        for dtype in "u1 u2 u4 u8 i1 i2 i4 i8".split():
+            table = np.array([[0, 4], [3, 0]], dtype)
+            np.save("table.npy", table)
+            savemat("table.mat", {"C": table})
+            for name in "table.npy", "table.mat":
+                words = mrimci.scheme(f"codebook:file={name}").codewords()
+                np.testing.assert_allclose(words, table / 2.5, atol=1e-6)
+
     def test_csv_as_programs_save_it(self):
         plain = "\n".join(LINES)
         np.savetxt("table.csv", TABLE, delimiter=",")

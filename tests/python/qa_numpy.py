@@ -44,6 +44,19 @@ class Numpy(Case):
             np.testing.assert_array_equal(s.llr(form(y), form(h), 0.1), s.llr(y, h, 0.1))
             np.testing.assert_array_equal(code.decode(form(llr))[0], bits)
 
+    def test_the_unit_of_y_and_h_does_not_matter(self):
+        s, mimo = mrimci.scheme(), mrimci.scheme("ciod")
+        y, h = gaussian(self.rng, 2, 50, 8)
+        y2, h2 = gaussian(self.rng, 2, 50, 2, 2)
+        for unit in 1e-60, 1e-25, 1e-9, 1e20, 1e60:
+            np.testing.assert_array_equal(s.detect(y * unit, h * unit), s.detect(y, h))
+            np.testing.assert_allclose(
+                s.llr(y * unit, h * unit, unit**2), s.llr(y, h, 1), atol=1e-4
+            )
+            np.testing.assert_array_equal(
+                mimo.detect(y2 * unit, h2 * unit), mimo.detect(y2, h2)
+            )
+
     def test_what_cannot_be_read_is_refused(self):
         s, code, x = mrimci.scheme(), mrimci.ldpc_code(60, 12), np.ones((3, 8))
         cases = {
@@ -55,6 +68,7 @@ class Numpy(Case):
             r"h has shape \(2, 8\)": lambda: s.detect(x, x[:2]),
             "NaN": lambda: s.detect(x * np.nan, 1),
             "noise_var=0": lambda: s.llr(x, x, 0),
+            "too small": lambda: s.llr(x * 1e10, 1e10, 1e-30),
             "index has shape": lambda: s.llr(x, x, 1, index=np.zeros((3, 3))),
             "dtype complex128": lambda: code.decode(np.ones(60, complex)),
             "iterations=0": lambda: code.decode(np.ones(60), 0),
