@@ -42,7 +42,7 @@ private:
         if (details)
             message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(report));
         report.details = {};
-        tag(MRIMCI_KEY("packet_len"), pmt::from_long(static_cast<long>(size)));
+        tag(length_key(), pmt::from_long(static_cast<long>(size)));
         tag(MRIMCI_KEY("frame"), report_to_dict(report));
         tag(MRIMCI_KEY("noise_var"), pmt::from_double(noise_var));
     }

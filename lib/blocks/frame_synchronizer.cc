@@ -38,7 +38,7 @@ private:
         }
         queue(frame.size);
         std::copy_n(frame.samples.begin(), frame.size, queued<cfloat>());
-        tag(MRIMCI_KEY("packet_len"), pmt::from_long(static_cast<long>(frame.size)));
+        tag(length_key(), pmt::from_long(static_cast<long>(frame.size)));
         tag(MRIMCI_KEY("frame"), report_to_dict(frame.report));
     }
 

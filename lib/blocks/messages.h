@@ -18,6 +18,8 @@ namespace gr::mrimci {
         return key;                                                                      \
     }())
 
+inline const pmt::pmt_t& length_key() { return MRIMCI_KEY("packet_len"); }
+
 //! A dictionary, read once since walking one is slow. Anything else reads as empty.
 class entries
 {

@@ -6,8 +6,6 @@
 namespace gr::mrimci {
 namespace {
 
-const pmt::pmt_t& length_key() { return MRIMCI_KEY("packet_len"); }
-
 //! The memory that a waiting PDU takes.
 size_t weight_of(const pmt::pmt_t& pdu) { return pmt::length(pmt::cdr(pdu)) + 256; }
 

@@ -34,7 +34,7 @@ protected:
         this->queue(report.payload.size());
         std::copy(report.payload.begin(), report.payload.end(),
                   this->template queued<uint8_t>());
-        this->tag(MRIMCI_KEY("packet_len"), pmt::from_long(report.header.length));
+        this->tag(length_key(), pmt::from_long(report.header.length));
         this->tag(MRIMCI_KEY("sequence"), pmt::from_long(report.header.sequence));
     }
 };

@@ -40,7 +40,7 @@ public:
 private:
     void begin_frame(uint64_t offset)
     {
-        add_item_tag(0, offset, MRIMCI_KEY("packet_len"),
+        add_item_tag(0, offset, length_key(),
                      pmt::from_long(static_cast<long>(d_payload.size())));
         add_item_tag(0, offset, MRIMCI_KEY("sequence"), pmt::from_long(d_sequence));
         write_test_payload(d_sequence++, d_payload.size(), d_payload.data());
