@@ -86,11 +86,8 @@ def _from_file(
     args: argparse.Namespace, write: Writer, stack: ExitStack
 ) -> dict[str, Any]:
     sample_format, stored = samples.format_of(args.input, args.format), None
-    for source in [
-        args.input,
-        *(sigmf.pair_of(args.input) if sample_format == "sigmf" else ()),
-    ]:
-        check_distinct(str(source), args.output)
+    for source in sigmf.paths_of(args.input, sample_format):
+        check_distinct(source, args.output)
     if sample_format == "sigmf":
         file, sample_format, stored = stack.enter_context(sigmf.reading(args.input))
     else:

@@ -96,12 +96,11 @@ def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str,
     sample_format = samples.format_of(args.output, args.format)
     gap = samples.encode(np.zeros(args.gap, np.complex64), sample_format)
     totals = dict.fromkeys(["frames", "bytes", "samples", "clipped"], 0)
-    described = sample_format == "sigmf"
-    for target in [args.output, *(sigmf.pair_of(args.output) if described else ())]:
-        check_distinct(args.file, str(target))
+    for target in sigmf.paths_of(args.output, sample_format):
+        check_distinct(args.file, target)
     opened: Any = (
         sigmf.writing(args.output, settings, args.rate)
-        if described
+        if sample_format == "sigmf"
         else Output(args.output)
     )
     with opened as output:

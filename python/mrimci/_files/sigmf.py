@@ -22,7 +22,7 @@ _SETTINGS = {
 _LARGEST_METADATA = 1 << 26
 
 
-def pair_of(name: str) -> tuple[Path, Path]:
+def _pair_of(name: str) -> tuple[Path, Path]:
     base = (
         name.removesuffix(".sigmf-data")
         .removesuffix(".sigmf-meta")
@@ -33,10 +33,15 @@ def pair_of(name: str) -> tuple[Path, Path]:
     return Path(base + ".sigmf-data"), Path(base + ".sigmf-meta")
 
 
+def paths_of(name: str, sample_format: str) -> list[str]:
+    """Every file that this name may stand for."""
+    return [name, *map(str, _pair_of(name) if sample_format == "sigmf" else ())]
+
+
 @contextmanager
 def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
     """Takes cf32 samples."""
-    data, meta = pair_of(name)
+    data, meta = _pair_of(name)
     description = {
         "global": {
             "core:datatype": "cf32_le",
@@ -71,7 +76,7 @@ def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
 @contextmanager
 def reading(name: str) -> Iterator[tuple[Any, str, dict[str, Any]]]:
     """The samples as an open file, their format, and any link settings."""
-    data, meta = pair_of(name)
+    data, meta = _pair_of(name)
     with ExitStack() as stack:
         if name.endswith(".sigmf") and (Path(name).exists() or not meta.exists()):
             try:
