@@ -1,8 +1,6 @@
 // What the parts of the Python extension share.
 #pragma once
 
-#include <gnuradio/mrimci/link/link_settings.h>
-
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -18,10 +16,6 @@ template <class T>
 using array = py::array_t<T, py::array::c_style>;
 
 using without_gil = py::call_guard<py::gil_scoped_release>;
-
-//! These also take a scheme string, and the second a single value.
-link_settings settings_from(const py::handle& value);
-std::vector<link_settings> settings_list_from(const py::handle& value);
 
 void bind_core(py::module_& module);
 void bind_internal(py::module_& module);

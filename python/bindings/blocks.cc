@@ -1,6 +1,6 @@
 // The GNU Radio blocks, and the entry point of the extension.
 
-#include "bindings.h"
+#include "arguments.h"
 
 #include <gnuradio/mrimci/ber_monitor.h>
 #include <gnuradio/mrimci/channel_estimate_sink.h>
@@ -24,135 +24,102 @@
 namespace gr::mrimci {
 namespace {
 
-template <class Block>
-auto block_class(py::module_& module, const char* name, const char* summary)
+template <class Block, class Make, class... Arguments>
+auto block_class(py::module_& module, const char* name, const char* summary, Make make,
+                 const Arguments&... arguments)
 {
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(
-        module, name, summary);
+    using type = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+    return with_constructor(type(module, name, summary), make, arguments...);
 }
 
-//! A constructor whose first argument is link settings, or a scheme string.
-template <class Block, class... Rest>
-auto with_settings(std::shared_ptr<Block> (*make)(const link_settings&, Rest...))
-{
-    return py::init([make](const py::object& settings, Rest... rest) {
-        return make(settings_from(settings), rest...);
-    });
-}
-
-//! The same for a space-time scheme, as a string or as an object.
+//! For a constructor whose first argument is a space-time scheme.
 template <class Block, class... Rest>
 auto with_scheme(std::shared_ptr<Block> (*make)(const std::string&, Rest...))
 {
-    return py::init([make](const py::object& scheme, Rest... rest) {
-        if (!py::isinstance<py::str>(scheme) && !py::hasattr(scheme, "bits_per_block"))
-            throw py::type_error(py::str("scheme={!r} is impossible; allowed: a "
-                                         "space-time scheme, or its string")
-                                     .format(scheme));
-        return make(py::str(scheme), rest...);
-    });
-}
-
-std::string path_from(const py::object& value)
-{
-    return py::str(py::module_::import("os").attr("fspath")(value));
+    return [make](const py::object& scheme, Rest... rest) {
+        return make(space_time_argument("scheme", scheme), rest...);
+    };
 }
 
 void bind_whole_link(py::module_& module)
 {
-    block_class<transmitter>(module, "transmitter",
-                             "PDUs or bytes in, frames of samples out.")
-        .def(with_settings(&transmitter::make), "settings"_a = "mrim",
-             "payload_len"_a = 1000, "gap"_a = 0, "continuous"_a = false,
-             "backoff_db"_a = default_backoff_db)
-        .def(
-            "set_settings",
-            [](transmitter& self, const py::object& settings) {
-                self.set_settings(settings_from(settings));
-            },
-            "settings"_a)
+    block_class<transmitter>(
+        module, "transmitter", "PDUs or bytes in, frames of samples out.",
+        &transmitter::make, "settings"_a = "mrim", "payload_len"_a = 1000, "gap"_a = 0,
+        "continuous"_a = false, "backoff_db"_a = default_backoff_db)
+        .def("set_settings", setter(&transmitter::set_settings, "settings"), "settings"_a)
         .def("statistics", &transmitter::statistics);
     block_class<receiver>(module, "receiver",
                           "Samples in; PDUs, bytes, frame reports and statistics out. "
-                          "Takes a list of settings too.")
-        .def(py::init([](const py::object& settings, const std::string& detector,
-                         int iterations, double max_offset, int threads) {
-                 return receiver::make(settings_list_from(settings), detector, iterations,
-                                       max_offset, threads);
-             }),
-             "settings"_a = "mrim", "detector"_a = "ml",
-             "iterations"_a = default_iterations, "max_offset"_a = 4.0, "threads"_a = 1)
-        .def(
-            "set_settings",
-            [](receiver& self, const py::object& settings) {
-                self.set_settings(settings_list_from(settings));
-            },
-            "settings"_a)
+                          "Takes a list of settings too.",
+                          &receiver::make, "settings"_a = "mrim", "detector"_a = "ml",
+                          "iterations"_a = default_iterations, "max_offset"_a = 4.0,
+                          "threads"_a = 1)
+        .def("set_settings", setter(&receiver::set_settings, "settings"), "settings"_a)
         .def("statistics", &receiver::statistics);
 }
 
 void bind_stages(py::module_& module)
 {
     const py::arg_v settings = "settings"_a = "mrim";
-    block_class<ldpc_two_layer_encoder>(module, "ldpc_two_layer_encoder",
-                                        "Payloads to channel bits.")
-        .def(with_settings(&ldpc_two_layer_encoder::make), settings,
-             "payload_len"_a = 1000);
+    block_class<ldpc_two_layer_encoder>(
+        module, "ldpc_two_layer_encoder", "Payloads to channel bits.",
+        &ldpc_two_layer_encoder::make, settings, "payload_len"_a = 1000);
     block_class<im_mapper>(module, "im_mapper",
-                           "Channel bits, or payloads, to subblocks.")
-        .def(with_settings(&im_mapper::make), settings, "payload_len"_a = 1000);
-    block_class<ci_interleaver>(module, "ci_interleaver", "Coordinate interleaving.")
-        .def(with_settings(&ci_interleaver::make), settings);
+                           "Channel bits, or payloads, to subblocks.", &im_mapper::make,
+                           settings, "payload_len"_a = 1000);
+    block_class<ci_interleaver>(module, "ci_interleaver", "Coordinate interleaving.",
+                                &ci_interleaver::make, settings);
     block_class<subcarrier_allocator>(module, "subcarrier_allocator",
-                                      "Subblocks to OFDM symbols with pilots.")
-        .def(with_settings(&subcarrier_allocator::make), settings);
+                                      "Subblocks to OFDM symbols with pilots.",
+                                      &subcarrier_allocator::make, settings);
     block_class<frame_modulator>(module, "frame_modulator",
-                                 "OFDM symbols to tagged bursts.")
-        .def(with_settings(&frame_modulator::make), settings, "gap"_a = 0,
-             "backoff_db"_a = default_backoff_db);
+                                 "OFDM symbols to tagged bursts.", &frame_modulator::make,
+                                 settings, "gap"_a = 0,
+                                 "backoff_db"_a = default_backoff_db);
     block_class<frame_synchronizer>(
         module, "frame_synchronizer",
-        "Finds frames, and removes DC and the carrier offset.")
-        .def(with_settings(&frame_synchronizer::make), settings, "max_offset"_a = 4.0);
+        "Finds frames, and removes DC and the carrier offset.", &frame_synchronizer::make,
+        settings, "max_offset"_a = 4.0);
     block_class<channel_estimator>(module, "channel_estimator",
-                                   "A frame's samples to carriers and their channel.")
-        .def(with_settings(&channel_estimator::make), settings);
+                                   "A frame's samples to carriers and their channel.",
+                                   &channel_estimator::make, settings);
     block_class<subcarrier_deallocator>(
         module, "subcarrier_deallocator",
-        "OFDM symbols and their channel to subblocks and theirs.")
-        .def(with_settings(&subcarrier_deallocator::make), settings);
+        "OFDM symbols and their channel to subblocks and theirs.",
+        &subcarrier_deallocator::make, settings);
     block_class<detector>(module, "detector",
-                          "Subblocks and their channel to uncoded payloads.")
-        .def(with_settings(&detector::make), settings, "detector"_a = "ml")
+                          "Subblocks and their channel to uncoded payloads.",
+                          &detector::make, settings, "detector"_a = "ml")
         .def("statistics", &detector::statistics);
     block_class<ldpc_two_layer_decoder>(
         module, "ldpc_two_layer_decoder",
-        "Subblocks and their channel to decoded payloads.")
-        .def(with_settings(&ldpc_two_layer_decoder::make), "settings"_a,
-             "iterations"_a = default_iterations)
+        "Subblocks and their channel to decoded payloads.", &ldpc_two_layer_decoder::make,
+        "settings"_a, "iterations"_a = default_iterations)
         .def("statistics", &ldpc_two_layer_decoder::statistics);
 }
 
 void bind_measurement(py::module_& module)
 {
     block_class<test_frame_source>(module, "test_frame_source",
-                                   "Payloads that follow from their sequence numbers.")
-        .def(py::init(&test_frame_source::make), "payload_len"_a = 1000, "frames"_a = 0,
-             "first_sequence"_a = 0);
-    block_class<ber_monitor>(module, "ber_monitor", "Error rates of test frames.")
-        .def(py::init([](double samp_rate, int window, double interval,
-                         const py::object& path) {
-                 return ber_monitor::make(samp_rate, window, interval, path_from(path));
-             }),
-             "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5,
-             "csv_path"_a = "")
+                                   "Payloads that follow from their sequence numbers.",
+                                   &test_frame_source::make, "payload_len"_a = 1000,
+                                   "frames"_a = 0, "first_sequence"_a = 0);
+    block_class<ber_monitor>(
+        module, "ber_monitor", "Error rates of test frames.",
+        [](double samp_rate, int window, double interval, const py::object& path) {
+            return ber_monitor::make(samp_rate, window, interval,
+                                     path_argument("csv_path", path));
+        },
+        "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5, "csv_path"_a = "")
         .def("total", &ber_monitor::total)
         .def("window", &ber_monitor::window)
         .def("reset", &ber_monitor::reset);
     using sink = channel_estimate_sink;
-    block_class<sink>(module, "channel_estimate_sink", "The channel of the latest frame.")
-        .def(py::init([](const py::object& path) { return sink::make(path_from(path)); }),
-             "path"_a = "")
+    block_class<sink>(
+        module, "channel_estimate_sink", "The channel of the latest frame.",
+        [](const py::object& path) { return sink::make(path_argument("path", path)); },
+        "path"_a = "")
         .def("frames", &sink::frames)
         .def("response",
              [](const sink& self) { return py::array(py::cast(self.response())); })
@@ -170,15 +137,15 @@ void bind_space_time_blocks(py::module_& module)
 {
     const py::arg_v scheme = "scheme"_a = "ciod-mbm1";
     block_class<space_time_encoder>(module, "space_time_encoder",
-                                    "Bits to antenna streams and mirror states.")
-        .def(with_scheme(&space_time_encoder::make), scheme);
-    block_class<mirror_channel>(module, "mirror_channel",
-                                "Emulates RF mirrors and flat Rayleigh fading.")
-        .def(with_scheme(&mirror_channel::make), scheme, "snr_db"_a = 20.0, "seed"_a = 0)
-        .def("set_snr_db", &mirror_channel::set_snr_db, "snr_db"_a);
-    block_class<space_time_detector>(module, "space_time_detector",
-                                     "Received blocks and their gains to bits.")
-        .def(with_scheme(&space_time_detector::make), scheme, "detector"_a = "ml");
+                                    "Bits to antenna streams and mirror states.",
+                                    with_scheme(&space_time_encoder::make), scheme);
+    block_class<mirror_channel>(
+        module, "mirror_channel", "Emulates RF mirrors and flat Rayleigh fading.",
+        with_scheme(&mirror_channel::make), scheme, "snr_db"_a = 20.0, "seed"_a = 0)
+        .def("set_snr_db", setter(&mirror_channel::set_snr_db, "snr_db"), "snr_db"_a);
+    block_class<space_time_detector>(
+        module, "space_time_detector", "Received blocks and their gains to bits.",
+        with_scheme(&space_time_detector::make), scheme, "detector"_a = "ml");
 }
 
 } // namespace

@@ -1,6 +1,6 @@
 // The public core: schemes, codes and link settings.
 
-#include "bindings.h"
+#include "arguments.h"
 
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
@@ -44,10 +44,11 @@ void bind_scheme(py::module_& module)
              })
         .def("detect",
              [](const scheme& self, const array<cfloat>& y, const array<cfloat>& h,
-                const std::string& detector, double noise_var) {
+                const py::object& detector, double noise_var) {
+                 const auto name = argument<std::string>("detector", detector);
                  return filled_rows<uint8_t>(
                      y.shape(0), self.bits_per_subblock(), [&](uint8_t* bits) {
-                         self.detect(y.data(), h.data(), y.shape(0), bits, detector,
+                         self.detect(y.data(), h.data(), y.shape(0), bits, name,
                                      noise_var);
                      });
              })
@@ -92,10 +93,11 @@ void bind_space_time(py::module_& module)
                      filled_rows<cfloat>(states.size(), self.antennas(), encode), states);
              })
         .def("detect", [](const code& self, const array<cfloat>& y,
-                          const array<cfloat>& h, const std::string& detector) {
+                          const array<cfloat>& h, const py::object& detector) {
+            const auto name = argument<std::string>("detector", detector);
             return filled_rows<uint8_t>(
                 y.shape(0), self.bits_per_block(), [&](uint8_t* bits) {
-                    self.detect(y.data(), h.data(), y.shape(0), bits, detector);
+                    self.detect(y.data(), h.data(), y.shape(0), bits, name);
                 });
         });
 }
@@ -126,33 +128,26 @@ void bind_ldpc(py::module_& module)
         });
 }
 
-//! Null unless the value is a scheme string, or a scheme from mrimci.scheme().
-std::optional<std::string> scheme_string(const py::handle& value)
-{
-    if (py::isinstance<py::str>(value) || py::hasattr(value, "bits_per_subblock"))
-        return py::str(value);
-    return std::nullopt;
-}
-
 link_settings checked_settings(const py::object& scheme, const std::string& code,
                                int fft_len, std::optional<int> cp_len,
                                const std::vector<int>& data,
                                const std::vector<int>& pilots)
 {
-    link_settings settings(settings_from(scheme).scheme, code, fft_len, cp_len, data,
-                           pilots);
+    link_settings settings(argument<link_settings>("scheme", scheme).scheme, code,
+                           fft_len, cp_len, data, pilots);
     const frame_format check(settings);
     return settings;
 }
 
 void bind_settings(py::module_& module)
 {
-    py::class_<link_settings>(module, "link_settings",
-                              "What the two ends of a link must agree on. The prefix is "
-                              "fft_len/8 unless given.")
-        .def(py::init(&checked_settings), "scheme"_a = "mrim", "code"_a = "none",
-             "fft_len"_a = 128, "cp_len"_a = py::none(), "data_carriers"_a = py::tuple(),
-             "pilot_carriers"_a = py::tuple())
+    with_constructor(py::class_<link_settings>(
+                         module, "link_settings",
+                         "What the two ends of a link must agree on. The prefix is "
+                         "fft_len/8 unless given."),
+                     &checked_settings, "scheme"_a = "mrim", "code"_a = "none",
+                     "fft_len"_a = 128, "cp_len"_a = py::none(),
+                     "data_carriers"_a = py::tuple(), "pilot_carriers"_a = py::tuple())
         .def_readonly("scheme", &link_settings::scheme)
         .def_readonly("code", &link_settings::code)
         .def_readonly("fft_len", &link_settings::fft_len)
@@ -171,37 +166,14 @@ void bind_settings(py::module_& module)
                 .format(self.scheme, self.code, self.fft_len, self.cp_len,
                         self.data_carriers, self.pilot_carriers);
         });
-    module.def(
-        "noise_voltage",
-        [](double snr_db, const py::object& settings, double backoff_db) {
-            return noise_voltage(snr_db, settings_from(settings), backoff_db);
-        },
-        "snr_db"_a, "settings"_a = "mrim", "backoff_db"_a = default_backoff_db,
-        "The channel model's noise voltage that gives this SNR per subcarrier.");
+    define_function(
+        module, "noise_voltage",
+        "The channel model's noise voltage that gives this SNR per subcarrier.",
+        &noise_voltage, "snr_db"_a, "settings"_a = "mrim",
+        "backoff_db"_a = default_backoff_db);
 }
 
 } // namespace
-
-link_settings settings_from(const py::handle& value)
-{
-    if (const auto name = scheme_string(value))
-        return {*name};
-    if (!py::isinstance<link_settings>(value))
-        throw py::type_error(py::str("settings={!r} is impossible; allowed: "
-                                     "mrimci.link_settings(...) or a scheme string")
-                                 .format(value));
-    return value.cast<link_settings>();
-}
-
-std::vector<link_settings> settings_list_from(const py::handle& value)
-{
-    if (!py::isinstance<py::list>(value) && !py::isinstance<py::tuple>(value))
-        return {settings_from(value)};
-    std::vector<link_settings> all;
-    for (const auto& item : value)
-        all.push_back(settings_from(item));
-    return all;
-}
 
 void bind_core(py::module_& module)
 {
@@ -212,8 +184,9 @@ void bind_core(py::module_& module)
     module.def("simd_targets", &simd_targets,
                "The instruction sets that this CPU can run, best first.");
     module.def("simd_target", &simd_target, "The instruction set in use.");
-    module.def("set_simd_target", &set_simd_target, "name"_a,
-               "Selects one of simd_targets(), or 'auto', while nothing else runs.");
+    define_function(module, "set_simd_target",
+                    "Selects one of simd_targets(), or 'auto', while nothing else runs.",
+                    &set_simd_target, "name"_a);
 }
 
 } // namespace gr::mrimci

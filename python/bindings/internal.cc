@@ -1,6 +1,6 @@
 // What the command line and the lab need of the core. None of it is public.
 
-#include "bindings.h"
+#include "arguments.h"
 
 #include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/link/link_transmitter.h>
@@ -23,7 +23,7 @@ class collecting_receiver
 public:
     collecting_receiver(const py::object& settings, const std::string& detector,
                         int iterations, double max_offset, int threads)
-        : d_link(settings_list_from(settings),
+        : d_link(argument<std::vector<link_settings>>("settings", settings),
                  [this](const frame_report& report) { d_reports.push_back(report); },
                  {detector, iterations, max_offset, threads})
     {

@@ -19,6 +19,12 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def real(name: str, value: Any) -> float:
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
+        raise TypeError(f"{name}={value!r} is impossible; allowed: a real number")
+    return float(value)
+
+
 def _numbers(name: str, values: ArrayLike, kinds: str, wanted: str) -> Array:
     array = np.asarray(values)
     if array.dtype.kind not in kinds:

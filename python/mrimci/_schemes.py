@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Array, as_bits, as_observations, as_rows, spread, whole
+from ._checks import Array, as_bits, as_observations, as_rows, real, spread, whole
 
 
 def spec_of(spec: Any) -> str:
@@ -80,9 +80,8 @@ class scheme:
         received, channel, leading, unit = self._observations(y, h)
         if detector == "llr" and noise_var is None:
             raise ValueError("the detector 'llr' needs noise_var")
-        bits = self._core.detect(
-            received, channel, detector, (noise_var or 0) / unit / unit
-        )
+        variance = 0 if noise_var is None else real("noise_var", noise_var)
+        bits = self._core.detect(received, channel, detector, variance / unit / unit)
         return bits.reshape(*leading, self.bits_per_subblock)
 
     def llr(
@@ -104,9 +103,8 @@ class scheme:
             known = as_bits("index", index)
             as_rows("index", known, self.index_bits)
             index = spread("index", known, (*leading, self.index_bits))
-        llrs = self._core.llr(
-            received, channel, noise_var / unit / unit, bool(exact), index
-        )
+        variance = real("noise_var", noise_var) / unit / unit
+        llrs = self._core.llr(received, channel, variance, bool(exact), index)
         if np.isnan(llrs).any():
             raise ValueError(
                 f"noise_var={noise_var:g} is too small for this y and h; allowed: an SNR"

@@ -307,6 +307,36 @@ class WholeLink(Case):
         for cause, make in cases.items():
             self.assertRaisesRegex((ValueError, TypeError), cause, make)
 
+    def test_an_argument_of_the_wrong_type_is_named(self):
+        cases = {
+            "payload_len='9' .* a whole number": lambda: mrimci.im_mapper("mrim", "9"),
+            "gap=2.5 .* a whole number": lambda: mrimci.transmitter(gap=np.float32(2.5)),
+            "frames=inf .* a whole": lambda: mrimci.test_frame_source(frames=np.inf),
+            "threads=4294967297 .* 32 bits": lambda: mrimci.receiver(threads=2**32 + 1),
+            "continuous='no' .* True or": lambda: mrimci.transmitter(continuous="no"),
+            "detector=None .* a string": lambda: mrimci.detector(detector=None),
+            "csv_path=3 .* path": lambda: mrimci.ber_monitor(csv_path=3),
+            "snr_db=1j .* real": lambda: mrimci.mirror_channel().set_snr_db(1j),
+            "snr_db='high' .* real": lambda: mrimci.noise_voltage("high"),
+            "cp_len=1.5": lambda: mrimci.link_settings(cp_len=1.5),
+            "data_carriers=7 .* a list": lambda: mrimci.link_settings(data_carriers=7),
+            r"data_carriers\[1\]=2.5": lambda: mrimci.link_settings(
+                data_carriers=[1, 2.5]
+            ),
+            "name=2 .* a string": lambda: mrimci.set_simd_target(2),
+        }
+        for cause, make in cases.items():
+            self.assertRaisesRegex((ValueError, TypeError), cause, make)
+
+    def test_whole_numbers_may_be_floats(self):
+        source = mrimci.test_frame_source(payload_len=1e2, frames=np.float64(3))
+        sink = blocks.vector_sink_b()
+        run(chain(source, sink))
+        self.assertEqual(len(sink.data()), 300)
+        carriers = np.r_[-24:0, 1:25]
+        link = mrimci.link_settings(fft_len=64.0, data_carriers=carriers.astype(float))
+        self.assertEqual((link.fft_len, link.data_carriers), (64, list(carriers)))
+
 
 class Stages(Case):
     def test_the_transmit_stages_give_the_same_samples_and_tags(self):

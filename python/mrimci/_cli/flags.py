@@ -82,8 +82,8 @@ def link_settings(
     given = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     try:
         return _native.link_settings(**{**(stored or {}), **given})
-    except TypeError:
-        raise ValueError(f"the link settings {stored or given} are impossible") from None
+    except TypeError as error:
+        raise ValueError(f"the recording's {error}") from None
 
 
 def add_payload(parser: Any) -> None:

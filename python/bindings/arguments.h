@@ -1,0 +1,71 @@
+// Converts users' arguments, with errors that name the one at fault. pybind11's own
+// errors only list the signature.
+#pragma once
+
+#include "bindings.h"
+
+#include <gnuradio/mrimci/link/link_settings.h>
+
+#include <functional>
+
+namespace gr::mrimci {
+
+//! Defined for the types that the public functions take. Whole numbers may be written
+//! as 1e3. Link settings may be a scheme, and a list of them a single one.
+template <class T>
+T argument(const char* name, const py::handle& value);
+
+//! Strings that an object may stand for.
+std::string path_argument(const char* name, const py::handle& value);
+std::string space_time_argument(const char* name, const py::handle& value);
+
+//! Any Python value, which help() shows as a T.
+template <class T>
+struct given {
+    py::object value;
+};
+
+template <class Result, class... Parameters, class... Names>
+auto converting(std::function<Result(Parameters...)> function, Names... names)
+{
+    return [function, names...](const given<std::decay_t<Parameters>>&... values) {
+        return function(argument<std::decay_t<Parameters>>(names, values.value)...);
+    };
+}
+
+//! These define a constructor or a function whose arguments go through argument().
+template <class Class, class Make, class... Arguments>
+Class with_constructor(Class type, Make make, const Arguments&... arguments)
+{
+    return type.def(py::init(converting(std::function(make), arguments.name...)),
+                    arguments...);
+}
+
+template <class Function, class... Arguments>
+void define_function(py::module_& module, const char* name, const char* summary,
+                     Function function, const Arguments&... arguments)
+{
+    module.def(name, converting(std::function(function), arguments.name...), summary,
+               arguments...);
+}
+
+template <class Block, class T>
+auto setter(void (Block::*set)(T), const char* name)
+{
+    return [set, name](Block& self, const given<std::decay_t<T>>& value) {
+        (self.*set)(argument<std::decay_t<T>>(name, value.value));
+    };
+}
+
+} // namespace gr::mrimci
+
+template <class T>
+struct pybind11::detail::type_caster<gr::mrimci::given<T>> {
+    PYBIND11_TYPE_CASTER(gr::mrimci::given<T>, make_caster<T>::name);
+
+    bool load(handle source, bool /*convert*/)
+    {
+        value.value = reinterpret_borrow<object>(source);
+        return true;
+    }
+};
