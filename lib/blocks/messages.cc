@@ -30,6 +30,7 @@ std::vector<T> vector_in(const entries& dict, const pmt::pmt_t& key,
 
 entries::entries(pmt::pmt_t dict)
 {
+    d_pairs.reserve(24); // a frame report fits
     for (; pmt::is_pair(dict); dict = pmt::cdr(dict))
         if (const pmt::pmt_t entry = pmt::car(dict); pmt::is_pair(entry))
             d_pairs.emplace_back(pmt::car(entry), pmt::cdr(entry));
