@@ -21,7 +21,7 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
     set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
-add_compile_options(-Wall -Wextra $<$<BOOL:${MRIMCI_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -Wno-psabi $<$<BOOL:${MRIMCI_WERROR}>:-Werror>)
 if(MRIMCI_SANITIZE)
     add_compile_options(-fsanitize=${MRIMCI_SANITIZE} -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)

@@ -47,10 +47,13 @@ struct rows_of {
 };
 using rows = rows_of<1>;
 
-//! On aarch64, std::array cannot construct vectors of another target.
+//! On aarch64, implicit constructors, such as std::array's, are compiled for no target
+//! and so cannot construct vectors.
 template <class Vector, size_t Count>
 struct several {
     Vector at[Count];
+
+    HWY_INLINE several() {} // NOLINT(modernize-use-equals-default)
 };
 
 HWY_INLINE void fill_impossible(rows out, size_t count)

@@ -23,6 +23,13 @@ struct best_choice {
     floats cost;
     ints choice;
 
+    //! Nothing chosen yet.
+    HWY_INLINE best_choice() : best_choice(hn::Set(df, impossible), hn::Zero(di)) {}
+    HWY_INLINE best_choice(floats its_cost, ints its_choice)
+        : cost(its_cost), choice(its_choice)
+    {
+    }
+
     static HWY_INLINE best_choice load(tile_rows from)
     {
         return {from[0], hn::BitCast(di, from[1])};
@@ -48,14 +55,6 @@ using tile = several<Vector, together>;
 HWY_INLINE ints same_choice(size_t choice)
 {
     return hn::Set(di, static_cast<int32_t>(choice));
-}
-
-HWY_INLINE tile<best_choice> nothing_chosen()
-{
-    tile<best_choice> best;
-    for (best_choice& one : best.at)
-        one = {hn::Set(df, impossible), hn::Zero(di)};
-    return best;
 }
 
 //! The best mode of one group, whose sites are listed. Each choice is `first_choice`
@@ -97,7 +96,7 @@ HWY_INLINE tile<best_choice> try_each_pattern(const component_tables& part,
     const size_t stride = part.modes();
     const size_t modes = Modes ? Modes : size_t{1} << mode_bits;
     const size_t per_pattern = size_t{1} << groups * mode_bits;
-    tile<best_choice> best = nothing_chosen();
+    tile<best_choice> best;
     for (size_t pattern = 0; pattern < patterns; ++pattern) {
         size_t step = per_pattern >> mode_bits;
         tile<best_choice> sum =
@@ -126,13 +125,13 @@ HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_row
     const auto path_from = [paths = work + graph.steps.size()](size_t node)
                                HWY_ATTR { return paths + 2 * node; };
     for (size_t v = 0; v < together; ++v) {
-        nothing_chosen().at[v].store(path_from(pattern_graph::dead_end).vector(v));
+        best_choice().store(path_from(pattern_graph::dead_end).vector(v));
         best_choice{hn::Zero(df), hn::Zero(di)}.store(
             path_from(pattern_graph::pattern_end).vector(v));
     }
 
     const int all_mode_bits = part.groups * mode_bits;
-    tile<best_choice> best = nothing_chosen();
+    tile<best_choice> best;
     for (size_t modes = 0; modes < size_t{1} << all_mode_bits; ++modes) {
         rate_steps(part, costs, mode_bits, modes, steps);
         size_t number = pattern_graph::ends;

@@ -44,7 +44,9 @@ HWY_INLINE void fold_long(rows costs, int bits, rows spare, rows out)
     const size_t columns = size_t{1} << low_bits;
     for (size_t row = 0; row < size_t{1} << (bits - low_bits); ++row) {
         const rows line = costs + row * columns;
-        several<floats, 4> sums{{line[0], line[1], line[2], line[3]}};
+        several<floats, 4> sums;
+        for (size_t i = 0; i < 4; ++i)
+            sums.at[i] = line[i];
         for (size_t column = 4; column < columns; column += 4)
             for (size_t i = 0; i < 4; ++i)
                 sums.at[i] = Either::combine(sums.at[i], line[column + i]);
