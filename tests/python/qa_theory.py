@@ -104,6 +104,22 @@ class Theory(Case):
             delta=0.005,
         )
 
+    def test_information_stays_within_what_is_possible(self):
+        levels = [-200, -50, -20, 0, 50, 200]
+        for spec in "mrim", "dm:n=8,k=4,M=4":
+            most = mrimci.scheme(spec).efficiency
+            joint = theory.achievable_rate(spec, levels, 1000)["rate"]
+            bicm = theory.bicm_capacity(spec, levels, 1000)
+            for rates in joint, bicm["two_layers"], bicm["one_layer"]:
+                self.assertTrue(np.all((0 <= rates) & (rates <= most)), (spec, rates))
+                np.testing.assert_allclose(rates[-2:], most, atol=1e-3)
+            self.assertTrue(np.all(joint[1:4] > bicm["two_layers"][1:4]), spec)
+            # At low SNR, any signal of zero mean carries SNR nats.
+            np.testing.assert_allclose(joint[1] * np.log(2), 1e-5, rtol=0.15)
+        self.assertRaisesRegex(
+            ValueError, "up to 131072", theory.achievable_rate, "mrim:n=16,k=8", 0
+        )
+
     def test_bicm_capacities_reach_the_rate_at_the_known_limits(self):
         # The limits are good to 0.15 dB.
         for scheme, rate, one, two in ("dm:n=4,k=2,M=16", 2.7, 11.2, 10.3), (

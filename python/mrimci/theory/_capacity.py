@@ -1,14 +1,21 @@
-"""Mutual information on independent Rayleigh fading, in bits per subcarrier."""
+"""Mutual information on independent Rayleigh fading, in bits per subcarrier.
 
+Each sample gives the entropy of the whole posterior, not the surprise at what was sent.
+The mean is the same, but it varies less, and stays within what is possible.
+"""
+
+import math
 from typing import Any, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
+from scipy.special import entr, expit
 
 from .._checks import Array
 from .._schemes import counting_bits, scheme
 from ._common import gaussian, linear_snr, ofdm_scheme, random_bits, sample_count
+
+_MOST_CANDIDATES = 2**17
 
 
 def _draws(
@@ -31,14 +38,14 @@ def bicm_capacity(
     index = made.index_bits
     totals = np.zeros((3, len(snr)))
     for bits, x, h, noise in _draws(made, samples, seed, 1 << 14):
-        signs = 2.0 * bits - 1
         for column, value in enumerate(snr):
             y = h * x + noise / np.sqrt(value)
             llrs = [
                 made.llr(y, h, 1 / value, exact=True, index=known)
                 for known in (None, bits[:, :index])
             ]
-            alone, given = 1 - np.logaddexp(0, signs * llrs) / np.log(2)
+            unlikely = expit(-np.abs(np.array(llrs, float)))
+            alone, given = 1 - (entr(unlikely) + entr(1 - unlikely)) / np.log(2)
             parts = alone, alone[:, :index], given[:, index:]
             totals[:, column] += [part.sum() for part in parts]
     one_layer, layer1, layer2 = totals / (samples * made.subcarriers)
@@ -56,10 +63,10 @@ def _single_symbol_codewords(made: scheme) -> Array:
     width = made.bits_per_symbol
     symbols = made.symbol_bits // width if width else 1
     shape = (2**made.index_bits, symbols, 2**width)
-    if np.prod(shape) > 2**21:
+    if math.prod(shape) > _MOST_CANDIDATES:
         raise ValueError(
-            f"{made.name} has {np.prod(shape)} indices × symbols × labels; "
-            "allowed: up to 2^21"
+            f"{made.name} has {math.prod(shape)} indices × symbols × labels; allowed: up"
+            f" to {_MOST_CANDIDATES}. bicm_capacity() gives a lower bound for any size"
         )
     bits = np.zeros((*shape, made.bits_per_subblock), np.uint8)
     bits[..., : made.index_bits] = counting_bits(made.index_bits)[:, None, None]
@@ -67,6 +74,14 @@ def _single_symbol_codewords(made: scheme) -> Array:
         first = made.index_bits + symbol * width
         bits[:, symbol, :, first : first + width] = counting_bits(width)
     return made.modulate(bits)
+
+
+def _normalised(logarithms: Array) -> tuple[Array, Array]:
+    """Along the last axis: the weights as probabilities, and the log of their sum."""
+    top = logarithms.max(-1, keepdims=True)
+    weights = np.exp(logarithms - top)
+    total = weights.sum(-1, keepdims=True)
+    return weights / total, (top + np.log(total))[..., 0]
 
 
 def achievable_rate(
@@ -87,8 +102,9 @@ def achievable_rate(
             costs = costs.reshape(len(x), *words.shape[:3])
             # Given the index, the symbols' costs add up, so their sums factor.
             base = costs[:, :, 0, 0]
-            per_index = logsumexp(base[..., None, None] - costs, axis=3).sum(2) - base
-            sent = np.sum(np.abs(noise) ** 2 - np.abs(y) ** 2 * value, axis=1)
-            doubt[column] += np.sum(logsumexp(per_index, axis=1) + sent) / np.log(2)
+            labels, log_sums = _normalised(base[..., None, None] - costs)
+            indices, _ = _normalised(log_sums.sum(2) - base)
+            entropies = entr(indices) + indices * entr(labels).sum((2, 3))
+            doubt[column] += entropies.sum() / np.log(2)
     rate = (made.bits_per_subblock - doubt / samples) / made.subcarriers
-    return {"rate": rate, "sampled": True}
+    return {"rate": np.maximum(rate, 0), "sampled": True}
