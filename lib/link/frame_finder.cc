@@ -191,7 +191,7 @@ void frame_finder::open(const frame_header& header, int64_t start, float strengt
     frame_report& report = d_frame.report;
     report = {};
     report.header = header;
-    report.start = start - d_padding;
+    report.start = start + signed_size(d_grid.prefix / 2) - d_padding;
     report.carrier_offset = d_error.carrier_offset;
     if (!d_frame.format) {
         report.status = frame_status::other_settings;

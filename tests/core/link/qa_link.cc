@@ -134,6 +134,21 @@ TEST(qa_link, any_fft_size_prefix_and_layout_works)
     assert_link_works({"mrim:n=5", "none", 128, 16, upper, {-9, 20, 53}}, {1, 900});
 }
 
+TEST(qa_link, a_report_gives_the_sample_where_its_frame_starts)
+{
+    for (const int prefix : {4, 16, 64}) {
+        const link_settings settings("mrim", "none", 128, prefix);
+        stream air;
+        air.send(settings, {10});
+        air.signal.resize(5001);
+        air.send(settings, {10});
+        const reports found = air.receive({settings});
+        CPPUNIT_ASSERT_EQUAL(size_t{2}, found.size());
+        CPPUNIT_ASSERT_EQUAL(int64_t{0}, found[0].start);
+        CPPUNIT_ASSERT_EQUAL(int64_t{5001}, found[1].start);
+    }
+}
+
 TEST(qa_link, chunks_and_threads_change_nothing)
 {
     const link_settings settings("mrim", "tlc:rate=2/3");

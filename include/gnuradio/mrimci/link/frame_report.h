@@ -49,7 +49,7 @@ struct frame_report {
     //! Whether the parity checks of each layer held. Absent layers count as good.
     std::array<bool, 2> layer_ok{true, true};
 
-    int64_t start = 0;         //!< the first sample, counted from the stream's start
+    int64_t start = 0;         //!< in the stream; with echoes, by the middle of the paths
     size_t samples = 0;        //!< with the tail of zeros
     double snr_db = 0;         //!< per subcarrier
     double level_db = 0;       //!< mean power, relative to a full-scale tone
