@@ -9,7 +9,12 @@ namespace {
 
 std::string described(const pmt::pmt_t& value)
 {
-    return pmt::is_uniform_vector(value) ? "a vector" : shown(pmt::write_string(value));
+    if (!pmt::is_uniform_vector(value))
+        return shown(pmt::write_string(value));
+    return pmt::is_u8vector(value)
+               ? "a u8vector"
+               : text("a vector of ", 8 * pmt::uniform_vector_itemsize(value),
+                      "-bit numbers");
 }
 
 template <class T>
@@ -158,10 +163,13 @@ frame_report report_from_dict(const pmt::pmt_t& message)
 
 void check_pdu(const pmt::pmt_t& pdu)
 {
-    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)) ||
-        !(pmt::is_null(pmt::car(pdu)) || pmt::is_pair(pmt::car(pdu))))
-        reject(pmt::is_pair(pdu) ? "a pair" : described(pdu),
-               " is no PDU of bytes; allowed: a pair of a dictionary and a u8vector");
+    const char* const allowed = "; allowed: a pair of a dictionary and a u8vector";
+    if (!pmt::is_pair(pdu))
+        reject(described(pdu), " is no PDU", allowed);
+    if (!pmt::is_null(pmt::car(pdu)) && !pmt::is_pair(pmt::car(pdu)))
+        reject("a PDU has ", described(pmt::car(pdu)), " as its dictionary", allowed);
+    if (!pmt::is_u8vector(pmt::cdr(pdu)))
+        reject("a PDU has ", described(pmt::cdr(pdu)), " as its bytes", allowed);
 }
 
 frame_report report_from_pdu(const pmt::pmt_t& pdu)

@@ -2,6 +2,7 @@
 
 #include "support/errors.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::mrimci {
@@ -113,6 +114,28 @@ std::vector<link_settings> argument(const char* name, const py::handle& value)
     for (const auto& item : value)
         all.push_back(argument<link_settings>(name, item));
     return all;
+}
+
+void refuse_call(const std::vector<std::string>& names, const py::args& positional,
+                 const py::kwargs& keywords)
+{
+    const auto fail = [&names](const auto&... cause) {
+        throw py::type_error(text(cause..., "; allowed: ", joined(names)));
+    };
+    if (positional.size() > names.size())
+        fail(positional.size(), " arguments are too many");
+    for (const auto& keyword : keywords) {
+        const std::string name = py::str(keyword.first);
+        const size_t place = std::find(names.begin(), names.end(), name) - names.begin();
+        if (place < positional.size())
+            fail("the argument ", name, " is given twice");
+        const bool of_link = names[0] == "settings" &&
+                             py::hasattr(py::type::of<link_settings>(), name.c_str());
+        if (place == names.size())
+            fail("the argument ", name,
+                 of_link ? " belongs in mrimci.link_settings(...)" : " is unknown");
+    }
+    throw py::type_error(text("the argument ", names[0], " is missing"));
 }
 
 std::string path_argument(const char* name, const py::handle& value)

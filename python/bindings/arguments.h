@@ -33,20 +33,49 @@ auto converting(std::function<Result(Parameters...)> function, Names... names)
     };
 }
 
+//! Says why a call does not fit these names, of which only the first may be required.
+[[noreturn]] void refuse_call(const std::vector<std::string>& names,
+                              const py::args& positional, const py::kwargs& keywords);
+
+//! Adds an overload for every other call, and keeps it out of help().
+template <class Result, class Define>
+void refuse_other_calls(const py::object& function, std::vector<std::string> names,
+                        Define define)
+{
+    const std::string help = py::str(function.attr("__doc__"));
+    py::options options;
+    options.disable_function_signatures();
+    define(
+        [names](const py::args& positional, const py::kwargs& keywords) -> Result {
+            refuse_call(names, positional, keywords);
+        },
+        help);
+}
+
 //! These define a constructor or a function whose arguments go through argument().
 template <class Class, class Make, class... Arguments>
 Class with_constructor(Class type, Make make, const Arguments&... arguments)
 {
-    return type.def(py::init(converting(std::function(make), arguments.name...)),
-                    arguments...);
+    type.def(py::init(converting(std::function(make), arguments.name...)), arguments...);
+    refuse_other_calls<typename decltype(std::function(make))::result_type>(
+        type.attr("__init__"), {arguments.name...},
+        [&](auto refuse, const std::string& help) {
+            type.def(py::init(refuse), help.c_str());
+        });
+    return type;
 }
 
 template <class Function, class... Arguments>
 void define_function(py::module_& module, const char* name, const char* summary,
                      Function function, const Arguments&... arguments)
 {
-    module.def(name, converting(std::function(function), arguments.name...), summary,
+    module.def(name, converting(std::function(function), arguments.name...),
                arguments...);
+    refuse_other_calls<void>(module.attr(name), {arguments.name...},
+                             [&](auto refuse, const std::string& help) {
+                                 module.def(name, refuse,
+                                            (help + "\n" + summary).c_str());
+                             });
 }
 
 template <class Block, class T>

@@ -139,6 +139,13 @@ link_settings checked_settings(const py::object& scheme, const std::string& code
     return settings;
 }
 
+py::tuple fields_of(const link_settings& settings)
+{
+    return py::make_tuple(settings.scheme, settings.code, settings.fft_len,
+                          settings.cp_len, py::tuple(py::cast(settings.data_carriers)),
+                          py::tuple(py::cast(settings.pilot_carriers)));
+}
+
 void bind_settings(py::module_& module)
 {
     with_constructor(py::class_<link_settings>(
@@ -156,11 +163,16 @@ void bind_settings(py::module_& module)
         .def_readonly("pilot_carriers", &link_settings::pilot_carriers)
         .def("__reduce__",
              [](const link_settings& self) {
-                 return py::make_tuple(
-                     py::type::of<link_settings>(),
-                     py::make_tuple(self.scheme, self.code, self.fft_len, self.cp_len,
-                                    self.data_carriers, self.pilot_carriers));
+                 return py::make_tuple(py::type::of<link_settings>(), fields_of(self));
              })
+        .def(
+            "__eq__",
+            [](const link_settings& self, const link_settings& other) {
+                return fields_of(self).equal(fields_of(other));
+            },
+            py::is_operator())
+        .def("__hash__",
+             [](const link_settings& self) { return py::hash(fields_of(self)); })
         .def("__repr__", [](const link_settings& self) {
             return py::str("link_settings({!r}, {!r}, {}, {}, {}, {})")
                 .format(self.scheme, self.code, self.fft_len, self.cp_len,

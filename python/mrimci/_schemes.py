@@ -1,17 +1,18 @@
 """The modulation schemes on numpy arrays."""
 
+import os
 from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Array, as_bits, as_observations, as_rows, real, spread, whole
+from ._checks import Array, as_bits, as_observations, as_rows, real, spread
 
 
 def spec_of(spec: Any) -> str:
     """The string of a scheme that is given as a string or as an object."""
-    if isinstance(spec, (scheme, space_time_scheme)):
+    if isinstance(spec, _Named):
         return spec.name
     if not isinstance(spec, str):
         raise TypeError(
@@ -27,7 +28,28 @@ def counting_bits(width: int, first: int = 0, count: Optional[int] = None) -> Ar
     return (values[:, None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
 
 
-class scheme:
+class _Named:
+    """A scheme is known by its canonical string."""
+
+    name: str
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r})"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.name,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Named) and self.name == other.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+class scheme(_Named):
     """An OFDM scheme. The string of a space-time scheme gives a space_time_scheme.
 
     Bits are pattern bits, then mode bits, then symbol bits. A positive LLR means 0.
@@ -50,15 +72,6 @@ class scheme:
         self.bits_per_symbol: int = self._core.bits_per_symbol
         self.efficiency = self.bits_per_subblock / self.subcarriers
 
-    def __repr__(self) -> str:
-        return f"scheme({self.name!r})"
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return scheme, (self.name,)
-
     def modulate(self, bits: ArrayLike) -> Array:
         """(..., bits_per_subblock) bits to (..., subcarriers) of unit mean power."""
         rows, leading = as_rows("bits", as_bits("bits", bits), self.bits_per_subblock)
@@ -66,7 +79,11 @@ class scheme:
 
     def codewords(self) -> Array:
         """Every codeword, in the order of its bits: a table for codebook()."""
-        whole("bits per subblock", self.bits_per_subblock, 1, 20)
+        if self.bits_per_subblock > 20:
+            raise ValueError(
+                f"{self.name} has 2^{self.bits_per_subblock} codewords; allowed in one"
+                " table: up to 2^20. modulate() gives those of chosen bits"
+            )
         return self.modulate(counting_bits(self.bits_per_subblock))
 
     def detect(
@@ -92,7 +109,8 @@ class scheme:
         exact: bool = False,
         index: Optional[ArrayLike] = None,
     ) -> Array:
-        """The LLRs of all bits. `index` gives known index bits, (..., index_bits)."""
+        """The LLRs of all bits. `index` gives known index bits, (..., index_bits), whose
+        own LLRs are then infinite."""
         received, channel, leading, unit = self._observations(y, h)
         if np.ndim(noise_var):
             raise ValueError(
@@ -123,6 +141,11 @@ class scheme:
 
 def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
     """A scheme from one codeword per row. Its name serves blocks in this process."""
+    if isinstance(table, (str, os.PathLike)):
+        raise TypeError(
+            f"table={table!r} is impossible; allowed: an array. A file is read by"
+            f" mrimci.scheme('codebook:file={table}')"
+        )
     array = np.asarray(table)
     if array.ndim == 1:
         array = array[:, None]
@@ -136,7 +159,7 @@ def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
     return scheme(f"codebook:id={stored},index_bits={index_bits}")
 
 
-class space_time_scheme:
+class space_time_scheme(_Named):
     """CIOD-MBM or one of its baselines. Path = antenna × states + mirror state."""
 
     def __init__(self, spec: str = "ciod-mbm1") -> None:
@@ -151,15 +174,6 @@ class space_time_scheme:
         self.rotation: float = self._core.rotation
         self.paths = self.antennas * self.states
         self.efficiency = self.bits_per_block / self.slots
-
-    def __repr__(self) -> str:
-        return f"space_time_scheme({self.name!r})"
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return space_time_scheme, (self.name,)
 
     def modulate(self, bits: ArrayLike) -> Array:
         """(..., bits_per_block) bits to matrices x of shape (..., paths, slots)."""

@@ -1,5 +1,7 @@
 """The numpy API: shapes, and arrays of every kind."""
 
+import pickle
+
 import numpy as np
 from gnuradio import mrimci
 from hypothesis import given
@@ -77,10 +79,25 @@ class Numpy(Case):
             "iterations=0": lambda: code.decode(np.ones(60), 0),
             "n=1099511627776": lambda: mrimci.ldpc_code(2**40, 5),
             "k=2.5": lambda: mrimci.ldpc_code(9, 2.5),
+            "codebook:file=own.npy": lambda: mrimci.codebook("own.npy"),
+            r"2\^24 codewords": lambda: mrimci.scheme("mrim:n=8,k=4").codewords(),
             "cannot be a int": lambda: mrimci.scheme(4),
         }
         for cause, call in cases.items():
             self.assertRaisesRegex((ValueError, TypeError), cause, call)
+
+    def test_schemes_and_settings_are_values(self):
+        for make, other in (
+            (lambda: mrimci.scheme("mrim"), mrimci.scheme("mrim:W=4")),
+            (lambda: mrimci.scheme("ciod"), mrimci.scheme("mbm")),
+            (
+                lambda: mrimci.link_settings(data_carriers=range(1, 33)),
+                mrimci.link_settings(),
+            ),
+        ):
+            alike = {make(), make(), pickle.loads(pickle.dumps(make()))}
+            self.assertEqual(len(alike), 1)
+            self.assertNotIn(make(), [other, None])
 
     @quick_properties
     @given(
