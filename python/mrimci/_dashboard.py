@@ -76,7 +76,7 @@ class dashboard(gr.hier_block2):
 
 def _plot(title: str, x: str, y: str) -> Any:
     plot = pyqtgraph.PlotWidget(background="w")
-    plot.setMinimumSize(300, 220)
+    plot.setMinimumSize(350, 220)
     plot.setTitle(title, color="k")
     for side, label in ("bottom", x), ("left", y):
         plot.getAxis(side).setTextPen("k")
@@ -93,6 +93,7 @@ class _Panel(QtWidgets.QWidget):
         self._history: deque[tuple[float, float, float]] = deque(maxlen=_HISTORY)
         self._began = time.monotonic()
         self._frames_shown = 0
+        self._shown_before = False
 
         errors = _plot("BER in the window", "Time (s)", "")
         errors.setLogMode(y=True)
@@ -144,6 +145,22 @@ class _Panel(QtWidgets.QWidget):
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_REFRESH_MS)
         self.refresh()
+
+    def showEvent(self, event: Any) -> None:
+        if not self._shown_before:
+            self._shown_before = True
+            QtCore.QTimer.singleShot(0, self._enlarge_window)
+        super().showEvent(event)
+
+    def _enlarge_window(self) -> None:
+        """GRC's windows open small, and scroll whatever does not fit."""
+        window = self.window()
+        for area in window.findChildren(QtWidgets.QScrollArea):
+            if isinstance(area, QtWidgets.QScrollArea) and area.isAncestorOf(self):
+                frame = window.size() - area.maximumViewportSize()
+                needed = area.widget().minimumSizeHint() + frame
+                room = window.screen().availableSize()
+                window.resize(window.size().expandedTo(needed.boundedTo(room)))
 
     def _reset(self) -> None:
         self._monitor.reset()

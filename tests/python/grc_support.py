@@ -36,6 +36,9 @@ if hasattr(top, "dashboard"):
     top.dashboard.widget.refresh()
     shown = top.dashboard.monitor.total()
     shown["table"] = top.dashboard.widget.findChild(Qt.QLabel).text()
+    room = top.screen().availableSize()
+    needed = top.top_widget.minimumSizeHint().boundedTo(room)
+    shown["fits"] = top.width() >= needed.width() and top.height() >= needed.height()
 print(json.dumps(shown))
 """
 

@@ -41,17 +41,19 @@ class Examples(GrcCase):
 
     def test_the_loopback_follows_its_controls(self):
         steps = (
-            "top.set_snr_db(25); top.set_scheme('remo'); top.set_code('olc:rate=1/2');"
-            " top.set_cfo(-2); top.set_ppm(20)"
+            "top.set_snr_db(25); top.set_scheme('remo'); top.set_code('tlc:rate=1/2');"
+            " top.set_scheme('ofdm'); top.set_cfo(-2); top.set_ppm(20)"
         )
         arrived = (
             "abs(top.dashboard.channel.carrier_offset() + 2) < 0.01 and"
-            " top.dashboard.monitor.window()['mode_bits'] == 0"
+            " abs(top.dashboard.channel.clock_ppm() - 20) < 5 and"
+            " top.dashboard.monitor.window()['pattern_bits'] == 0"
         )
         shown = self.run_gui(
             "loopback", steps, f"{arrived} and top.dashboard.monitor.window()['ber'] == 0"
         )
         self.assertEqual(shown["frames_other"], 0)
+        self.assertTrue(shown["fits"])
         self.assertRegex(shown["table"], r"BER</td><td align=right>0.00e\+00")
 
     def test_grc_shows_bad_fields_before_anything_runs(self):
