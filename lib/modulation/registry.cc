@@ -47,7 +47,24 @@ std::string stored_spec(const std::string& path)
     return spec;
 }
 
+std::optional<std::string> text_file_of(const std::string& spec)
+{
+    const std::string given = trimmed(spec);
+    return given.rfind('@', 0) == 0 ? std::optional(given.substr(1)) : std::nullopt;
+}
+
+options keys_of(const std::string& spec)
+{
+    const auto path = text_file_of(spec);
+    return options(path ? stored_spec(*path) : trimmed(spec));
+}
+
 } // namespace
+
+scheme_files files_of_scheme(const std::string& spec)
+{
+    return {text_file_of(spec), keys_of(spec).file()};
+}
 
 std::vector<std::string> ofdm_scheme_names()
 {
@@ -59,8 +76,7 @@ std::vector<std::string> ofdm_scheme_names()
 
 modem_ptr make_modem(const std::string& spec)
 {
-    const std::string given = trimmed(spec);
-    options keys(given.rfind('@', 0) == 0 ? stored_spec(given.substr(1)) : given);
+    options keys = keys_of(spec);
     for (const auto& scheme : registry) {
         if (keys.name() == scheme.name) {
             const scheme_definition definition = scheme.define(keys);

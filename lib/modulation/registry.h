@@ -3,10 +3,18 @@
 
 #include "modulation/modem.h"
 
+#include <optional>
+
 namespace gr::mrimci {
 
 //! `spec` is a scheme string, or "@PATH" for a text file that holds one.
 modem_ptr make_modem(const std::string& spec);
+
+//! The files that make_modem() reads for `spec`: the text file, and a codebook's table.
+struct scheme_files {
+    std::optional<std::string> text, table;
+};
+scheme_files files_of_scheme(const std::string& spec);
 
 std::vector<std::string> ofdm_scheme_names();
 

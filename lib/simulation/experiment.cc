@@ -4,6 +4,20 @@
 #include "support/errors.h"
 
 namespace gr::mrimci {
+namespace {
+
+std::string knowledge_on(const channel_spec& channel, const std::string& given)
+{
+    if (channel.kind != channel_spec::link)
+        return channel_knowledge(given.empty() ? "perfect" : given).name();
+    std::string own = channel.ideal_receiver ? "perfect" : "estimated";
+    if (!given.empty() && lower_case(trimmed(given)) != own)
+        reject("channel knowledge ", shown(given), " is impossible on ", channel.name,
+               ", where receiver=real or ideal decides it; allowed: ", own);
+    return own;
+}
+
+} // namespace
 
 error_counts experiment::run(double snr_db, uint64_t seed, uint64_t batch) const
 {
@@ -37,7 +51,7 @@ std::unique_ptr<experiment> make_experiment(experiment_settings settings)
         reject("channel ", channel.name, " cannot carry ", shown(settings.scheme),
                "; allowed: ", space_time ? "mimo" : "awgn, iid, taps, link");
     settings.channel = channel.name;
-    settings.csi = channel_knowledge(settings.csi).name();
+    settings.csi = knowledge_on(channel, settings.csi);
     settings.code = code_spec(settings.code).name;
     settings.detector = lower_case(trimmed(settings.detector));
     in_range("iterations", settings.iterations, 1, 1000);

@@ -11,7 +11,7 @@ struct experiment_settings {
     std::string scheme = "mrim";
     std::string code = "none";
     std::string channel; //!< empty for "iid", or "mimo" with a space-time scheme
-    std::string csi = "perfect";
+    std::string csi{};   //!< empty for "perfect", or "estimated" with the link's receiver
     std::string detector = "ml";
     int iterations = default_iterations;
     int carriers = 0; //!< per frame; 0 for 128 uncoded and 1024 coded

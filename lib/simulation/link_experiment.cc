@@ -144,10 +144,6 @@ public:
           d_formats({d_link}), d_how(checked_decoder_options(d_formats, settings.detector,
                                                              settings.iterations))
     {
-        if (settings.csi != "perfect")
-            reject("channel knowledge ", settings.csi,
-                   " has no meaning on the link, whose receiver estimates the channel "
-                   "itself");
         const frame_format& format = *d_formats.all().front();
         const size_t length = d_channel.payload_bytes;
         const uint8_t layer1_rate =

@@ -200,6 +200,11 @@ void bind_internal(py::module_& module)
     module.def("space_time_scheme_names", &space_time_scheme_names);
     module.def("scheme_identity",
                [](const std::string& spec) { return make_modem(spec)->identity(); });
+    module.def("files_of_scheme", [](const std::string& spec) {
+        const scheme_files files = files_of_scheme(spec);
+        return std::pair(files.text, files.table);
+    });
+    module.def("read_codeword_table", &read_codeword_table);
     module.def("check_table_shape", &check_table_shape);
     module.def("remember_codeword_table", &remember_codeword_table);
     module.def("zadoff_chu", [](const std::string& spec, size_t length) {

@@ -1,6 +1,7 @@
 """Converts users' arguments to what the core reads, or says why it cannot."""
 
 import numbers
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,16 @@ def real(name: str, value: Any) -> float:
     if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
         raise TypeError(f"{name}={value!r} is impossible; allowed: a real number")
     return float(value)
+
+
+def as_reals(name: str, values: Any) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(
+            f"{name}={reprlib.repr(values)} is impossible; allowed: a real number, or a"
+            " list of them such as range(0, 21, 2)"
+        )
+    return array.astype(float)
 
 
 def _numbers(name: str, values: ArrayLike, kinds: str, wanted: str) -> Array:

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import signal
 import subprocess
 from pathlib import Path
 
@@ -34,11 +35,11 @@ class Files(Case):
     def test_a_loopback_that_loses_data_says_so(self):
         self.assertFalse(self.cli_json("loopback data --snr 5", 1)["identical"])
         self.assertEqual(self.cli_json("loopback data --snr -20", 1)["frames_lost"], 10)
-        self.assertTrue(
-            self.cli_json("loopback data --snr 5 --code tlc:rate=0.5 --ppm -30")[
-                "identical"
-            ]
-        )
+        self.assert_refused("loopback data --snr -20", "no frame was found", 1)
+        self.assert_refused("loopback data --snr 5", "no frame passed its CRC", 1)
+        coded = self.cli_json("loopback data --snr 5 --code tlc:rate=0.5 --ppm -30")
+        self.assertTrue(coded["identical"])
+        self.assertAlmostEqual(coded["clock_ppm"], -30, delta=3)
 
     def test_every_format_returns_the_file(self):
         link = (
@@ -71,6 +72,75 @@ class Files(Case):
         Path("my.scheme").unlink()
         self.cli("rx air.sigmf -o back")
         self.assertEqual(Path("back").read_bytes(), content)
+
+    def test_a_recording_holds_its_codebook(self):
+        np.savetxt("own.csv", gaussian(self.rng, 8, 2))
+        Path("own.scheme").write_text("codebook:file=own.csv,index_bits=1")
+        self.cli("tx data -o air.sigmf-data --scheme @own.scheme --code tlc:rate=0.5")
+        Path("own.csv").unlink()
+        self.cli("rx air.sigmf-data -o back")
+        self.assertEqual(Path("back").read_bytes(), self.data)
+        meta = Path("air.sigmf-meta")
+        meta.write_text(meta.read_text().replace('"columns": 2', '"columns": 3'))
+        self.assert_refused("rx air.sigmf-data", "damaged mrimci:codebook")
+
+    def test_standard_output_by_another_name_holds_only_the_data(self):
+        samples = self.capture().tobytes()
+        for line, expected in {
+            "tx data -o /dev/stdout": samples,
+            "rx air.cf32 -o /dev/fd/1": self.data,
+            "loopback data -o /dev/stdout": self.data,
+            "rx air.cf32 -o kept": self.data,
+        }.items():
+            with open("kept", "wb") as kept:
+                self.cli(line, stdout=kept)
+            self.assertTrue(Path("kept").read_bytes() == expected, line)
+        for name in "-", "/dev/stdout":
+            rows = self.cli(f"ber --snr 0 --snr 2 --csv {name}").stdout.splitlines()
+            self.assertEqual(len(rows), 3)
+        self.assertTrue(self.cli_json("rx air.cf32 -o /dev/null")["complete"])
+        self.assertIn("give -o FILE", self.cli("rx air.cf32").stderr)
+
+    def test_no_output_replaces_a_file_that_the_command_reads(self):
+        self.capture()
+        read = {"own.table": "1,0\n0,1", "own.scheme": "codebook:file=own.table"}
+        for name, content in read.items():
+            Path(name).write_text(content)
+        for command in (
+            "tx data -o",
+            "rx air.cf32 -o",
+            "loopback data -o",
+            "ber --snr 0 --csv",
+            "design -o",
+        ):
+            for name in read:
+                line = f"{command} {name} --scheme @own.scheme"
+                self.assert_refused(line, "also the input")
+        with open("data", "r+b") as both:
+            for line, stream in ("tx - -o data", "stdin"), ("tx data -o -", "stdout"):
+                self.assertIn(
+                    "also the input", self.cli(line, 2, **{stream: both}).stderr
+                )
+        self.assertEqual({name: Path(name).read_text() for name in read}, read)
+        self.assertEqual(Path("data").read_bytes(), self.data)
+
+    def test_ctrl_c_is_not_reported_as_lost_data(self):
+        self.capture()
+        for line, name in ("rx - -o back", "air.cf32"), ("loopback - -o back", "data"):
+            with subprocess.Popen(
+                [MRIMCI, *line.split()],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                preexec_fn=lambda: signal.signal(
+                    signal.SIGINT, signal.default_int_handler
+                ),
+            ) as running:
+                # More than a pipe holds, so the command is reading when this returns.
+                running.stdin.write(Path(name).read_bytes() * 30)
+                running.stdin.flush()
+                running.send_signal(signal.SIGINT)
+                self.assertEqual(running.wait(60), 130, line)
 
     def test_pipes(self):
         samples = self.cli("tx - -o - --format sc16", input=self.data, text=False).stdout
@@ -130,6 +200,14 @@ class Files(Case):
                 2,
             ),
             (x[:300], "truncated", 1),
+            (x.view(np.uint8)[:5], "truncated", 1),
+            (x.view(np.float32)[1:], "tail -c +5", 2),
+            (x.view(np.uint8)[1:], "tail -c +8", 2),
+            (
+                np.rint(x.conj().view(np.float32) * 32767).astype("<i2"),
+                "--format sc16; also, I and Q are swapped",
+                2,
+            ),
             (0 * x, "zeros", 1),
             (gaussian(self.rng, 99_999).astype(np.complex64), "too weak", 1),
             (
@@ -152,6 +230,13 @@ class Files(Case):
         captures[2][0].tofile("swapped.cf32")
         self.cli("rx swapped.cf32 --swap-iq")
 
+    def test_a_needless_flag_is_named(self):
+        self.capture()
+        self.assert_refused("rx air.cf32 --swap-iq", "leave out --swap-iq")
+        self.assert_refused(
+            "rx air.cf32 --data-carriers 1:40", "settings: leave out --data-carriers", 1
+        )
+
     def test_bad_usage_names_the_value_and_spares_the_output(self):
         Path("old").write_text("precious")
         Path("empty").touch()
@@ -168,6 +253,8 @@ class Files(Case):
             ),
             "tx data -o no/folder": "no directory",
             "tx data -o - --format sigmf": "pipe",
+            "tx data -o air.cs8": ".cs8, which names another format",
+            "rx air.wav -o old": ".wav, which names another format",
             "tx data -o old --gain 30": "--gain has no meaning",
             "rx data --duration 1": "--duration has no meaning",
             "tx data": "-o OUT or --usrp",

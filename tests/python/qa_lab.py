@@ -117,12 +117,32 @@ class Ber(Case):
             "ber --snr 0 --channel taps:L=0": "L=0",
             "ber --snr 0 --scheme mrim:n=8,k=4 --detector exhaustive": "2^20",
             "ber --snr 0 -o run.json --csv ./run.json": "also the result file",
+            "ber --snr 0 --csv run.json": "is a result file",
+            "ber --snr 0 -o new.png": "would hold JSON",
+            "ber --snr 0 -o /dev/stdout": "cannot be read again",
+            "ber --snr 0:20:2": "step longer than its range",
+            "ber --snr 0 --channel link --csi perfect": "allowed: estimated",
+            r"plot run.json -o a.png --title $\foo$": "formula in '$\\foo$'",
             "plot later.json -o a.png": "version 2",
             "plot run.json -o a.gif": "png, svg, pdf",
             "reproduce song-1": "song-3",
         }.items():
             self.assert_refused(line, cause)
         self.assertEqual(Path("notes.json").read_text(), "[1, 2]")
+        for cause, options in {
+            "snr_db='0:5:10'": {"snr_db": "0:5:10"},
+            "code=0.5": {"snr_db": 0, "code": 0.5},
+            r"scheme=\[\]": {"snr_db": 0, "scheme": []},
+            "max_bits='many'": {"snr_db": 0, "max_bits": "many"},
+        }.items():
+            self.assertRaisesRegex(TypeError, cause, mrimci.ber, **options)
+
+    def test_a_point_says_how_the_channel_was_known(self):
+        channels = ["iid", "link", "link:receiver=ideal"]
+        points = mrimci.ber("mrim", 5, channel=channels, errors=1)["points"]
+        self.assertEqual(
+            [point["csi"] for point in points], ["perfect", "estimated", "perfect"]
+        )
 
 
 class Figures(Case):

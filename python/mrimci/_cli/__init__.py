@@ -8,7 +8,7 @@ import signal
 import sys
 
 from .. import _native
-from .console import BAD_USAGE, complain
+from .console import BAD_USAGE, INTERRUPTED, complain
 
 _COMMANDS = {
     "tx": "send a file or test frames, to IQ samples or a USRP",
@@ -22,7 +22,6 @@ _COMMANDS = {
     "bench": "measure this machine's speed beside GNU Radio's own OFDM blocks",
     "doctor": "find what is wrong with an installation",
 }
-_INTERRUPTED = 130
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
@@ -30,7 +29,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         prog="mrimci",
         description="Index-modulation OFDM for GNU Radio.",
         epilog=(
-            "Exit status: 0 on success, 1 when data was lost, 2 on bad usage or input."
+            "Exit status: 0 on success, 1 when data was lost, 2 on bad usage or input,"
+            " 130 when interrupted."
         ),
     )
     parser.add_argument(
@@ -91,5 +91,5 @@ def main(arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         complain("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
     return BAD_USAGE

@@ -52,10 +52,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--snr",
         metavar="DB",
         type=flags.levels,
-        help="per subcarrier, such as 0:2:20 or 10,16",
+        action="extend",
+        help="+ per subcarrier, such as 0:2:20 or 10,16",
     )
     level.add_argument(
-        "--ebn0", metavar="DB", type=flags.levels, help="per information bit"
+        "--ebn0",
+        metavar="DB",
+        type=flags.levels,
+        action="extend",
+        help="+ per information bit",
     )
     what.add_argument(
         "--carriers",
@@ -107,6 +112,11 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"{args.csv} is also the result file; allowed: another file")
     if args.csv and is_first_rank():
         check_writable(args.csv)
+        if result_file.is_result_file(args.csv):
+            raise ValueError(
+                f"{args.csv} is a result file; allowed for --csv: another file"
+            )
+    flags.spare_scheme_files(args.scheme or [], [args.output, args.csv])
     keys = (
         "code",
         "csi",
@@ -148,6 +158,7 @@ def _report(args: argparse.Namespace, results: Results) -> None:
         results,
         args.json,
         "\n\n".join(map(_curve_table, result_file.curves(results["points"]))),
+        beside=args.csv,
     )
 
 

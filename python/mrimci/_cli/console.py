@@ -3,9 +3,11 @@
 import json
 import math
 import sys
-from typing import Any, Optional, Sequence, TextIO
+from typing import Any, Optional, Sequence
 
-SUCCESS, DATA_LOST, BAD_USAGE = 0, 1, 2
+from .._files.output import Name, is_standard_output
+
+SUCCESS, DATA_LOST, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 
 def complain(message: str) -> None:
@@ -32,13 +34,13 @@ def show(
     result: dict[str, Any],
     as_json: bool,
     text: Optional[str] = None,
-    file: Optional[TextIO] = None,
+    beside: Name = None,
 ) -> None:
-    """Without `text`, people get one line per key."""
+    """Without `text`, people get one line per key. It keeps out of the file `beside`."""
     if as_json:
         # JSON has no NaN.
         plain = json.loads(json.dumps(result), parse_constant=lambda _: None)
         text = json.dumps(plain, indent=2)
     elif text is None:
         text = table([(key.replace("_", " "), value) for key, value in result.items()])
-    print(text, file=file, flush=True)
+    print(text, file=sys.stderr if is_standard_output(beside) else None, flush=True)

@@ -56,6 +56,7 @@ def _progress(items: Iterable[Any]) -> Iterable[Any]:
 def run(args: argparse.Namespace) -> int:
     if args.output:
         check_writable(args.output)
+    flags.spare_scheme_files([args.scheme], [args.output])
     if args.table:
         content = _source_table(args)
         result: dict[str, Any] = {"table": content}
@@ -76,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         content = comment + "\n" + search.spec(design).replace(",p", ",\np")
     if args.output:
         replace_file(args.output, (content + "\n").encode())
-    show(result, args.json, content)
+    show(result, args.json, content, beside=args.output)
     return SUCCESS
 
 

@@ -2,9 +2,10 @@
 
 import argparse
 import math
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Iterable, Optional
 
 from .. import _native
+from .._files.output import Name, check_distinct
 from .._files.samples import FORMATS
 
 DEFAULT_RATE = 1.92e6
@@ -42,6 +43,11 @@ def levels(text: str) -> list[float]:
                 f"{piece!r} is impossible; allowed: FIRST:STEP:LAST with up to 10000"
                 " steps, such as 0:2:20"
             )
+        if len(numbers) == 3 and 0 < steps < 1 - 1e-9:
+            raise argparse.ArgumentTypeError(
+                f"{piece!r} has a step longer than its range; allowed: FIRST:STEP:LAST,"
+                " such as 0:2:20"
+            )
         values += [round(numbers[0] + i * step, 9) for i in range(int(steps + 1e-9) + 1)]
     return values
 
@@ -69,9 +75,12 @@ def add_link(parser: argparse.ArgumentParser) -> None:
         "--data-carriers",
         metavar="LIST",
         type=_carriers,
+        action="extend",
         help="counted from DC, such as -24:-1,1:24",
     )
-    group.add_argument("--pilot-carriers", metavar="LIST", type=_carriers)
+    group.add_argument(
+        "--pilot-carriers", metavar="LIST", type=_carriers, action="extend"
+    )
 
 
 def link_settings(
@@ -84,6 +93,11 @@ def link_settings(
         return _native.link_settings(**{**(stored or {}), **given})
     except TypeError as error:
         raise ValueError(f"the recording's {error}") from None
+
+
+def spare_scheme_files(specs: Iterable[str], targets: Iterable[Name]) -> None:
+    read = [path for spec in specs for path in _native.files_of_scheme(spec)]
+    check_distinct(read, targets)
 
 
 def add_payload(parser: Any) -> None:

@@ -60,7 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--ppm",
         type=flags.real(-1000, 1000),
         default=0,
-        help="sample-clock offset; default: 0",
+        help="by which the receiver's sample clock is fast; default: 0",
     )
     group.add_argument(
         "--taps",
@@ -84,7 +84,8 @@ def run(args: argparse.Namespace) -> int:
     settings = flags.link_settings(args)
     if abs(args.cfo) > args.max_offset:
         complain(f"--cfo {args.cfo:g} is beyond the search; raise --max-offset")
-    check_distinct(args.file, args.output)
+    check_distinct([args.file], [args.output])
+    flags.spare_scheme_files([settings.scheme], [args.output])
     sent, received = hashlib.sha256(), hashlib.sha256()
     with ExitStack() as stack:
         output = stack.enter_context(Output(args.output)) if args.output else None
@@ -111,6 +112,11 @@ def run(args: argparse.Namespace) -> int:
             Reception(settings, write),
         )
     totals["identical"] = totals.pop("complete") and sent.digest() == received.digest()
+    if totals["frames_lost"] == totals["frames_sent"]:
+        complain(
+            "no frame was found; a header needs an --snr of about 0 dB, and --taps"
+            " within the prefix"
+        )
     show_totals(totals, args)
     return SUCCESS if totals["identical"] else DATA_LOST
 
@@ -127,7 +133,7 @@ def _run_link(
     channel = channels.channel_model(
         noise,
         args.cfo / settings.fft_len,
-        1 + args.ppm * 1e-6,
+        1 / (1 + args.ppm * 1e-6),
         args.taps,
         args.seed,
         block_tags=True,
@@ -137,10 +143,12 @@ def _run_link(
     graph = gr.top_block()
     graph.connect(source, transmitter, channel, receiver)
     graph.msg_connect(receiver, "frames", sink, "in")
-    flowgraphs.run(graph, goes_on=lambda: not sink.error)
+    ended = flowgraphs.run(graph, goes_on=lambda: not sink.error)
     sink.drain()
     if error := source.error or sink.error:
         raise error
+    if not ended:
+        raise KeyboardInterrupt
 
     link = _native.describe_link(settings, args.payload)
     totals = reception.finish(receiver.statistics())

@@ -1,7 +1,6 @@
 """Collects received frames into a file, and into the figures that describe them."""
 
 import argparse
-import sys
 from typing import Any, Callable, Optional
 
 from .._files import diagnosis
@@ -44,6 +43,12 @@ class Reception:
             )
         if self.file.missing:
             complain(describe_missing(self.file.missing))
+        if self._measured and not statistics["frames_ok"]:
+            complain(
+                "no frame passed its CRC at an SNR of"
+                f" {self._sums['snr_db'] / self._measured:.1f} dB; the scheme and code"
+                " need more"
+            )
         return {
             **statistics,
             "frames_lost": self.file.frames_lost,
@@ -59,4 +64,4 @@ class Reception:
 def show_totals(totals: dict[str, Any], args: argparse.Namespace) -> None:
     """People have already been told the missing ranges, in words."""
     shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
-    show(shown, args.json, file=sys.stderr if args.output == "-" else None)
+    show(shown, args.json, beside=args.output)

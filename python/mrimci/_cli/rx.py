@@ -13,7 +13,7 @@ from .._files import diagnosis, samples, sigmf
 from .._files.output import Output, check_distinct, open_input
 from .._messages import MessageSink
 from . import flags, flowgraphs
-from .console import DATA_LOST, SUCCESS, cell, complain
+from .console import DATA_LOST, INTERRUPTED, SUCCESS, cell, complain
 from .radio import open_usrp
 from .reception import Reception, show_totals
 
@@ -78,7 +78,12 @@ def run(args: argparse.Namespace) -> int:
             if args.input is None
             else _from_file(args, write, stack)
         )
+    interrupted = totals.pop("interrupted", False)
     show_totals(totals, args)
+    if interrupted:
+        return INTERRUPTED
+    if args.input and not args.output and totals["frames_ok"]:
+        complain("the data was only checked; give -o FILE to keep it")
     return SUCCESS if totals["complete"] else DATA_LOST
 
 
@@ -86,52 +91,49 @@ def _from_file(
     args: argparse.Namespace, write: Writer, stack: ExitStack
 ) -> dict[str, Any]:
     sample_format, stored = samples.format_of(args.input, args.format), None
-    for source in sigmf.paths_of(args.input, sample_format):
-        check_distinct(source, args.output)
+    check_distinct(sigmf.paths_of(args.input, sample_format), [args.output])
     if sample_format == "sigmf":
         file, sample_format, stored = stack.enter_context(sigmf.reading(args.input))
     else:
         file = stack.enter_context(open_input(args.input))
     settings = flags.link_settings(args, stored)
+    flags.spare_scheme_files([settings.scheme], [args.output])
     receiver = _native.link_receiver(settings, **flags.receiver_options(args))
     reception = Reception(settings, write)
+    reading = samples.Reading(sample_format, args.swap_iq)
 
     head = rest = b""
     try:
         while chunk := file.read1(_CHUNK_BYTES):
             head += chunk[: _DIAGNOSED_BYTES - len(head)]
             data = rest + chunk
-            values = samples.decode(data, sample_format)
+            values = reading.decode(data)
             rest = data[len(values) * samples.SAMPLE_BYTES[sample_format] :]
-            for frame in receiver.push(values.conj() if args.swap_iq else values):
+            for frame in receiver.push(values):
                 reception.add(frame)
     except KeyboardInterrupt:
         complain("interrupted")
+        return {**reception.finish(receiver.statistics()), "interrupted": True}
     for frame in receiver.flush():
         reception.add(frame)
 
     if not head:
         raise ValueError(f"{args.input} is empty")
+    counts = receiver.statistics()
+    if not counts["frames_ok"]:
+        if cause := diagnosis.misreading(head, reading, settings, args.max_offset):
+            raise ValueError(f"no good frame in {args.input}: {cause}")
+        if not counts["frames_bad"] + counts["frames_other"]:
+            cause = diagnosis.absence(reading.decode(head), settings)
+            complain(f"no frame in {args.input}: {cause}")
     if rest:
         complain(f"{args.input} is truncated: it ends inside a {sample_format} sample")
-    totals = reception.finish(receiver.statistics())
-    if totals["frames_ok"] + totals["frames_bad"] + totals["frames_other"] == 0:
-        if cause := diagnosis.misreading(head, sample_format, settings):
-            raise ValueError(f"no frame in {args.input}: {cause}")
-        complain(
-            f"no frame in {args.input}:"
-            f" {diagnosis.absence(head, sample_format, settings)}"
-        )
-    elif totals["frames_ok"] == 0 and totals["snr_db"] is not None:
-        complain(
-            f"no frame passed its CRC at an SNR of {totals['snr_db']:.1f} dB; the scheme"
-            " and code need more"
-        )
-    return totals
+    return reception.finish(counts)
 
 
 def _from_usrp(args: argparse.Namespace, write: Writer) -> dict[str, Any]:
     settings = flags.link_settings(args)
+    flags.spare_scheme_files([settings.scheme], [args.output, args.log])
     receiver = _native.receiver(settings, **flags.receiver_options(args))
     radio = open_usrp(args, transmit=False)
     graph = gr.top_block()

@@ -1,7 +1,6 @@
 """mrimci tx"""
 
 import argparse
-import sys
 from contextlib import ExitStack
 from typing import Any, Iterator, Optional
 
@@ -87,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         )
     if totals["clipped"] > totals["samples"] / 1000:
         complain(f"{totals['clipped']} I or Q values were clipped; raise --backoff")
-    show(totals, args.json, file=sys.stderr if args.output == "-" else None)
+    show(totals, args.json, beside=args.output)
     return SUCCESS if totals.get("complete", True) else DATA_LOST
 
 
@@ -96,8 +95,9 @@ def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str,
     sample_format = samples.format_of(args.output, args.format)
     gap = samples.encode(np.zeros(args.gap, np.complex64), sample_format)
     totals = dict.fromkeys(["frames", "bytes", "samples", "clipped"], 0)
-    for target in sigmf.paths_of(args.output, sample_format):
-        check_distinct(args.file, target)
+    targets = sigmf.paths_of(args.output, sample_format)
+    check_distinct([args.file], targets)
+    flags.spare_scheme_files([settings.scheme], targets)
     opened: Any = (
         sigmf.writing(args.output, settings, args.rate)
         if sample_format == "sigmf"

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _native
 from .._checks import Array
-from . import samples
+from .samples import SAMPLE_BYTES, Reading
 
 _USUAL_CODES = ["none"] + [
     f"{kind}:rate={rate}"
@@ -26,9 +26,9 @@ _USUAL_SIZES = [
 ]
 
 
-def _has_frames(values: Array, settings: Any, max_offset: float = 4) -> bool:
-    receiver = _native.link_receiver(settings, iterations=1, max_offset=max_offset)
-    return bool(receiver.push(np.ascontiguousarray(values)) + receiver.flush())
+def _frames(values: Array, settings: Any, max_offset: float = 4) -> list[Any]:
+    receiver = _native.link_receiver(settings, max_offset=max_offset)
+    return list(receiver.push(np.ascontiguousarray(values)) + receiver.flush())
 
 
 def _like(settings: Any, scheme: str, code: str) -> Any:
@@ -54,19 +54,52 @@ def other_settings(settings_id: int, settings: Any) -> str:
     )
 
 
-def misreading(head: bytes, sample_format: str, settings: Any) -> Optional[str]:
+def _corrections(used: Reading, right: Reading) -> list[str]:
+    found = []
+    if right.sample_format != used.sample_format:
+        found.append(
+            f"the samples are {right.sample_format}, but were read as"
+            f" {used.sample_format}; give --format {right.sample_format}"
+        )
+    if right.skipped:
+        found.append(
+            "the capture starts inside a sample; cut that off, as with tail -c"
+            f" +{right.skipped + 1}"
+        )
+    if right.swapped != used.swapped:
+        found.append(
+            "I and Q are swapped, or the spectrum is mirrored; give --swap-iq"
+            if right.swapped
+            else "I and Q are not swapped; leave out --swap-iq"
+        )
+    return found
+
+
+def misreading(
+    head: bytes, used: Reading, settings: Any, max_offset: float
+) -> Optional[str]:
     """What is wrong with how the start of a capture was read, if that can be told."""
-    values = samples.decode(head, sample_format)
-    for other in samples.SAMPLE_BYTES:
-        if other != sample_format and _has_frames(samples.decode(head, other), settings):
-            return (
-                f"the samples are {other}, but were read as {sample_format}; give"
-                f" --format {other}"
-            )
-    if _has_frames(values.conj(), settings):
-        return "I and Q are swapped, or the spectrum is mirrored; give --swap-iq"
+
+    def merit(reading: Reading) -> tuple[int, float]:
+        frames = _frames(reading.decode(head), settings, max_offset)
+        whole = [frame for frame in frames if frame["status"] in ("ok", "bad_crc")]
+        good = sum(frame["status"] == "ok" for frame in frames)
+        return good, len(frames) + sum(10 ** (each["snr_db"] / 10) for each in whole)
+
+    # Headers survive some misreadings, so the best of all counts, and not the first.
+    readings = [used] + [
+        Reading(sample_format, swapped, skipped)
+        for sample_format, size in SAMPLE_BYTES.items()
+        for skipped in range(size)
+        for swapped in (False, True)
+    ]
+    merits = {reading: merit(reading) for reading in readings}
+    best = max(readings, key=merits.__getitem__)
+    if best != used and (merits[best][0] or not merits[used][1]):
+        return "; also, ".join(_corrections(used, best))
+    values = used.decode(head)
     parts = np.abs(values.view(np.float32))
-    if np.mean(~(parts < 1e5) | ((parts < 1e-30) & (parts > 0))) > 0.05:
+    if parts.size and np.mean(~(parts < 1e5) | ((parts < 1e-30) & (parts > 0))) > 0.05:
         return (
             "this does not look like cf32 samples; it may be sc16 (give --format sc16),"
             " or no recording"
@@ -74,18 +107,25 @@ def misreading(head: bytes, sample_format: str, settings: Any) -> Optional[str]:
     return None
 
 
-def absence(head: bytes, sample_format: str, settings: Any) -> str:
+def _flags_for(fft_len: int, cp_len: int, used: Any) -> str:
+    advice = []
+    if (fft_len, cp_len) != (used.fft_len, used.cp_len):
+        advice.append(f"give --fft-len {fft_len} --cp-len {cp_len}")
+    if used.data_carriers:
+        advice.append("leave out --data-carriers and --pilot-carriers")
+    return ", and ".join(advice)
+
+
+def absence(values: Array, settings: Any) -> str:
     """Why samples that were read rightly hold no frame."""
-    values = samples.decode(head, sample_format)
-    if not values.any():
+    if len(values) and not values.any():
         return "the capture starts with nothing but zeros"
-    if _has_frames(values, settings, settings.fft_len / 2):
+    if _frames(values, settings, settings.fft_len / 2):
         return "the carrier offset is beyond the search; raise --max-offset"
     for size, share in itertools.product(2 ** np.arange(6, 13), (8, 4, 16)):
-        if _has_frames(values, _native.link_settings(fft_len=size, cp_len=size // share)):
-            return (
-                f"frames were sent with other link settings: --fft-len {size} --cp-len"
-                f" {size // share}"
+        if _frames(values, _native.link_settings(fft_len=size, cp_len=size // share)):
+            return "frames were sent with other link settings: " + _flags_for(
+                size, size // share, settings
             )
     if len(values) < _native.describe_link(settings, 1)["frame_samples"]:
         return (

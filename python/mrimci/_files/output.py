@@ -1,13 +1,35 @@
 """Output that leaves an existing file alone until there is something to write."""
 
 import os
+import stat
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any, BinaryIO, Optional
+from typing import Any, BinaryIO, Iterable, Optional, Union
+
+Name = Union[str, Path, None]
+
+_STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
+
+
+def _status(name: Name, stream: int) -> Optional[os.stat_result]:
+    try:
+        return os.stat(stream if str(name) == "-" else name or "")
+    except OSError:
+        return None
+
+
+def is_standard_output(name: Name) -> bool:
+    """True for "-", and for any other name of the same pipe or file."""
+    named, own = _status(name, _STANDARD_OUTPUT), _status("-", _STANDARD_OUTPUT)
+    if not named or not own or str(name) == os.devnull:
+        return str(name) == "-"
+    return os.path.samestat(named, own)
 
 
 def check_writable(path: Path) -> None:
+    if is_standard_output(path):
+        return
     if path.is_dir():
         raise ValueError(f"cannot write {path}: it is a directory")
     if not path.parent.is_dir():
@@ -16,21 +38,22 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"cannot write {path}: permission denied")
 
 
-def check_distinct(source: str, target: Optional[str]) -> None:
-    paths = [Path(name) for name in (source, target) if name and name != "-"]
-    if (
-        len(paths) == 2
-        and all(path.is_file() for path in paths)
-        and paths[0].samefile(paths[1])
-    ):
-        raise ValueError(f"{target} is also the input; allowed: another file")
+def check_distinct(sources: Iterable[Name], targets: Iterable[Name]) -> None:
+    read = [_status(source, _STANDARD_INPUT) for source in sources]
+    for target in targets:
+        written = _status(target, _STANDARD_OUTPUT)
+        if not written or not stat.S_ISREG(written.st_mode):
+            continue
+        if any(status and os.path.samestat(status, written) for status in read):
+            name = "standard output" if str(target) == "-" else target
+            raise ValueError(f"{name} is also the input; allowed: another file")
 
 
 def replace_file(path: Path, content: bytes) -> None:
     """The file holds either its old content or all of the new."""
     check_writable(path)
-    if path.exists() and not path.is_file():
-        with Output(str(path)) as device:
+    if is_standard_output(path) or (path.exists() and not path.is_file()):
+        with Output(str(path), is_text=True) as device:
             device.write(content)
         return
     path = path.resolve()
@@ -46,12 +69,12 @@ def replace_file(path: Path, content: bytes) -> None:
 class Output:
     """A file that is opened at the first write, or standard output for "-"."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, is_text: bool = False) -> None:
         self.name = name
+        self._piped = is_standard_output(name)
         self._file: Optional[BinaryIO] = None
-        if name != "-":
-            check_writable(Path(name))
-        elif sys.stdout.isatty():
+        check_writable(Path(name))
+        if self._piped and not is_text and sys.stdout.isatty():
             raise ValueError("standard output is a terminal; allowed: a pipe or a file")
 
     def __enter__(self) -> "Output":
@@ -62,7 +85,7 @@ class Output:
             self._file.close()
 
     def write(self, data: Any) -> None:
-        piped = self.name == "-"
+        piped = self._piped
         try:
             if not self._file:
                 target: Any = sys.stdout.fileno() if piped else self.name

@@ -1,7 +1,7 @@
 """Raw IQ samples: 32-bit floats or 16-bit integers, I then Q, little-endian."""
 
 from pathlib import Path
-from typing import Optional
+from typing import NamedTuple, Optional
 
 import numpy as np
 
@@ -14,10 +14,19 @@ _ENDINGS = {
     **dict.fromkeys([".sc16", ".cs16", ".ci16"], "sc16"),
     **dict.fromkeys([".sigmf", ".sigmf-data", ".sigmf-meta"], "sigmf"),
 }
+_OTHER_ENDINGS = (
+    ".cs8 .cu8 .ci8 .sc8 .cu16 .cs32 .ci32 .cf64 .fc64 .wav .npy .npz .mat .csv .gz .zip"
+).split()
 
 
 def format_of(name: str, given: Optional[str]) -> str:
-    by_ending = _ENDINGS.get(Path(name).suffix.lower(), "cf32")
+    ending = Path(name).suffix.lower()
+    if not given and ending in _OTHER_ENDINGS:
+        raise ValueError(
+            f"{name} ends in {ending}, which names another format; allowed:"
+            f" {', '.join(FORMATS)}, by the ending or by --format"
+        )
+    by_ending = _ENDINGS.get(ending, "cf32")
     return given or by_ending
 
 
@@ -28,10 +37,20 @@ def encode(samples: Array, sample_format: str) -> Array:
     return parts
 
 
-def decode(data: bytes, sample_format: str) -> Array:
-    """Bytes after the last whole sample are ignored."""
-    count = len(data) // SAMPLE_BYTES[sample_format]
-    if sample_format == "sc16":
-        parts = np.frombuffer(data, "<i2", 2 * count) * np.float32(1 / _FULL_SCALE)
-        return parts.view(np.complex64)
-    return np.frombuffer(data, "<c8", count)
+class Reading(NamedTuple):
+    """One way to take bytes as samples."""
+
+    sample_format: str
+    swapped: bool = False
+    skipped: int = 0
+
+    def decode(self, data: bytes) -> Array:
+        """Bytes after the last whole sample are ignored."""
+        data = data[self.skipped :]
+        count = len(data) // SAMPLE_BYTES[self.sample_format]
+        if self.sample_format == "sc16":
+            parts = np.frombuffer(data, "<i2", 2 * count) * np.float32(1 / _FULL_SCALE)
+            values = parts.view(np.complex64)
+        else:
+            values = np.frombuffer(data, "<c8", count)
+        return values.conj() if self.swapped else values

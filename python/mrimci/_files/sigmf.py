@@ -1,5 +1,6 @@
 """SigMF recordings, as a pair of files or as an archive. They carry the link settings."""
 
+import base64
 import json
 import tarfile
 import tempfile
@@ -7,7 +8,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Iterator
 
+import numpy as np
+
 from .. import _native
+from .._schemes import codebook
 from .output import Output, check_writable, replace_file
 
 _DATATYPES = {"cf32_le": "cf32", "ci16_le": "sc16"}
@@ -38,6 +42,29 @@ def paths_of(name: str, sample_format: str) -> list[str]:
     return [name, *map(str, _pair_of(name) if sample_format == "sigmf" else ())]
 
 
+def _scheme_fields(spec: str) -> dict[str, Any]:
+    """They name no other file, as that may change or go."""
+    _, table_path = _native.files_of_scheme(spec)
+    if not table_path:
+        return {"mrimci:scheme": _native.scheme(spec).name}
+    table = np.array(_native.read_codeword_table(table_path), "<c8")
+    return {
+        "mrimci:scheme": _native.scheme_identity(spec),
+        "mrimci:codebook": {
+            "columns": table.shape[1],
+            "cf32_le": base64.b64encode(table.tobytes()).decode(),
+        },
+    }
+
+
+def _remember_codebook(stored: Any, path: Path) -> None:
+    try:
+        values = np.frombuffer(base64.b64decode(stored["cf32_le"]), "<c8")
+        codebook(values.reshape(-1, stored["columns"]))
+    except (ValueError, KeyError, TypeError, OverflowError) as error:
+        raise ValueError(f"{path} has a damaged mrimci:codebook: {error}") from None
+
+
 @contextmanager
 def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
     """Takes cf32 samples."""
@@ -50,8 +77,7 @@ def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
             "core:recorder": f"gr-mrimci {_native.version}",
             "core:extensions": [{"name": "mrimci", "version": "1.0.0", "optional": True}],
             **{f"mrimci:{key}": getattr(settings, key) for key in _SETTINGS},
-            # Spelled out, as a file named by @FILE may change or go.
-            "mrimci:scheme": _native.scheme(settings.scheme).name,
+            **_scheme_fields(settings.scheme),
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],
@@ -118,4 +144,6 @@ def _parse(content: bytes, path: Path) -> tuple[str, dict[str, Any]]:
             raise ValueError(
                 f"{path} has mrimci:{key}={value!r}; allowed: a {_SETTINGS[key].__name__}"
             )
+    if "mrimci:codebook" in fields:
+        _remember_codebook(fields["mrimci:codebook"], path)
     return _DATATYPES[datatype], settings

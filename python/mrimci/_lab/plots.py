@@ -6,7 +6,9 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from .._files.output import replace_file
 from .series import Series
@@ -63,9 +65,22 @@ def format_of(path: Path) -> str:
     return suffix
 
 
+def _check_formulas(text: str) -> None:
+    try:
+        for line in filter(is_math_text, text.split("\n")):
+            MathTextParser("path").parse(line)
+    except ValueError:
+        raise ValueError(
+            f"cannot draw the formula in '{text}'; allowed: matplotlib's mathtext between"
+            " dollar signs, or \\$ for the sign itself"
+        ) from None
+
+
 def draw(
     path: Path, series: list[Series], axis: str, metric: str, title: str = ""
 ) -> None:
+    for text in title, *(line.label for line in series):
+        _check_formulas(text)
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(6.4, 4.6 + 0.09 * len(series)), layout="constrained")
         axes = figure.subplots()

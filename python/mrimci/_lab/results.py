@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 from .. import _native
-from .._files.output import replace_file
+from .._files.output import is_standard_output, replace_file
 
 FORMAT = "mrimci-results"
 VERSION = 1
@@ -56,6 +56,26 @@ def load(path: Path) -> Results:
                     f"{path} is damaged: {key} of point {number} is no number"
                 )
     return results
+
+
+def is_result_file(path: Path) -> bool:
+    """Of any version, and even if damaged."""
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return f'"{FORMAT}"'.encode() in file.read(_LARGEST_FILE)
+
+
+def check_new_name(path: Path) -> None:
+    if is_standard_output(path):
+        raise ValueError(
+            f"{path} cannot be read again; allowed: a file, or --json to print results"
+        )
+    if path.suffix.lower() in (".csv", ".png", ".svg", ".pdf", ".mat", ".npy"):
+        raise ValueError(
+            f"{path} would hold JSON; allowed: a name such as {path.stem}.json. --csv"
+            " exports results, and mrimci plot draws them"
+        )
 
 
 def save(results: Results, path: Path) -> None:

@@ -7,12 +7,11 @@ import time
 from pathlib import Path
 from typing import Any, Optional, Sequence, Union
 
-import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .. import _native
-from .._checks import whole
+from .._checks import as_reals, real, whole
 from .._schemes import spec_of
 from . import results as result_file
 from .results import CURVE_KEYS, Point, Results
@@ -40,7 +39,7 @@ def ber(
     ebn0_db: Optional[ArrayLike] = None,
     code: Names = "none",
     channel: Optional[Names] = None,
-    csi: Names = "perfect",
+    csi: Optional[Names] = None,
     detector: Names = "ml",
     iterations: int = _native.default_iterations,
     carriers: Optional[int] = None,
@@ -54,25 +53,30 @@ def ber(
 ) -> Results:
     """Simulates every combination of the schemes, codes, channels, CSI and detectors.
 
+    Each of those is a string or a list of strings. Give the levels as `snr_db` or as
+    `ebn0_db`. The result is a dictionary whose "points" are those of a result file.
+
     A point ends at `errors` bit errors (1000), or frame errors if coded (100), or at
     `max_bits`. A curve ends once that error rate is below `floor`. With `output`, the
     run is saved there as it goes, and goes on from what that file holds. On Ctrl-C, the
     KeyboardInterrupt has the points so far as its attribute `results`.
     """
     levels = _levels(snr_db, ebn0_db)
-    if not 1 <= max_bits <= 1e18:
+    if not 1 <= real("max_bits", max_bits) <= 1e18:
         raise ValueError(f"max_bits={max_bits} is impossible; allowed: 1 to 1e18")
-    if not 0 <= floor <= 1:
+    if not 0 <= real("floor", floor) <= 1:
         raise ValueError(f"floor={floor} is impossible; allowed: 0 to 1")
     wanted = None if errors is None else whole("errors", errors, 1, 10**15)
     size = 0 if carriers is None else whole("carriers", carriers, 1, 2**18)
     limit = whole("iterations", iterations, 1, 1000)
     experiments = [
-        _native.experiment(
-            spec_of(spec), coding, medium or "", knowledge, kind, limit, size
-        )
-        for spec, coding, medium, knowledge, kind in itertools.product(
-            *map(_as_list, (scheme, code, channel, csi, detector))
+        _native.experiment(*names, limit, size)
+        for names in itertools.product(
+            _names("scheme", [spec_of(spec) for spec in _as_list(scheme)]),
+            _names("code", code),
+            _names("channel", "" if channel is None else channel),
+            _names("csi", "" if csi is None else csi),
+            _names("detector", detector),
         )
     ]
 
@@ -90,10 +94,20 @@ def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, (list, tuple)) else [value]
 
 
+def _names(argument: str, value: Any) -> list[str]:
+    names = _as_list(value)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise TypeError(
+            f"{argument}={value!r} is impossible; allowed: a string, or a list of them"
+        )
+    return names
+
+
 def _levels(snr_db: Optional[ArrayLike], ebn0_db: Optional[ArrayLike]) -> list[float]:
     if (snr_db is None) == (ebn0_db is None):
         raise ValueError("give either the SNRs or the Eb/N0s to simulate")
-    levels = np.asarray(ebn0_db if snr_db is None else snr_db, float).ravel()
+    name, given = ("ebn0_db", ebn0_db) if snr_db is None else ("snr_db", snr_db)
+    levels = as_reals(name, given).ravel()
     for level in levels:
         if not -60 <= level <= 150:
             raise ValueError(f"a level of {level} dB is impossible; allowed: -60 to 150")
@@ -111,6 +125,8 @@ def _open_results(path: Optional[Path], seed: Optional[int]) -> Results:
                 " another file"
             )
     else:
+        if path:
+            result_file.check_new_name(path)
         stored = result_file.new_results(1 if seed is None else seed)
     if path:
         result_file.save(stored, path)

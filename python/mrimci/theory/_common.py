@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, whole
+from .._checks import Array, as_reals, whole
 from .._schemes import scheme
 
 
 def linear_snr(snr_db: ArrayLike) -> Array:
-    values = np.atleast_1d(np.asarray(snr_db, float))
+    values = np.atleast_1d(as_reals("snr_db", snr_db))
     if values.ndim != 1 or not (np.abs(values) <= 200).all():
         raise ValueError(f"snr_db={snr_db!r} is impossible; allowed: -200 to 200")
     return 10 ** (values / 10)
