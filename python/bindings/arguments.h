@@ -39,7 +39,7 @@ auto converting(std::function<Result(Parameters...)> function, Names... names)
 
 //! Adds an overload for every other call, and keeps it out of help().
 template <class Result, class Define>
-void refuse_other_calls(const py::object& function, std::vector<std::string> names,
+void refuse_other_calls(const py::object& function, const std::vector<std::string>& names,
                         Define define)
 {
     const std::string help = py::str(function.attr("__doc__"));
