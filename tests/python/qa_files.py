@@ -1,14 +1,19 @@
 """mrimci tx, rx, loopback and info, on good files and on bad ones."""
 
+import contextlib
+import io
 import json
 import os
 import resource
 import signal
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gnuradio import mrimci
+from gnuradio.mrimci import _cli
+from gnuradio.mrimci._cli import rx
 from support import MRIMCI, Case, frames_of, gaussian, main
 
 FRAME = 9410  # samples, for 1000 bytes
@@ -141,6 +146,18 @@ class Files(Case):
                 running.stdin.flush()
                 running.send_signal(signal.SIGINT)
                 self.assertEqual(running.wait(60), 130, line)
+
+    def test_ctrl_c_accounts_for_every_frame_that_was_read(self):
+        pipe = mock.MagicMock()
+        begun = self.capture()[: 5 * FRAME // 2].tobytes()
+        pipe.__enter__().read1.side_effect = [begun, KeyboardInterrupt]
+        args = _cli.parse("rx - -o back --threads 2 --json".split())
+        with mock.patch.object(rx, "open_input", return_value=pipe):
+            with contextlib.redirect_stdout(io.StringIO()) as shown:
+                self.assertEqual(args.run(args), 130)
+        totals = json.loads(shown.getvalue())
+        self.assertEqual((totals["frames_ok"], totals["frames_bad"]), (2, 1))
+        self.assertEqual(Path("back").read_bytes(), self.data[:2000] + bytes(1000))
 
     def test_pipes(self):
         samples = self.cli("tx - -o - --format sc16", input=self.data, text=False).stdout

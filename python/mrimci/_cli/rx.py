@@ -103,6 +103,7 @@ def _from_file(
     reading = samples.Reading(sample_format, args.swap_iq)
 
     head = rest = b""
+    interrupted = False
     try:
         while chunk := file.read1(_CHUNK_BYTES):
             head += chunk[: _DIAGNOSED_BYTES - len(head)]
@@ -113,13 +114,15 @@ def _from_file(
                 reception.add(frame)
     except KeyboardInterrupt:
         complain("interrupted")
-        return {**reception.finish(receiver.statistics()), "interrupted": True}
+        interrupted = True
     for frame in receiver.flush():
         reception.add(frame)
 
+    counts = receiver.statistics()
+    if interrupted:
+        return {**reception.finish(counts), "interrupted": True}
     if not head:
         raise ValueError(f"{args.input} is empty")
-    counts = receiver.statistics()
     if not counts["frames_ok"]:
         if cause := diagnosis.misreading(head, reading, settings, args.max_offset):
             raise ValueError(f"no good frame in {args.input}: {cause}")
