@@ -40,14 +40,19 @@ class Examples(GrcCase):
         )
 
     def test_the_loopback_follows_its_controls(self):
+        self.assert_follows("remo", "olc:rate=1/2", lacks="mode_bits")
+        self.assert_follows("remo", "tlc:rate=1/2", lacks="mode_bits")
+        self.assert_follows("ofdm", "tlc:rate=1/2", lacks="pattern_bits")
+
+    def assert_follows(self, scheme, code, lacks):
         steps = (
-            "top.set_snr_db(25); top.set_scheme('remo'); top.set_code('tlc:rate=1/2');"
-            " top.set_scheme('ofdm'); top.set_cfo(-2); top.set_ppm(20)"
+            f"top.set_snr_db(25); top.set_scheme({scheme!r}); top.set_code({code!r});"
+            " top.set_cfo(-2); top.set_ppm(20)"
         )
         arrived = (
             "abs(top.dashboard.channel.carrier_offset() + 2) < 0.01 and"
             " abs(top.dashboard.channel.clock_ppm() - 20) < 5 and"
-            " top.dashboard.monitor.window()['pattern_bits'] == 0"
+            f" top.dashboard.monitor.window()[{lacks!r}] == 0"
         )
         shown = self.run_gui(
             "loopback", steps, f"{arrived} and top.dashboard.monitor.window()['ber'] == 0"
