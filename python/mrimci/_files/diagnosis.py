@@ -26,8 +26,8 @@ _USUAL_SIZES = [
 ]
 
 
-def _frames(values: Array, settings: Any, max_offset: float = 4) -> list[Any]:
-    receiver = _native.link_receiver(settings, max_offset=max_offset)
+def _frames(values: Array, settings: Any, **options: Any) -> list[Any]:
+    receiver = _native.link_receiver(settings, **options)
     return list(receiver.push(np.ascontiguousarray(values)) + receiver.flush())
 
 
@@ -81,7 +81,7 @@ def misreading(
     """What is wrong with how the start of a capture was read, if that can be told."""
 
     def merit(reading: Reading) -> tuple[int, float]:
-        frames = _frames(reading.decode(head), settings, max_offset)
+        frames = _frames(reading.decode(head), settings, max_offset=max_offset)
         whole = [frame for frame in frames if frame["status"] in ("ok", "bad_crc")]
         good = sum(frame["status"] == "ok" for frame in frames)
         return good, len(frames) + sum(10 ** (each["snr_db"] / 10) for each in whole)
@@ -93,8 +93,8 @@ def misreading(
         for skipped in range(size)
         for swapped in (False, True)
     ]
-    merits = {reading: merit(reading) for reading in readings}
-    best = max(readings, key=merits.__getitem__)
+    merits = {reading: merit(reading) for reading in dict.fromkeys(readings)}
+    best = max(merits, key=merits.__getitem__)
     if best != used and (merits[best][0] or not merits[used][1]):
         return "; also, ".join(_corrections(used, best))
     values = used.decode(head)
@@ -120,10 +120,11 @@ def absence(values: Array, settings: Any) -> str:
     """Why samples that were read rightly hold no frame."""
     if len(values) and not values.any():
         return "the capture starts with nothing but zeros"
-    if _frames(values, settings, settings.fft_len / 2):
+    if _frames(values, settings, iterations=1, max_offset=settings.fft_len / 2):
         return "the carrier offset is beyond the search; raise --max-offset"
     for size, share in itertools.product(2 ** np.arange(6, 13), (8, 4, 16)):
-        if _frames(values, _native.link_settings(fft_len=size, cp_len=size // share)):
+        usual = _native.link_settings(fft_len=size, cp_len=size // share)
+        if _frames(values, usual, iterations=1):
             return "frames were sent with other link settings: " + _flags_for(
                 size, size // share, settings
             )

@@ -85,16 +85,15 @@ class Output:
             self._file.close()
 
     def write(self, data: Any) -> None:
-        piped = self._piped
         try:
             if not self._file:
-                target: Any = sys.stdout.fileno() if piped else self.name
-                self._file = open(target, "wb", buffering=0, closefd=not piped)
+                target: Any = sys.stdout.fileno() if self._piped else self.name
+                self._file = open(target, "wb", buffering=0, closefd=not self._piped)
             rest = memoryview(data).cast("B")
             while rest:
                 rest = rest[self._file.write(rest) :]
         except OSError as error:
-            name = "standard output" if piped else self.name
+            name = "standard output" if self._piped else self.name
             raise OSError(error.errno, error.strerror, name) from None
 
 

@@ -77,7 +77,7 @@ def _single_symbol_codewords(made: scheme) -> Array:
 
 
 def _normalised(logarithms: Array) -> tuple[Array, Array]:
-    """Along the last axis: the weights as probabilities, and the log of their sum."""
+    """softmax and logsumexp of the last axis, sharing their costly exponentials."""
     top = logarithms.max(-1, keepdims=True)
     weights = np.exp(logarithms - top)
     total = weights.sum(-1, keepdims=True)
