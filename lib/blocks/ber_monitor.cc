@@ -2,7 +2,7 @@
 
 #include "blocks/ports.h"
 #include "blocks/report_sink.h"
-#include "link/ber_meter.h"
+#include "link/measurement/ber_meter.h"
 #include "support/errors.h"
 #include "support/output_file.h"
 

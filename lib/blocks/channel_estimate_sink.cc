@@ -2,7 +2,7 @@
 
 #include "blocks/ports.h"
 #include "blocks/report_sink.h"
-#include "link/channel_recording.h"
+#include "link/measurement/channel_recording.h"
 
 #include <mutex>
 

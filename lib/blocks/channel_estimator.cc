@@ -1,8 +1,8 @@
 #include <gnuradio/mrimci/channel_estimator.h>
 
 #include "blocks/stage_block.h"
-#include "link/frame_equalizer.h"
-#include "link/header_codec.h"
+#include "link/format/header_codec.h"
+#include "link/receiver/frame_equalizer.h"
 
 namespace gr::mrimci {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "blocks/receiving.h"
 #include "blocks/stage_block.h"
-#include "link/frame_counter.h"
-#include "link/payload_codec.h"
+#include "link/format/payload_codec.h"
+#include "link/measurement/frame_counter.h"
 
 #include <mutex>
 

@@ -1,7 +1,7 @@
 #include <gnuradio/mrimci/frame_modulator.h>
 
 #include "blocks/stage_block.h"
-#include "link/header_codec.h"
+#include "link/format/header_codec.h"
 #include "ofdm/frame_writer.h"
 
 namespace gr::mrimci {

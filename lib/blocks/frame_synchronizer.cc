@@ -3,7 +3,7 @@
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "blocks/queued_block.h"
-#include "link/frame_finder.h"
+#include "link/receiver/frame_finder.h"
 
 namespace gr::mrimci {
 namespace {

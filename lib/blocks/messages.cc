@@ -1,6 +1,6 @@
 #include "blocks/messages.h"
 
-#include "link/report_names.h"
+#include "link/format/report_names.h"
 
 #include <limits>
 

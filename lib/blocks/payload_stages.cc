@@ -4,7 +4,7 @@
 #include <gnuradio/mrimci/ldpc_two_layer_encoder.h>
 
 #include "blocks/stage_block.h"
-#include "link/payload_codec.h"
+#include "link/format/payload_codec.h"
 #include "support/bits.h"
 
 namespace gr::mrimci {

@@ -4,7 +4,7 @@
 #include "blocks/overflow_counter.h"
 #include "blocks/ports.h"
 #include "blocks/receiving.h"
-#include "link/frame_counter.h"
+#include "link/measurement/frame_counter.h"
 
 #include <chrono>
 #include <mutex>

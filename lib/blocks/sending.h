@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/packet_block.h"
-#include "link/report_names.h"
+#include "link/format/report_names.h"
 #include "support/numeric.h"
 
 namespace gr::mrimci {

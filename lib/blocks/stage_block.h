@@ -3,7 +3,7 @@
 
 #include "blocks/ports.h"
 #include "blocks/sending.h"
-#include "link/frame_format.h"
+#include "link/format/frame_format.h"
 
 namespace gr::mrimci {
 

@@ -2,7 +2,7 @@
 
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/test_frames.h"
+#include "link/measurement/test_frames.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

@@ -1,6 +1,6 @@
 #include "modulation/modem.h"
 
-#include "modulation/exhaustive.h"
+#include "modulation/detection/exhaustive.h"
 #include "support/errors.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // A scheme as the rest of the core uses it: on planes (see planes.h).
 #pragma once
 
-#include "modulation/kernels.h"
+#include "modulation/detection/kernels.h"
 
 #include <memory>
 

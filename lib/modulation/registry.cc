@@ -1,6 +1,6 @@
 #include "modulation/registry.h"
 
-#include "modulation/space_time.h"
+#include "modulation/space_time/space_time.h"
 #include "support/errors.h"
 #include "support/options.h"
 #include "support/text_file.h"

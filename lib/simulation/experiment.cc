@@ -1,6 +1,6 @@
 #include "simulation/experiment.h"
 
-#include "modulation/space_time.h"
+#include "modulation/space_time/space_time.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "coding/block_coder.h"
-#include "link/error_counts.h"
+#include "link/measurement/error_counts.h"
 #include "simulation/channel_spec.h"
 
 namespace gr::mrimci {

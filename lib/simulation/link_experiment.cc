@@ -2,8 +2,8 @@
 
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
-#include "link/frame_decoder.h"
-#include "link/test_frames.h"
+#include "link/measurement/test_frames.h"
+#include "link/receiver/frame_decoder.h"
 #include "ofdm/offset_remover.h"
 #include "simulation/experiment.h"
 #include "support/errors.h"

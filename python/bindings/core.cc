@@ -8,7 +8,7 @@
 #include <gnuradio/mrimci/modulation/space_time_scheme.h>
 #include <gnuradio/mrimci/simd.h>
 
-#include "link/frame_format.h"
+#include "link/format/frame_format.h"
 
 namespace gr::mrimci {
 namespace {

@@ -5,12 +5,12 @@
 #include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
-#include "link/frame_counter.h"
-#include "link/frame_format.h"
-#include "link/report_names.h"
-#include "modulation/codeword_table.h"
+#include "link/format/frame_format.h"
+#include "link/format/report_names.h"
+#include "link/measurement/frame_counter.h"
+#include "modulation/codebooks/codeword_table.h"
 #include "modulation/registry.h"
-#include "modulation/space_time.h"
+#include "modulation/space_time/space_time.h"
 #include "simulation/experiment.h"
 #include "simulation/workloads.h"
 

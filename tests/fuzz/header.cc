@@ -1,7 +1,7 @@
 // The header's parser and decoder, and the sizes that any accepted header leads to.
 
-#include "link/frame_format.h"
-#include "link/header_codec.h"
+#include "link/format/frame_format.h"
+#include "link/format/header_codec.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -3,8 +3,8 @@
 
 #include <gnuradio/mrimci/link/link_receiver.h>
 
-#include "link/frame_format.h"
-#include "link/header_codec.h"
+#include "link/format/frame_format.h"
+#include "link/format/header_codec.h"
 #include "ofdm/frame_writer.h"
 #include "simulation/random_source.h"
 

@@ -5,7 +5,7 @@
 
 #include "coding/code_spec.h"
 #include "modulation/registry.h"
-#include "modulation/space_time.h"
+#include "modulation/space_time/space_time.h"
 #include "support/text.h"
 
 #include <cstdlib>

@@ -1,6 +1,6 @@
 // CI-OFDM-IM: neighbouring active carriers trade the imaginary parts of rotated symbols.
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

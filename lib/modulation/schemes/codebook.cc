@@ -1,6 +1,6 @@
 // A user's own table of codewords. Row i is sent for the bits of the number i.
 
-#include "modulation/codeword_table.h"
+#include "modulation/codebooks/codeword_table.h"
 #include "modulation/definition.h"
 #include "support/errors.h"
 #include "support/options.h"

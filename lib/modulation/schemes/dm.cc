@@ -1,7 +1,7 @@
 // Dual-mode OFDM-IM: the pattern's carriers use constellation A, the others B. A and B
 // are one square QAM, moved by plus and minus offset × (1 + j).
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // OFDM-IM: a QAM symbol on each active carrier.
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 
 namespace gr::mrimci {
 

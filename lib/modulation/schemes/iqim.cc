@@ -2,7 +2,7 @@
 // patterns. RIQIM repeats that pair in both clusters; IQIM gives each cluster's symbols
 // a pair of their own.
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

@@ -1,8 +1,8 @@
 // MRIM-CI-OFDM (Song et al.), and RIM-CI-OFDM, which is the same with one mode.
 
-#include "modulation/clusters.h"
-#include "modulation/rotation.h"
-#include "modulation/tuned_designs.h"
+#include "modulation/schemes/clusters.h"
+#include "modulation/schemes/rotation.h"
+#include "modulation/schemes/tuned_designs.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {

@@ -1,6 +1,6 @@
 // Plain OFDM: one Gray-labelled QAM symbol per carrier.
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 
 namespace gr::mrimci {
 

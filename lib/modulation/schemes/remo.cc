@@ -1,6 +1,6 @@
 // ReMO, repeated MCIK-OFDM (Luong, Ko and Choi): one symbol on all active carriers.
 
-#include "modulation/clusters.h"
+#include "modulation/schemes/clusters.h"
 
 namespace gr::mrimci {
 

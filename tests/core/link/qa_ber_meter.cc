@@ -1,6 +1,6 @@
 #include "testing.h"
 
-#include "link/ber_meter.h"
+#include "link/measurement/ber_meter.h"
 
 namespace gr::mrimci::testing {
 namespace {

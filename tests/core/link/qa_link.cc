@@ -5,7 +5,7 @@
 #include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
-#include "link/header_codec.h"
+#include "link/format/header_codec.h"
 #include "modulation/registry.h"
 #include "support/text.h"
 

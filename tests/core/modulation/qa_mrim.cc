@@ -4,7 +4,7 @@
 
 #include <gnuradio/mrimci/modulation/scheme.h>
 
-#include "modulation/rotation.h"
+#include "modulation/schemes/rotation.h"
 #include "support/text.h"
 
 namespace gr::mrimci::testing {

@@ -4,7 +4,7 @@
 
 #include <gnuradio/mrimci/modulation/scheme.h>
 
-#include "modulation/codeword_table.h"
+#include "modulation/codebooks/codeword_table.h"
 #include "modulation/registry.h"
 #include "support/text.h"
 

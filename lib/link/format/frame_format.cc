@@ -1,0 +1,126 @@
+#include "link/format/frame_format.h"
+
+#include "link/format/header_codec.h"
+#include "modulation/registry.h"
+#include "ofdm/frame_writer.h"
+#include "support/errors.h"
+
+#include <boost/crc.hpp>
+
+namespace gr::mrimci {
+namespace {
+
+constexpr size_t longest_frame = 1 << 24;
+
+numerology grid_of(const link_settings& settings)
+{
+    return {settings.fft_len, settings.cp_len, settings.data_carriers,
+            settings.pilot_carriers};
+}
+
+uint16_t crc16(const std::string& value)
+{
+    boost::crc_optimal<16, 0x1021, 0xFFFF, 0, false, false> crc;
+    crc.process_bytes(value.data(), value.size());
+    return crc.checksum();
+}
+
+size_t message_bits(size_t payload_bytes) { return 8 * (payload_bytes + crc_bytes); }
+
+} // namespace
+
+double noise_voltage(double snr_db, const link_settings& settings, double backoff_db)
+{
+    const numerology grid = grid_of(settings);
+    const double below_full_scale = in_range("snr_db", snr_db, -100, 300) +
+                                    in_range("backoff_db", backoff_db, 0, 100);
+    return std::sqrt(from_db(-below_full_scale) * static_cast<double>(grid.fft) /
+                     static_cast<double>(grid.active()));
+}
+
+frame_format::frame_format(const link_settings& settings)
+    : d_grid(grid_of(settings)), d_coding(make_modem(settings.scheme), settings.code),
+      d_map(d_grid, scheme().subcarriers(), scheme().zadoff_chu()),
+      d_id(crc16(identity()))
+{
+    while (d_longest > 1 && samples(d_longest) > longest_frame)
+        --d_longest;
+}
+
+std::string frame_format::identity() const
+{
+    return scheme().identity() + "|" + d_coding.code().name + "|" + d_grid.name();
+}
+
+size_t frame_format::checked_length(size_t payload_bytes) const
+{
+    if (payload_bytes < 1 || payload_bytes > d_longest)
+        reject("a payload of ", payload_bytes, " bytes is impossible; allowed: 1 to ",
+               d_longest);
+    return payload_bytes;
+}
+
+frame_shape frame_format::shape(size_t payload_bytes) const
+{
+    return {d_grid.known_symbols(),
+            ceil_div(d_coding.subblocks_for(message_bits(payload_bytes)),
+                     d_map.subblocks_per_symbol())};
+}
+
+size_t frame_format::subblocks(size_t payload_bytes) const
+{
+    return shape(payload_bytes).payload_symbols * d_map.subblocks_per_symbol();
+}
+
+size_t frame_format::samples(size_t payload_bytes) const
+{
+    return frame_writer::samples(d_grid, shape(payload_bytes));
+}
+
+frame_header frame_format::header(size_t payload_bytes, uint32_t sequence,
+                                  frame_kind kind) const
+{
+    const auto length = static_cast<uint16_t>(checked_length(payload_bytes));
+    return {
+        format_version, kind,
+        length,         sequence,
+        d_id,           d_coding.layer1_rate(subblocks(length), message_bits(length))};
+}
+
+format_list::format_list(const std::vector<link_settings>& settings)
+{
+    constexpr size_t most_settings = 64;
+    in_range("number of link settings", settings.size(), 1, most_settings);
+    for (const auto& one : settings) {
+        d_formats.push_back(std::make_shared<const frame_format>(one));
+        const frame_format& added = *d_formats.back();
+        check_grid(added.grid());
+        for (const auto& earlier : d_formats)
+            if (earlier->id() == added.id() && earlier->identity() != added.identity())
+                reject(earlier->scheme().name(), " and ", added.scheme().name(),
+                       " happen to share a settings identifier; allowed: one of them per "
+                       "receiver");
+    }
+}
+
+void format_list::check_grid(const numerology& other) const
+{
+    if (other.name() != grid().name())
+        reject("link settings with fft_len=", other.fft, ", cp_len=", other.prefix,
+               " and with fft_len=", grid().fft, ", cp_len=", grid().prefix,
+               " differ in those or in their carriers; allowed in one receiver: other "
+               "schemes and codes");
+}
+
+format_ptr format_list::find(const frame_header& header) const
+{
+    if (header.version != format_version || header.kind > frame_kind::file_end)
+        return nullptr;
+    for (const auto& format : d_formats)
+        if (format->id() == header.settings_id && header.length >= 1 &&
+            header.length <= format->longest())
+            return format;
+    return nullptr;
+}
+
+} // namespace gr::mrimci

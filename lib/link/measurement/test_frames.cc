@@ -1,0 +1,40 @@
+#include "link/measurement/test_frames.h"
+
+#include "support/numeric.h"
+
+#include <cstring>
+
+namespace gr::mrimci {
+
+void write_test_payload(uint32_t sequence, size_t length, uint8_t* out)
+{
+    for (size_t first = 0; first < length; first += 8) {
+        const uint64_t word = mixed_bits(uint64_t{sequence} << 32 | first / 8);
+        std::memcpy(out + first, &word, std::min<size_t>(8, length - first));
+    }
+}
+
+void test_frame_scorer::score(const coded_scheme& coding, const frame_report& report,
+                              error_counts& counts)
+{
+    const size_t length = report.payload.size();
+    write_test_payload(report.header.sequence, length, room_for(d_expected, length));
+    uint64_t errors = 0;
+    for (size_t i = 0; i < length; ++i)
+        if (report.payload[i] != d_expected[i])
+            errors += __builtin_popcount(report.payload[i] ^ d_expected[i]);
+    counts.add_frame(8 * length, errors);
+    // Errors in the CRC alone also lose the frame.
+    counts.frame_errors += errors == 0 && report.status != frame_status::ok ? 1 : 0;
+    for (size_t layer = 0; layer < report.layer_ok.size(); ++layer)
+        counts.layer_failures[layer] += report.layer_ok[layer] ? 0 : 1;
+
+    const std::vector<uint8_t>& raw = report.details.raw_bits;
+    if (const size_t subblocks = raw.size() / coding.scheme().bits())
+        count_raw_errors(
+            layout_of(coding.scheme()),
+            d_codec.encode(coding, subblocks, report.header, d_expected.data()),
+            raw.data(), subblocks, counts);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,76 @@
+#include "link/receiver/decoder_pool.h"
+
+#include <utility>
+
+namespace gr::mrimci {
+
+decoder_pool::decoder_pool(const numerology& grid, const decoder_options& how,
+                           int threads, callback on_frame)
+    : d_on_frame(std::move(on_frame)), d_jobs(4 * static_cast<size_t>(threads))
+{
+    for (int i = 0; i < threads; ++i)
+        d_decoders.emplace_back(grid, how);
+    for (auto& decoder : d_decoders)
+        d_threads.emplace_back([this, &decoder] { work(decoder); });
+}
+
+decoder_pool::~decoder_pool()
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_stopping = true;
+    }
+    d_submitted.notify_all();
+    for (auto& thread : d_threads)
+        thread.join();
+}
+
+void decoder_pool::work(frame_decoder& decoder)
+{
+    std::unique_lock lock(d_mutex);
+    while (true) {
+        d_submitted.wait(lock, [this] { return d_stopping || d_taken < d_added; });
+        if (d_stopping)
+            return;
+        job& task = d_jobs[d_taken++ % d_jobs.size()];
+        lock.unlock();
+        try {
+            decoder.decode(task.frame, task.details);
+        } catch (...) {
+            task.error = std::current_exception();
+        }
+        lock.lock();
+        task.done = true;
+        d_finished.notify_one();
+    }
+}
+
+void decoder_pool::submit(found_frame& frame, bool details)
+{
+    collect(d_jobs.size() - 1);
+    const std::lock_guard lock(d_mutex);
+    job& task = d_jobs[d_added++ % d_jobs.size()];
+    std::swap(task.frame, frame);
+    task.details = details;
+    task.done = false;
+    d_submitted.notify_one();
+}
+
+void decoder_pool::collect(size_t left)
+{
+    while (d_reported < d_added) {
+        job& task = d_jobs[d_reported % d_jobs.size()];
+        {
+            std::unique_lock lock(d_mutex);
+            if (!task.done && d_added - d_reported <= left)
+                return;
+            d_finished.wait(lock, [&task] { return task.done; });
+        }
+        ++d_reported;
+        if (task.error)
+            std::rethrow_exception(std::exchange(task.error, nullptr));
+        d_on_frame(task.frame.report);
+    }
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,49 @@
+// Decodes frames on several threads, and hands them back in order.
+#pragma once
+
+#include "link/receiver/frame_decoder.h"
+
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+namespace gr::mrimci {
+
+class decoder_pool
+{
+public:
+    using callback = std::function<void(const frame_report&)>;
+
+    decoder_pool(const numerology& grid, const decoder_options& how, int threads,
+                 callback on_frame);
+    ~decoder_pool();
+    decoder_pool(const decoder_pool&) = delete;
+    decoder_pool& operator=(const decoder_pool&) = delete;
+
+    //! Swaps the frame for a spare one. Waits while the pool is full.
+    void submit(found_frame& frame, bool details);
+    //! Reports the finished frames, and waits until no more than `left` remain.
+    void collect(size_t left);
+    size_t capacity() const { return d_jobs.size(); }
+
+private:
+    struct job {
+        found_frame frame;
+        bool details = false;
+        bool done = false;
+        std::exception_ptr error;
+    };
+
+    void work(frame_decoder& decoder);
+
+    callback d_on_frame;
+    std::mutex d_mutex;
+    std::condition_variable d_submitted, d_finished;
+    std::vector<job> d_jobs; //!< a ring
+    size_t d_added = 0, d_taken = 0, d_reported = 0;
+    bool d_stopping = false;
+    std::list<frame_decoder> d_decoders;
+    std::vector<std::thread> d_threads;
+};
+
+} // namespace gr::mrimci

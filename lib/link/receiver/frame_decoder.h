@@ -1,0 +1,34 @@
+// A found frame to its payload: everything that can run beside the search.
+#pragma once
+
+#include <gnuradio/mrimci/link/link_receiver.h>
+
+#include "link/format/payload_codec.h"
+#include "link/receiver/frame_equalizer.h"
+#include "link/receiver/frame_finder.h"
+
+namespace gr::mrimci {
+
+//! Throws unless the options suit all the formats.
+decoder_options checked_decoder_options(const format_list& formats,
+                                        const std::string& detector, int iterations);
+
+class frame_decoder
+{
+public:
+    frame_decoder(const numerology& grid, const decoder_options& how)
+        : d_how(how), d_equalizer(grid)
+    {
+    }
+
+    //! Completes the frame's report.
+    void decode(found_frame& frame, bool details);
+
+private:
+    decoder_options d_how;
+    frame_equalizer d_equalizer;
+    payload_codec d_codec;
+    std::vector<cfloat> d_y, d_h;
+};
+
+} // namespace gr::mrimci

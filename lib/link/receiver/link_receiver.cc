@@ -1,0 +1,106 @@
+#include <gnuradio/mrimci/link/link_receiver.h>
+
+#include "link/measurement/frame_counter.h"
+#include "link/receiver/decoder_pool.h"
+#include "support/errors.h"
+
+namespace gr::mrimci {
+
+struct link_receiver::state {
+    state(const format_list& formats, callback user, const receiver_options& given)
+        : options(given), grid(formats.grid()), on_frame(std::move(user)),
+          finder(
+              formats, options.max_offset, [this](found_frame& frame) { take(frame); },
+              decoding())
+    {
+        const decoder_options how =
+            checked_decoder_options(formats, options.detector, options.iterations);
+        if (in_range("threads", options.threads, 1, 64) == 1)
+            decoder.emplace(grid, how);
+        else
+            pool.emplace(grid, how, options.threads,
+                         [this](const frame_report& report) { deliver(report); });
+    }
+
+    void take(found_frame& frame)
+    {
+        if (pool)
+            pool->submit(frame, details);
+        else
+            deliver(frame.report);
+    }
+
+    //! With one thread, the finder decodes each frame itself.
+    frame_finder::callback decoding()
+    {
+        if (options.threads > 1)
+            return {};
+        return [this](found_frame& frame) { decoder->decode(frame, details); };
+    }
+
+    void deliver(const frame_report& report)
+    {
+        counter.add(report);
+        if (on_frame)
+            on_frame(report);
+    }
+
+    receiver_options options;
+    numerology grid;
+    callback on_frame;
+    bool details = false;
+    frame_counter counter;
+    frame_finder finder;
+    std::optional<frame_decoder> decoder;
+    std::optional<decoder_pool> pool;
+};
+
+link_receiver::link_receiver(const std::vector<link_settings>& settings,
+                             callback on_frame, const receiver_options& options)
+    : d_state(
+          std::make_unique<state>(format_list(settings), std::move(on_frame), options))
+{
+}
+
+link_receiver::~link_receiver() = default;
+link_receiver::link_receiver(link_receiver&&) noexcept = default;
+link_receiver& link_receiver::operator=(link_receiver&&) noexcept = default;
+
+void link_receiver::push(const cfloat* samples, size_t count)
+{
+    d_state->finder.push(samples, count);
+    if (auto& pool = d_state->pool)
+        pool->collect(pool->capacity());
+}
+
+void link_receiver::wait()
+{
+    if (auto& pool = d_state->pool)
+        pool->collect(0);
+}
+
+void link_receiver::flush()
+{
+    d_state->finder.flush();
+    wait();
+}
+
+void link_receiver::set_settings(const std::vector<link_settings>& settings)
+{
+    format_list formats(settings);
+    checked_decoder_options(formats, d_state->options.detector,
+                            d_state->options.iterations);
+    d_state->finder.set_formats(std::move(formats));
+}
+
+void link_receiver::set_details(bool wanted) { d_state->details = wanted; }
+
+link_statistics link_receiver::statistics() const
+{
+    link_statistics totals = d_state->counter.totals();
+    totals.headers_failed = d_state->finder.headers_failed();
+    totals.samples = d_state->finder.samples_seen();
+    return totals;
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,98 @@
+// Reads numpy's .npy format: a Python dictionary as text, then the raw array.
+
+#include "modulation/codebooks/codeword_table.h"
+#include "support/errors.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <map>
+
+namespace gr::mrimci {
+namespace {
+
+//! The text after 'key': up to the character `end`.
+std::string entry(const std::string& header, const std::string& key, char end)
+{
+    const size_t found = header.find("'" + key + "':");
+    if (found == std::string::npos)
+        reject("the .npy header has no '", key, "'; the file is damaged");
+    const size_t start = found + key.size() + 3;
+    return without_spaces(header.substr(start, header.find(end, start) - start));
+}
+
+template <class T>
+double load(const char* bytes, bool big_endian)
+{
+    std::array<char, sizeof(T)> ordered{};
+    std::copy_n(bytes, sizeof(T), ordered.begin());
+    if (big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__))
+        std::reverse(ordered.begin(), ordered.end());
+    T value{};
+    std::memcpy(&value, ordered.data(), sizeof(T));
+    return static_cast<double>(value);
+}
+
+struct element_type {
+    double (*load)(const char*, bool);
+    size_t size;
+};
+
+} // namespace
+
+codeword_table parse_npy_table(const std::string& bytes)
+{
+    if (bytes.size() < 12)
+        reject("the .npy file is cut short");
+    const size_t start = bytes[6] == 1 ? 10 : 12;
+    const auto length =
+        static_cast<size_t>(start == 10 ? load<uint16_t>(&bytes[8], false)
+                                        : load<uint32_t>(&bytes[8], false));
+    const std::string header = bytes.substr(start, length);
+
+    static const std::map<std::string, element_type> types{
+        {"c16", {load<double>, 16}}, {"c8", {load<float>, 8}},
+        {"f8", {load<double>, 8}},   {"f4", {load<float>, 4}},
+        {"i8", {load<int64_t>, 8}},  {"i4", {load<int32_t>, 4}},
+        {"i2", {load<int16_t>, 2}},  {"i1", {load<int8_t>, 1}},
+        {"u8", {load<uint64_t>, 8}}, {"u4", {load<uint32_t>, 4}},
+        {"u2", {load<uint16_t>, 2}}, {"u1", {load<uint8_t>, 1}},
+        {"b1", {load<uint8_t>, 1}}};
+    const std::string descr = entry(header, "descr", ',');
+    const auto type =
+        types.find(descr.size() > 3 ? descr.substr(2, descr.size() - 3) : "");
+    if (type == types.end())
+        reject("the array has dtype ", shown(descr),
+               "; allowed: complex64, complex128, float32, float64, integers");
+
+    std::vector<size_t> shape;
+    for (const auto& piece : split(entry(header, "shape", ')').erase(0, 1), ','))
+        if (const auto size = parse_real(piece); size && *size >= 0 && *size < 1e15)
+            shape.push_back(static_cast<size_t>(*size));
+    if (shape.empty() || shape.size() > 2)
+        reject("the array has ", shape.size(),
+               " dimensions; allowed: 2, as (codewords, subcarriers)");
+    const size_t rows = shape[0];
+    const size_t columns = shape.size() == 2 ? shape[1] : 1;
+    check_table_shape(rows, columns);
+
+    const auto [load_part, size] = type->second;
+    if (bytes.size() < start + length + rows * columns * size)
+        reject("the .npy file is cut short");
+    const bool by_column = entry(header, "fortran_order", ',') == "True";
+    const bool big_endian = descr[1] == '>';
+    codeword_table table(rows, std::vector<cdouble>(columns));
+    for (size_t row = 0; row < rows; ++row) {
+        for (size_t column = 0; column < columns; ++column) {
+            const char* element =
+                &bytes[start + length +
+                       size * (by_column ? column * rows + row : row * columns + column)];
+            table[row][column] = {
+                load_part(element, big_endian),
+                descr[2] == 'c' ? load_part(element + size / 2, big_endian) : 0};
+        }
+    }
+    return table;
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,300 @@
+// Hard decisions for any scheme: find the best label of every term, then the best index
+// from sums of those, and look the labels up again.
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "modulation/detection/hard_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include "modulation/detection/index_search-inl.h"
+
+#include <algorithm>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mrimci::HWY_NAMESPACE {
+namespace {
+
+struct single_points {
+    const float* weights;
+
+    template <class Site>
+    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t label,
+                                size_t v) const
+    {
+        return {site.cost(weights + (first + label) * site.stride(), v),
+                same_choice(label)};
+    }
+};
+
+//! Half the work when points come in opposite pairs: a sign picks the nearer of two.
+struct opposite_pairs {
+    const float* weights;
+    const int32_t* labels;
+
+    template <class Site>
+    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t pair,
+                                size_t v) const
+    {
+        const float* point = weights + (first + pair) * site.stride();
+        const int32_t* both = labels + 2 * (first + pair);
+        const floats odd = site.odd(point, v);
+        return {hn::Sub(site.even(point, v), hn::Abs(odd)),
+                hn::IfNegativeThenElse(hn::BitCast(di, odd), hn::Set(di, both[0]),
+                                       hn::Set(di, both[1]))};
+    }
+};
+
+//! Each term's best label, and its cost.
+struct rated_terms {
+    tile_rows costs, labels;
+
+    HWY_INLINE void set(size_t term, size_t v, const best_choice& best) const
+    {
+        costs.vector(v).set(term, best.cost);
+        labels.vector(v).set(term, hn::BitCast(df, best.choice));
+    }
+};
+
+template <class Points>
+struct best_label {
+    Points points;
+    size_t options; //!< per alphabet
+    rated_terms out;
+
+    template <class Site>
+    HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
+    {
+        tile<best_choice> best;
+        for (size_t v = 0; v < together; ++v)
+            best.at[v] = points.rate(site, alphabet * options, 0, v);
+        for (size_t option = 1; option < options; ++option)
+            for (size_t v = 0; v < together; ++v)
+                best.at[v].consider(points.rate(site, alphabet * options, option, v));
+        for (size_t v = 0; v < together; ++v)
+            out.set(term, v, best.at[v]);
+    }
+};
+
+//! The commonest alphabet, two pairs in two dimensions, fits in registers.
+struct best_of_two_pairs {
+    opposite_pairs pairs;
+    rated_terms out;
+
+    HWY_INLINE void operator()(const site_statistics<2, together>& site, size_t alphabet,
+                               size_t term) const
+    {
+        // The compiler reads the tables again after every store, but not a copy.
+        const float* w = pairs.weights + 8 * alphabet;
+        const int32_t* l = pairs.labels + 4 * alphabet;
+        const std::array weights{w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]};
+        const std::array labels{l[0], l[1], l[2], l[3]};
+        const opposite_pairs copy{weights.data(), labels.data()};
+        for (size_t v = 0; v < together; ++v) {
+            best_choice best = copy.rate(site, 0, 0, v);
+            best.consider(copy.rate(site, 0, 1, v));
+            out.set(term, v, best);
+        }
+    }
+};
+
+//! Collects fields of bits and writes them to planes. Narrowing the lanes is the larger
+//! cost, so neighbouring fields share it.
+class plane_writer
+{
+public:
+    HWY_INLINE plane_writer(uint8_t* planes, size_t stride)
+        : d_planes(planes), d_stride(stride)
+    {
+        for (ints& one : d_waiting.at)
+            one = hn::Zero(di);
+    }
+
+    //! The values have `width` bits, the highest of which goes to plane `first`.
+    HWY_INLINE void add(const tile<ints>& values, int first, int width)
+    {
+        if (first != d_first + d_width || d_width + width > 32)
+            flush();
+        d_first = first - d_width;
+        d_width += width;
+        for (size_t v = 0; v < together; ++v)
+            d_waiting.at[v] =
+                hn::Or(hn::ShiftLeftSame(d_waiting.at[v], width), values.at[v]);
+    }
+
+    HWY_INLINE void flush()
+    {
+        constexpr hn::CappedTag<uint8_t, tile_size> d8;
+        constexpr hn::RebindToUnsigned<decltype(di)> du;
+        std::array<std::array<uint8_t, tile_size>, 4> bytes;
+        for (int byte = 0; 8 * byte < d_width; ++byte)
+            for (size_t v = 0; v < together; ++v)
+                hn::StoreU(
+                    hn::TruncateTo(db, hn::ShiftRightSame(
+                                           hn::BitCast(du, d_waiting.at[v]), 8 * byte)),
+                    db, &bytes[byte][v * lanes]);
+        uint8_t* plane = d_planes + (d_first + d_width) * d_stride;
+        for (int byte = 0; d_width > 0; ++byte, d_width -= HWY_MIN(d_width, 8)) {
+            for (size_t i = 0; i < tile_size; i += hn::Lanes(d8)) {
+                auto rest = hn::LoadU(d8, &bytes[byte][i]);
+                for (int bit = 1; bit <= HWY_MIN(d_width, 8);
+                     ++bit, rest = hn::ShiftRight<1>(rest))
+                    hn::StoreU(hn::And(rest, hn::Set(d8, 1)), d8,
+                               plane - bit * d_stride + i);
+            }
+            plane -= HWY_MIN(d_width, 8) * d_stride;
+        }
+    }
+
+private:
+    uint8_t* d_planes;
+    size_t d_stride;
+    int d_first = 0, d_width = 0;
+    tile<ints> d_waiting;
+};
+
+struct detection {
+    const scheme_tables& tables;
+    const observations& in;
+    detector_kind kind;
+    float noise_var;
+    uint8_t* bits;
+    tile_rows statistics, costs, decisions, spare, work;
+
+    HWY_INLINE void operator()(size_t first) const
+    {
+        if (kind == detector_kind::llr)
+            load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
+        else
+            load_statistics<false>(tables, in, first, 1, statistics);
+        for (const auto& part : tables.components) {
+            rate_terms(part);
+            write_bits(part, find_index(part), bits + first);
+        }
+    }
+
+    HWY_NOINLINE void rate_terms(const component_tables& part) const
+    {
+        const size_t labels = part.labels();
+        const rated_terms out{costs, decisions};
+        const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
+        if (part.paired_labels.empty())
+            for_each_term(part, statistics,
+                          best_label<single_points>{{part.weights.data()}, labels, out});
+        else if (labels == 4 && part.dimensions == 2)
+            for_each_term_of<2>(part, statistics, best_of_two_pairs{pairs, out});
+        else
+            for_each_term(part, statistics,
+                          best_label<opposite_pairs>{pairs, labels / 2, out});
+        if (kind == detector_kind::llr)
+            for_each_term(part, statistics,
+                          term_total<summed_likelihood, together>{part.weights.data(),
+                                                                  labels, costs});
+    }
+
+    HWY_NOINLINE tile<ints> find_index(const component_tables& part) const
+    {
+        const bool staged = kind == detector_kind::maxlog && part.mode_bits > 0;
+        if (staged)
+            ignore_modes(part, costs, spare);
+        const tile<best_choice> best =
+            best_index(part, staged ? spare : costs, staged ? 0 : part.mode_bits, work);
+        tile<ints> index;
+        for (size_t v = 0; v < together; ++v)
+            index.at[v] = staged ? index_given_pattern(part, best.at[v].choice,
+                                                       costs.vector(v), spare.vector(v))
+                                 : best.at[v].choice;
+        return index;
+    }
+
+    //! Among a few terms, comparing each is quicker than a gather.
+    HWY_INLINE tile<ints> labels_of_slot(const component_tables& part, int slot,
+                                         const tile<ints>& pattern,
+                                         const tile<ints>& mode) const
+    {
+        constexpr size_t few = 8;
+        const std::vector<int32_t>& possible = part.terms_of_slot[slot];
+        tile<ints> terms;
+        tile<ints> labels;
+        for (size_t v = 0; v < together; ++v) {
+            terms.at[v] =
+                hn::Add(first_term_of_slot(part, slot, pattern.at[v]), mode.at[v]);
+            labels.at[v] = hn::BitCast(di, possible.size() > few
+                                               ? decisions.vector(v).gather(terms.at[v])
+                                               : decisions.vector(v)[possible[0]]);
+        }
+        for (size_t i = 1; possible.size() <= few && i < possible.size(); ++i)
+            for (size_t v = 0; v < together; ++v)
+                labels.at[v] = hn::IfThenElse(
+                    hn::Eq(terms.at[v], hn::Set(di, possible[i])),
+                    hn::BitCast(di, decisions.vector(v)[possible[i]]), labels.at[v]);
+        return labels;
+    }
+
+    HWY_NOINLINE void write_bits(const component_tables& part, const tile<ints>& index,
+                                 uint8_t* planes) const
+    {
+        const auto field = [&index](int later_bits, int width) HWY_ATTR {
+            tile<ints> values;
+            for (size_t v = 0; v < together; ++v)
+                values.at[v] = hn::And(hn::ShiftRightSame(index.at[v], later_bits),
+                                       same_choice((1U << width) - 1));
+            return values;
+        };
+        const int mode_bits = part.groups * part.mode_bits;
+        const tile<ints> pattern = field(mode_bits, part.pattern_bits);
+        plane_writer out(planes, in.count);
+        out.add(pattern, part.first_pattern_bit, part.pattern_bits);
+        out.add(field(0, mode_bits), part.first_mode_bit, mode_bits);
+        for (int group = 0; group < part.groups; ++group) {
+            const tile<ints> mode =
+                field(mode_bits - (group + 1) * part.mode_bits, part.mode_bits);
+            for (int slot = group * part.slots; slot < (group + 1) * part.slots; ++slot)
+                out.add(labels_of_slot(part, slot, pattern, mode),
+                        part.first_label_bit + slot * part.label_bits, part.label_bits);
+        }
+        out.flush();
+    }
+};
+
+} // namespace
+
+void detect_kernel(const scheme_tables& tables, const observations& in,
+                   detector_kind kind, float noise_var, uint8_t* bits)
+{
+    size_t terms = 0;
+    size_t work = 0;
+    for (const auto& part : tables.components) {
+        terms = std::max<size_t>(terms, part.sites << part.mode_bits);
+        work = std::max(work, search_rows(part));
+    }
+    const size_t statistic_rows = tables.statistic_row_count();
+    const tile_rows statistics{
+        kernel_scratch((statistic_rows + 3 * terms + work) * tile_size)};
+    const tile_rows costs = statistics + statistic_rows;
+    const detection step{
+        tables,     in,    kind,          noise_var,         bits,
+        statistics, costs, costs + terms, costs + 2 * terms, costs + 3 * terms};
+    in_steps_of<tile_size>(in.count, step);
+}
+
+} // namespace gr::mrimci::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mrimci {
+
+HWY_EXPORT(detect_kernel);
+
+void detect_batch(const scheme_tables& tables, const observations& in, detector_kind kind,
+                  float noise_var, uint8_t* bits)
+{
+    HWY_DYNAMIC_DISPATCH(detect_kernel)(tables, in, kind, noise_var, bits);
+}
+
+float* kernel_scratch(size_t floats)
+{
+    thread_local aligned_vector<float> scratch;
+    return room_for(scratch, floats);
+}
+
+} // namespace gr::mrimci
+#endif
