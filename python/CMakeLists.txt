@@ -2,8 +2,8 @@
 set(built_package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/mrimci)
 set(installed_package ${MRIMCI_PYTHON_DIR}/gnuradio/mrimci)
 
-pybind11_add_module(_native NO_EXTRAS bindings/arguments.cc bindings/blocks.cc bindings/core.cc
-                    bindings/internal.cc)
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_link_libraries(_native PRIVATE gnuradio-mrimci)
 target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(_native PRIVATE MRIMCI_VERSION="${PROJECT_VERSION}")

@@ -17,7 +17,4 @@ using array = py::array_t<T, py::array::c_style>;
 
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
-void bind_core(py::module_& module);
-void bind_internal(py::module_& module);
-
 } // namespace gr::mrimci

@@ -1,9 +1,7 @@
-// The GNU Radio blocks, and the entry point of the extension.
+// The stages of the link, and the blocks of the emulated space-time channel.
 
-#include "arguments.h"
+#include "block_class.h"
 
-#include <gnuradio/mrimci/ber_monitor.h>
-#include <gnuradio/mrimci/channel_estimate_sink.h>
 #include <gnuradio/mrimci/channel_estimator.h>
 #include <gnuradio/mrimci/ci_interleaver.h>
 #include <gnuradio/mrimci/detector.h>
@@ -13,24 +11,13 @@
 #include <gnuradio/mrimci/ldpc_two_layer_decoder.h>
 #include <gnuradio/mrimci/ldpc_two_layer_encoder.h>
 #include <gnuradio/mrimci/mirror_channel.h>
-#include <gnuradio/mrimci/receiver.h>
 #include <gnuradio/mrimci/space_time_detector.h>
 #include <gnuradio/mrimci/space_time_encoder.h>
 #include <gnuradio/mrimci/subcarrier_allocator.h>
 #include <gnuradio/mrimci/subcarrier_deallocator.h>
-#include <gnuradio/mrimci/test_frame_source.h>
-#include <gnuradio/mrimci/transmitter.h>
 
 namespace gr::mrimci {
 namespace {
-
-template <class Block, class Make, class... Arguments>
-auto block_class(py::module_& module, const char* name, const char* summary, Make make,
-                 const Arguments&... arguments)
-{
-    using type = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-    return with_constructor(type(module, name, summary), make, arguments...);
-}
 
 //! For a constructor whose first argument is a space-time scheme.
 template <class Block, class... Rest>
@@ -41,25 +28,9 @@ auto with_scheme(std::shared_ptr<Block> (*make)(const std::string&, Rest...))
     };
 }
 
-void bind_whole_link(py::module_& module)
-{
-    block_class<transmitter>(
-        module, "transmitter", "PDUs or bytes in, frames of samples out.",
-        &transmitter::make, "settings"_a = "mrim", "payload_len"_a = 1000, "gap"_a = 0,
-        "continuous"_a = false, "backoff_db"_a = default_backoff_db)
-        .def("set_settings", setter(&transmitter::set_settings, "settings"), "settings"_a)
-        .def("statistics", &transmitter::statistics);
-    block_class<receiver>(module, "receiver",
-                          "Samples in; PDUs, bytes, frame reports and statistics out. "
-                          "Takes a list of settings too.",
-                          &receiver::make, "settings"_a = "mrim", "detector"_a = "ml",
-                          "iterations"_a = default_iterations, "max_offset"_a = 4.0,
-                          "threads"_a = 1)
-        .def("set_settings", setter(&receiver::set_settings, "settings"), "settings"_a)
-        .def("statistics", &receiver::statistics);
-}
+} // namespace
 
-void bind_stages(py::module_& module)
+void bind_stage_blocks(py::module_& module)
 {
     const py::arg_v settings = "settings"_a = "mrim";
     block_class<ldpc_two_layer_encoder>(
@@ -99,40 +70,6 @@ void bind_stages(py::module_& module)
         .def("statistics", &ldpc_two_layer_decoder::statistics);
 }
 
-void bind_measurement(py::module_& module)
-{
-    block_class<test_frame_source>(module, "test_frame_source",
-                                   "Payloads that follow from their sequence numbers.",
-                                   &test_frame_source::make, "payload_len"_a = 1000,
-                                   "frames"_a = 0, "first_sequence"_a = 0);
-    block_class<ber_monitor>(
-        module, "ber_monitor", "Error rates of test frames.",
-        [](double samp_rate, int window, double interval, const py::object& path) {
-            return ber_monitor::make(samp_rate, window, interval,
-                                     path_argument("csv_path", path));
-        },
-        "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5, "csv_path"_a = "")
-        .def("total", &ber_monitor::total)
-        .def("window", &ber_monitor::window)
-        .def("reset", &ber_monitor::reset);
-    using sink = channel_estimate_sink;
-    block_class<sink>(
-        module, "channel_estimate_sink", "The channel of the latest frame.",
-        [](const py::object& path) { return sink::make(path_argument("path", path)); },
-        "path"_a = "")
-        .def("frames", &sink::frames)
-        .def("response",
-             [](const sink& self) { return py::array(py::cast(self.response())); })
-        .def("delay_profile",
-             [](const sink& self) { return py::array(py::cast(self.delay_profile())); })
-        .def("equalized",
-             [](const sink& self) { return py::array(py::cast(self.equalized())); })
-        .def("snr_db", &sink::snr_db)
-        .def("level_db", &sink::level_db)
-        .def("carrier_offset", &sink::carrier_offset)
-        .def("clock_ppm", &sink::clock_ppm);
-}
-
 void bind_space_time_blocks(py::module_& module)
 {
     const py::arg_v scheme = "scheme"_a = "ciod-mbm1";
@@ -146,20 +83,6 @@ void bind_space_time_blocks(py::module_& module)
     block_class<space_time_detector>(
         module, "space_time_detector", "Received blocks and their gains to bits.",
         with_scheme(&space_time_detector::make), scheme, "detector"_a = "ml");
-}
-
-} // namespace
-
-PYBIND11_MODULE(_native, module)
-{
-    py::module_::import("gnuradio.gr");
-    module.attr("version") = MRIMCI_VERSION;
-    bind_core(module);
-    bind_internal(module);
-    bind_whole_link(module);
-    bind_stages(module);
-    bind_measurement(module);
-    bind_space_time_blocks(module);
 }
 
 } // namespace gr::mrimci

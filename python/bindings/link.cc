@@ -1,4 +1,4 @@
-// What the command line and the lab need of the core. None of it is public.
+// The link without GNU Radio, for the command line. None of it is public.
 
 #include "arguments.h"
 
@@ -8,11 +8,6 @@
 #include "link/format/frame_format.h"
 #include "link/format/report_names.h"
 #include "link/measurement/frame_counter.h"
-#include "modulation/codebooks/codeword_table.h"
-#include "modulation/registry.h"
-#include "modulation/space_time/space_time.h"
-#include "simulation/experiment.h"
-#include "simulation/workloads.h"
 
 namespace gr::mrimci {
 namespace {
@@ -90,6 +85,8 @@ py::dict describe_link(const link_settings& settings, int64_t length)
                     "frame_samples"_a = format.samples(bytes), "layers"_a = layers);
 }
 
+} // namespace
+
 void bind_link(py::module_& module)
 {
     py::class_<link_transmitter>(module, "link_transmitter")
@@ -119,98 +116,8 @@ void bind_link(py::module_& module)
     module.def("describe_link", &describe_link);
     module.def("settings_id",
                [](const link_settings& settings) { return frame_format(settings).id(); });
-}
-
-void bind_lab(py::module_& module)
-{
-    py::class_<experiment>(module, "experiment")
-        .def(py::init([](const std::string& scheme, const std::string& code,
-                         const std::string& channel, const std::string& csi,
-                         const std::string& detector, int iterations, int carriers) {
-            return make_experiment(
-                {scheme, code, channel, csi, detector, iterations, carriers});
-        }))
-        .def_property_readonly("settings",
-                               [](const experiment& self) {
-                                   const experiment_settings& used = self.settings();
-                                   return py::dict(
-                                       "scheme"_a = used.scheme, "code"_a = used.code,
-                                       "channel"_a = used.channel, "csi"_a = used.csi,
-                                       "detector"_a = used.detector,
-                                       "iterations"_a = used.iterations,
-                                       "carriers"_a = used.carriers);
-                               })
-        .def_property_readonly("efficiency", &experiment::efficiency)
-        .def_property_readonly("burst", &experiment::burst)
-        .def_property_readonly("layers", &experiment::layers)
-        .def(
-            "run",
-            [](const experiment& self, double snr_db, uint64_t seed,
-               const std::vector<uint64_t>& batches) {
-                std::vector<std::vector<uint64_t>> rows;
-                for (const uint64_t batch : batches) {
-                    const error_counts counts = self.run(snr_db, seed, batch);
-                    error_counts::for_each(counts, [&row = rows.emplace_back()](
-                                                       const char*, uint64_t value) {
-                        row.push_back(value);
-                    });
-                }
-                return rows;
-            },
-            without_gil());
-
-    std::vector<std::string> names;
-    const error_counts none;
-    error_counts::for_each(
-        none, [&names](const char* name, uint64_t) { names.emplace_back(name); });
-    module.attr("count_names") = names;
-    module.def("confidence_interval",
-               [](double errors, double trials, double squared_errors, double frames,
-                  double burst) {
-                   const interval bounds =
-                       confidence_interval(errors, trials, squared_errors, frames, burst);
-                   return std::pair(bounds.low, bounds.high);
-               });
-}
-
-void bind_workloads(py::module_& module)
-{
-    py::class_<workload>(module, "workload")
-        .def("run", [](const workload& self, size_t repeats) {
-            for (size_t i = 0; i < repeats; ++i)
-                self.run();
-            return self.items * static_cast<double>(repeats);
-        });
-    module.def("fft_workload", &fft_workload);
-    module.def("scheme_workload", &scheme_workload);
-    module.def("ldpc_workload", &ldpc_workload);
-}
-
-} // namespace
-
-void bind_internal(py::module_& module)
-{
-    bind_link(module);
-    bind_lab(module);
-    bind_workloads(module);
     module.attr("default_iterations") = default_iterations;
     module.attr("default_backoff_db") = default_backoff_db;
-    module.def("is_space_time", &is_space_time);
-    module.def("ofdm_scheme_names", &ofdm_scheme_names);
-    module.def("space_time_scheme_names", &space_time_scheme_names);
-    module.def("scheme_identity",
-               [](const std::string& spec) { return make_modem(spec)->identity(); });
-    module.def("files_of_scheme", [](const std::string& spec) {
-        const scheme_files files = files_of_scheme(spec);
-        return std::pair(files.text, files.table);
-    });
-    module.def("read_codeword_table", &read_codeword_table);
-    module.def("check_table_shape", &check_table_shape);
-    module.def("remember_codeword_table", &remember_codeword_table);
-    module.def("zadoff_chu", [](const std::string& spec, size_t length) {
-        return make_modem(spec)->zadoff_chu() ? zadoff_chu_sequence(length)
-                                              : std::vector<cfloat>(length, 1);
-    });
 }
 
 } // namespace gr::mrimci

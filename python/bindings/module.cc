@@ -1,0 +1,33 @@
+// The entry point of the extension.
+
+#include "bindings.h"
+
+namespace gr::mrimci {
+
+// Each is defined in a file of its own.
+void bind_core(py::module_& module);
+void bind_link(py::module_& module);
+void bind_lab(py::module_& module);
+void bind_workloads(py::module_& module);
+void bind_scheme_files(py::module_& module);
+void bind_link_blocks(py::module_& module);
+void bind_stage_blocks(py::module_& module);
+void bind_measurement_blocks(py::module_& module);
+void bind_space_time_blocks(py::module_& module);
+
+PYBIND11_MODULE(_native, module)
+{
+    py::module_::import("gnuradio.gr");
+    module.attr("version") = MRIMCI_VERSION;
+    bind_core(module);
+    bind_link(module);
+    bind_lab(module);
+    bind_workloads(module);
+    bind_scheme_files(module);
+    bind_link_blocks(module);
+    bind_stage_blocks(module);
+    bind_measurement_blocks(module);
+    bind_space_time_blocks(module);
+}
+
+} // namespace gr::mrimci
