@@ -5,6 +5,41 @@ import os
 from typing import Any
 
 from .console import complain
+from .flags import add_rate, real
+
+
+def refuse_without_usrp(args: argparse.Namespace) -> None:
+    for key in "freq gain antenna lo_offset duration log frames continuous".split():
+        if args.usrp is None and getattr(args, key, None):
+            raise ValueError(f"--{key.replace('_', '-')} has no meaning without --usrp")
+
+
+def add_usrp(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("USRP")
+    group.add_argument(
+        "--usrp", metavar="ARGS", help="UHD device arguments, such as type=b200"
+    )
+    group.add_argument(
+        "--freq", metavar="HZ", type=real(0, 1e12), help="centre frequency"
+    )
+    add_rate(group)
+    group.add_argument(
+        "--gain", metavar="DB", type=real(-100, 200), default=0, help="default: 0"
+    )
+    group.add_argument("--antenna", metavar="NAME", help="default: the device's")
+    group.add_argument(
+        "--lo-offset",
+        metavar="HZ",
+        type=real(-1e9, 1e9),
+        help="default: the sample rate, up to 10e6",
+    )
+    group.add_argument(
+        "--duration",
+        metavar="SECONDS",
+        type=real(0, 1e9),
+        help="default: until done, or Ctrl-C",
+    )
+    return group
 
 
 def open_usrp(args: argparse.Namespace, transmit: bool, length_tag: str = "") -> Any:

@@ -2,19 +2,16 @@
 
 import argparse
 from contextlib import ExitStack
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator
 
 import numpy as np
-from gnuradio import gr
 
 from .. import _native
 from .._files import samples, sigmf
 from .._files.output import Output, check_distinct, open_input
 from .._files.transfer import file_parts
-from .._messages import MessageSink, is_underrun
-from . import flags, flowgraphs
+from . import flags, tx_radio
 from .console import DATA_LOST, SUCCESS, complain, show
-from .radio import open_usrp
 
 Parts = Iterator[tuple[bytes, str]]
 
@@ -46,29 +43,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="mean power below full scale; default: 12",
     )
     flags.add_link(parser)
-    usrp = flags.add_usrp(parser)
-    usrp.add_argument(
-        "--frames",
-        metavar="N",
-        type=flags.integer(1, 1e15),
-        default=0,
-        help="test frames to send; default: no end",
-    )
-    usrp.add_argument(
-        "--continuous",
-        action="store_true",
-        help="one endless stream, not a burst per frame",
-    )
+    tx_radio.configure(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.usrp is None) == (args.output is None):
-        raise ValueError("give either -o OUT or --usrp ARGS")
-    flags.refuse_without_usrp(args)
-    if args.output and not args.file:
-        raise ValueError("give the FILE to send")
-    if args.file and args.frames:
-        raise ValueError("--frames counts test frames; allowed: without a FILE")
+    tx_radio.check(args)
     settings = flags.link_settings(args)
     _native.describe_link(settings, args.payload)
     with ExitStack() as stack:
@@ -82,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         totals = (
             _to_file(args, settings, parts)
             if parts and args.output
-            else _to_usrp(args, settings, parts)
+            else tx_radio.send(args, settings, parts)
         )
     if totals["clipped"] > totals["samples"] / 1000:
         complain(f"{totals['clipped']} I or Q values were clipped; raise --backoff")
@@ -113,40 +92,3 @@ def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str,
             ):
                 totals[key] += count
     return totals
-
-
-def _to_usrp(
-    args: argparse.Namespace, settings: Any, parts: Optional[Parts]
-) -> dict[str, Any]:
-    transmitter = _native.transmitter(
-        settings, args.payload, args.gap, args.continuous, args.backoff
-    )
-    radio = open_usrp(
-        args, transmit=True, length_tag="" if args.continuous else "packet_len"
-    )
-    source = (
-        flowgraphs.PartSource(parts)
-        if parts
-        else _native.test_frame_source(args.payload, args.frames)
-    )
-    events: dict[str, Any] = {"underruns": 0}
-
-    def count_underruns(message: Any) -> None:
-        events["underruns"] += is_underrun(message)
-
-    listener = MessageSink(count_underruns)
-    graph = gr.top_block()
-    graph.connect(source, transmitter, radio)
-    graph.msg_connect(radio, "async_msgs", listener, "in")
-    ended = flowgraphs.run(graph, args.duration)
-    listener.drain()
-    if parts:
-        if source.error:
-            raise source.error
-        events["complete"] = ended
-    if events["underruns"]:
-        complain(
-            f"{events['underruns']} underruns: samples reached the USRP too late; lower"
-            " --rate"
-        )
-    return {**transmitter.statistics(), **events, "rate": radio.get_samp_rate()}
