@@ -19,7 +19,9 @@ foreach(source IN LISTS core_tests)
 endforeach()
 
 # Without libFuzzer these are only compiled, so that they do not rot.
-foreach(target IN ITEMS strings header receiver)
+file(GLOB fuzz_targets CONFIGURE_DEPENDS fuzz/*.cc)
+foreach(source IN LISTS fuzz_targets)
+    cmake_path(GET source STEM target)
     if(MRIMCI_SANITIZE MATCHES fuzzer)
         add_executable(fuzz_${target} fuzz/${target}.cc)
         target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
@@ -51,11 +53,11 @@ if(UHD_FOUND)
 endif()
 
 set(test_environment
-    PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python
     OPENBLAS_NUM_THREADS=1
     PYTHONDONTWRITEBYTECODE=1
     MRIMCI_BUILD_DIR=${PROJECT_BINARY_DIR})
-file(GLOB python_tests CONFIGURE_DEPENDS python/qa_*.py)
+file(GLOB_RECURSE python_tests CONFIGURE_DEPENDS python/qa_*.py)
 foreach(source IN LISTS python_tests)
     cmake_path(GET source STEM suite)
     add_test(NAME python/${suite} COMMAND ${Python3_EXECUTABLE} ${source} -v)
