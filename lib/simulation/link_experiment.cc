@@ -1,14 +1,15 @@
 // The whole link in the time domain, on taps that hold for one frame.
 
+#include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
 #include "link/measurement/test_frames.h"
-#include "link/receiver/frame_decoder.h"
-#include "ofdm/offset_remover.h"
+#include "ofdm/fft.h"
 #include "simulation/experiment.h"
 #include "support/errors.h"
 
 #include <mutex>
+#include <set>
 
 namespace gr::mrimci {
 namespace {
@@ -20,47 +21,53 @@ constexpr double backoff_db = 30;
 class test_link
 {
 public:
-    test_link(const link_settings& settings, const format_list& formats,
-              const channel_spec& channel, const decoder_options& how)
-        : d_settings(settings), d_format(*formats.all().front()), d_grid(formats.grid()),
-          d_formats(formats), d_channel(channel), d_how(how),
-          d_transmitter(settings, backoff_db), d_decoder(d_grid, how),
-          d_fft(d_grid.fft, fft::forward), d_turner(d_grid),
-          d_payload(channel.payload_bytes), d_taps(std::max<size_t>(channel.paths, 1), 1)
+    test_link(const link_settings& settings, const frame_format& format,
+              const channel_spec& channel, const receiver_options& options)
+        : d_settings(settings), d_format(format), d_grid(format.grid()),
+          d_channel(channel), d_how(checked_decoder_options(
+                                  format.scheme(), options.detector, options.iterations)),
+          d_transmitter(settings, backoff_db),
+          d_receiver(
+              {settings}, [this](const frame_report& report) { score(report); }, options),
+          d_fft(d_grid.fft, fft::forward), d_payload(channel.payload_bytes),
+          d_taps(std::max<size_t>(channel.paths, 1), 1)
     {
-        d_turner.set({-channel.carrier_offset, 0});
+        d_receiver.set_details(true);
     }
 
     void run(size_t frames, double noise_var, random_source& random, error_counts& counts)
     {
         const double noise =
             std::pow(noise_voltage(-to_db(noise_var), d_settings, backoff_db), 2);
-        bool arrived = false;
-        frame_finder finder(d_formats, receiver_options{}.max_offset,
-                            [&](found_frame& frame) {
-                                if (frame.report.status != frame_status::ok ||
-                                    frame.report.header.sequence != d_sequence || arrived)
-                                    return;
-                                arrived = true;
-                                d_decoder.decode(frame, true);
-                                d_scorer.score(d_format.coding(), frame.report, counts);
-                            });
+        d_counts = {};
         for (size_t frame = 0; frame < frames; ++frame) {
             send(random);
-            if (!d_channel.ideal_receiver)
-                d_turner.apply(d_received.data(), 0, d_received.size(),
-                               d_received.data());
+            d_awaited.insert(d_sequence);
+            if (!d_channel.ideal_receiver && d_channel.carrier_offset != 0)
+                for (size_t i = 0; i < d_received.size(); ++i)
+                    d_received[i] *= phasor(2 * pi * d_channel.carrier_offset *
+                                            static_cast<double>(i) / d_channel.fft);
             random.add_gaussian(noise, d_received.size(), d_received.data());
-            arrived = d_channel.ideal_receiver;
             if (d_channel.ideal_receiver)
-                d_scorer.score(d_format.coding(), receive_ideally(noise), counts);
+                score(receive_ideally(noise));
             else
-                finder.push(d_received.data(), d_received.size());
-            counts.add_lost(arrived ? 0 : 1);
+                d_receiver.push(d_received.data(), d_received.size());
         }
+        d_receiver.flush();
+        d_counts.add_lost(d_awaited.size());
+        d_awaited.clear();
+        counts += d_counts;
     }
 
 private:
+    void score(const frame_report& report)
+    {
+        const bool decoded =
+            report.status == frame_status::ok || report.status == frame_status::bad_crc;
+        if (decoded && d_awaited.erase(report.header.sequence))
+            d_scorer.score(d_format.coding(), report, d_counts);
+    }
+
     void send(random_source& random)
     {
         d_sequence = static_cast<uint32_t>(random.word());
@@ -119,16 +126,16 @@ private:
     const link_settings& d_settings;
     const frame_format& d_format;
     const numerology& d_grid;
-    const format_list& d_formats;
     const channel_spec& d_channel;
     decoder_options d_how;
     link_transmitter d_transmitter;
-    frame_decoder d_decoder;
+    link_receiver d_receiver;
     payload_codec d_codec;
     test_frame_scorer d_scorer;
     fft d_fft;
-    offset_remover d_turner;
 
+    error_counts d_counts;
+    std::set<uint32_t> d_awaited;
     uint32_t d_sequence = 0;
     size_t d_start = 0;
     std::vector<uint8_t> d_payload;
@@ -141,10 +148,10 @@ public:
     explicit link_experiment(const experiment_settings& settings)
         : experiment(settings), d_channel(settings.channel),
           d_link(settings.scheme, settings.code, d_channel.fft, d_channel.prefix),
-          d_formats({d_link}), d_how(checked_decoder_options(d_formats, settings.detector,
-                                                             settings.iterations))
+          d_format(d_link), d_options{settings.detector, settings.iterations}
     {
-        const frame_format& format = *d_formats.all().front();
+        d_idle.emplace_back(d_link, d_format, d_channel, d_options);
+        const frame_format& format = d_format;
         const size_t length = d_channel.payload_bytes;
         const uint8_t layer1_rate =
             format.header(length, 0, frame_kind::packet).layer1_rate;
@@ -162,7 +169,7 @@ private:
         std::list<test_link> mine;
         std::unique_lock lock(d_mutex);
         if (d_idle.empty())
-            d_idle.emplace_back(d_link, d_formats, d_channel, d_how);
+            d_idle.emplace_back(d_link, d_format, d_channel, d_options);
         mine.splice(mine.begin(), d_idle, d_idle.begin());
         lock.unlock();
         mine.front().run(d_frames, noise_var, random, counts);
@@ -172,8 +179,8 @@ private:
 
     channel_spec d_channel;
     link_settings d_link;
-    format_list d_formats;
-    decoder_options d_how;
+    frame_format d_format;
+    receiver_options d_options;
     size_t d_frames = 0;
     mutable std::mutex d_mutex;
     mutable std::list<test_link> d_idle;
