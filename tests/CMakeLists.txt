@@ -52,6 +52,13 @@ if(UHD_FOUND)
     set_target_properties(loopback_device PROPERTIES LIBRARY_OUTPUT_DIRECTORY uhd-modules)
 endif()
 
+pkg_check_modules(SOAPY IMPORTED_TARGET SoapySDR)
+if(SOAPY_FOUND)
+    add_library(soapy_device MODULE usrp/soapy_device.cc)
+    target_link_libraries(soapy_device PRIVATE PkgConfig::SOAPY)
+    set_target_properties(soapy_device PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy-modules)
+endif()
+
 set(test_environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python
     OPENBLAS_NUM_THREADS=1

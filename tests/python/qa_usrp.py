@@ -11,7 +11,7 @@ from grc_support import GrcCase
 from support import BUILD, MRIMCI, main, without_network
 
 # Always with its type, so that UHD does not search the network.
-DEVICE = "type=mrimci_loopback,ether=ether"
+DEVICE = "type=mrimci_loopback,ether=ether,queue=0"
 
 TIMED_BURST = f"""
 import pmt
@@ -86,9 +86,9 @@ class Usrp(GrcCase):
 
     def test_underruns_and_a_changed_rate_are_reported(self):
         totals = self.radio(
-            "tx --frames 100 --rate 2e6 --continuous", ",underflow_at=100"
+            "tx --frames 100 --rate 1.92e6 --continuous", ",underflow_at=100,model=n210"
         )
-        self.assertEqual((totals["underruns"], round(totals["rate"])), (1, 1981935))
+        self.assertEqual((totals["underruns"], round(totals["rate"])), (1, 1923077))
         self.assertIn("changed the sample rate", self.done.stderr)
         self.assertNotRegex(Path("ether.log").read_text(), r"send [1-9]\d* .*end")
 
@@ -144,7 +144,9 @@ class Usrp(GrcCase):
                 env=self.environment(),
             )
         self.assertEqual(self.bursts(), [1056] * 2)
-        self.assertEqual(Path("ether.log").read_text().count("at=3.5"), 2)
+        self.assertEqual(
+            Path("ether.log").read_text().count("send 1056 start end at=3.5"), 2
+        )
 
     def test_the_examples_run_with_only_the_device_changed(self):
         received = "top.dashboard.monitor.total()['frames'] >= 20"
@@ -152,11 +154,11 @@ class Usrp(GrcCase):
             "usrp_tx",
             "",
             "top.sink.nitems_read(0) > 600_000",
-            f"device='{DEVICE},underflow_at=100', samp_rate=2e6",
+            f"device='{DEVICE},underflow_at=100,model=n210'",
         )
         self.assertIn("changed the sample rate", self.output.stdout)
         self.assertEqual(self.output.stdout.count("Underrun"), 1)
-        shown = self.run_gui("usrp_rx", "", received, f"device='{DEVICE}'")
+        shown = self.run_gui("usrp_rx", "", received, f"device='{DEVICE},model=n210'")
         self.assertEqual((shown["fer"], shown["ber"]), (0, 0))
 
         Path("ether").unlink()

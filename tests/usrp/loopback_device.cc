@@ -1,110 +1,309 @@
-// A UHD device for tests, loaded through UHD_MODULE_PATH. Its arguments:
-//   type=mrimci_loopback,ether=FILE[,overflow_at=SAMPLE][,underflow_at=SAMPLE]
-// What is sent is added to FILE as 16-bit samples, and received from there with noise
-// and a carrier offset. FILE.log lists each tuning, and each send with its burst flags.
+// A UHD device for tests, loaded through UHD_MODULE_PATH: type=mrimci_loopback, with the
+// arguments of board.h and
+//   model=b200   two channels, and a master clock that follows the sample rate
+//   model=n210   one channel, and only the rates that divide 100 MHz
+//   reference=1  an external reference is plugged in
 
-#include "streamers.h"
+#include "listener.h"
+#include "sender.h"
 
 #include <uhd/device.hpp>
+#include <uhd/exception.hpp>
 #include <uhd/types/ranges.hpp>
+#include <uhd/types/sensors.hpp>
 #include <uhd/usrp/dboard_eeprom.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
+#include <uhd/version.hpp>
 
 namespace loopback {
 namespace {
 
-constexpr double tick_rate = 61.44e6;
 using words = std::vector<std::string>;
+
+class tx_stream : public uhd::tx_streamer
+{
+public:
+    tx_stream(const std::shared_ptr<board>& radio, const std::vector<size_t>& ports)
+        : d_sender(radio, ports)
+    {
+    }
+
+    size_t get_num_channels() const override { return d_sender.channels(); }
+    size_t get_max_num_samps() const override { return packet_samples; }
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                            size_t) override
+    {
+    }
+#endif
+
+    size_t send(const buffs_type& buffers, size_t count, const uhd::tx_metadata_t& flags,
+                double timeout) override
+    {
+        send_flags plain{flags.start_of_burst, flags.end_of_burst, {}};
+        if (flags.has_time_spec)
+            plain.time = flags.time_spec.get_real_secs();
+        return d_sender.send(&buffers[0], count, plain, timeout);
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t& message, double timeout) override
+    {
+        using codes = uhd::async_metadata_t;
+        constexpr std::array code_of{
+            codes::EVENT_CODE_BURST_ACK, codes::EVENT_CODE_UNDERFLOW,
+            codes::EVENT_CODE_SEQ_ERROR_IN_BURST, codes::EVENT_CODE_TIME_ERROR};
+        const std::optional<event> next = d_sender.next_event(timeout);
+        message = {};
+        if (next)
+            message.event_code = code_of[static_cast<size_t>(*next)];
+        return next.has_value();
+    }
+
+private:
+    sender d_sender;
+};
+
+class rx_stream : public uhd::rx_streamer
+{
+public:
+    rx_stream(const std::shared_ptr<board>& radio, const std::vector<size_t>& antennas)
+        : d_board(radio), d_listener(radio, antennas)
+    {
+    }
+
+    size_t get_num_channels() const override { return d_listener.channels(); }
+    size_t get_max_num_samps() const override { return packet_samples; }
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                           size_t) override
+    {
+    }
+#endif
+
+    void issue_stream_cmd(const uhd::stream_cmd_t& command) override
+    {
+        if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
+            return d_listener.stop();
+        if (command.stream_now && get_num_channels() > 1)
+            throw uhd::runtime_error("several channels need a timed start");
+        d_listener.start(command.stream_now
+                             ? now()
+                             : d_board->host_time(command.time_spec.get_real_secs()));
+    }
+
+    size_t recv(const buffs_type& buffers, size_t room, uhd::rx_metadata_t& result,
+                double timeout, bool) override
+    {
+        const reception got = d_listener.receive(&buffers[0], room, timeout);
+        result.reset();
+        result.has_time_spec = got.count > 0;
+        result.time_spec = got.time;
+        if (got.count == 0)
+            result.error_code = got.overflow ? uhd::rx_metadata_t::ERROR_CODE_OVERFLOW
+                                             : uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+        return got.count;
+    }
+
+private:
+    std::shared_ptr<board> d_board;
+    listener d_listener;
+};
+
+std::map<std::string, std::string> as_map(const uhd::device_addr_t& args)
+{
+    std::map<std::string, std::string> values;
+    for (const std::string& key : args.keys())
+        values[key] = args[key];
+    return values;
+}
 
 class device : public uhd::device
 {
 public:
     explicit device(const uhd::device_addr_t& args)
-        : d_ether(std::make_shared<ether>(args))
+        : d_board(std::make_shared<board>(as_map(args))),
+          d_b200(args.get("model", "b200") == "b200"), d_clock(d_b200 ? 61.44e6 : 100e6)
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
         add<std::string>("/name", "Loopback");
-        const std::string board = "/mboards/0/";
-        add<std::string>(board + "name", "Loopback");
-        add(board + "eeprom", uhd::usrp::mboard_eeprom_t());
-        add(board + "tick_rate", tick_rate);
-        add(board + "sensors", 0);
-        add(board + "time/now", uhd::time_spec_t());
-        add(board + "time/pps", uhd::time_spec_t());
-        for (const char* source : {"clock_source", "time_source"}) {
-            add<std::string>(board + source + "/value", "internal");
-            add(board + source + "/options", words{"internal"});
+        add<std::string>(root + "name", "Loopback");
+        uhd::usrp::mboard_eeprom_t eeprom;
+        eeprom["serial"] = "0";
+        add(root + "eeprom", eeprom);
+        add(root + "tick_rate", d_clock).set_publisher([this] { return d_clock; });
+        add(root + "link_max_rate", 4 * d_board->number("link_rate", 1e9));
+        add(root + "sensors/ref_locked",
+            uhd::sensor_value_t("Ref", d_board->has("reference"), "locked", "unlocked"));
+        add_time();
+        for (const std::string source : {"clock_source", "time_source"}) {
+            logged<std::string>(root + source + "/value", source, "internal");
+            add(root + source + "/options", words{"internal", "external"});
         }
-        add_side(board, "rx");
-        add_side(board, "tx");
+        add_side("rx", d_board->rx);
+        add_side("tx", d_board->tx);
     }
 
-    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t&) override
+    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<receiver>(d_ether);
+        return std::make_shared<rx_stream>(d_board, open_stream("rx", args));
     }
-    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t&) override
+    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<sender>(d_ether);
+        return std::make_shared<tx_stream>(d_board, open_stream("tx", args));
     }
-    bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override
-    {
-        return d_ether->next_event(event, timeout);
-    }
+    bool recv_async_msg(uhd::async_metadata_t&, double) override { return false; }
 
 private:
+    const std::string root = "/mboards/0/";
+
     template <class T>
     uhd::property<T>& add(const std::string& path, const T& value)
     {
         return _tree->create<T>(path).set(value);
     }
 
-    void add_side(const std::string& board, const std::string& side)
+    template <class T>
+    uhd::property<T>& logged(const std::string& path, const std::string& name,
+                             const T& value)
     {
-        add(board + side + "_subdev_spec", uhd::usrp::subdev_spec_t("A:0"));
-        add<std::string>(board + side + "_codecs/A/name", "16 bits");
-        add(board + side + "_codecs/A/gains", 0);
-        add(board + "dboards/A/" + side + "_eeprom", uhd::usrp::dboard_eeprom_t());
-
-        const std::string dsp = board + side + "_dsps/0/";
-        _tree->create<double>(dsp + "rate/value")
-            .set_coercer([air = d_ether](double rate) {
-                return air->rate =
-                           tick_rate / std::max(1.0, std::round(tick_rate / rate));
-            })
-            .set(1.92e6);
-        add(dsp + "rate/range", uhd::meta_range_t(1e3, tick_rate));
-        add(dsp + "freq/value", 0.0);
-        add(dsp + "freq/range", uhd::meta_range_t(-tick_rate / 2, tick_rate / 2));
-
-        const std::string front = board + "dboards/A/" + side + "_frontends/0/";
-        add<std::string>(front + "name", side);
-        add(front + "sensors", 0);
-        add(front + "freq/value", 1e9)
-            .add_coerced_subscriber([air = d_ether, side](double lo) {
-                air->log(side + "_lo " + std::to_string(lo));
-            });
-        add(front + "freq/range", uhd::meta_range_t(70e6, 6e9));
-        add(front + "gains/PGA/value", 0.0);
-        add(front + "gains/PGA/range", uhd::meta_range_t(0, 76, 1));
-        add(front + "bandwidth/value", 56e6);
-        add(front + "bandwidth/range", uhd::meta_range_t(200e3, 56e6));
-        add<std::string>(front + "antenna/value", "TX/RX");
-        add(front + "antenna/options", words{"TX/RX", "RX2"});
-        add<std::string>(front + "connection", "IQ");
-        add(front + "use_lo_offset", false);
+        return add(path, value).add_coerced_subscriber([this, name](const T& next) {
+            d_board->check_plugged();
+            std::ostringstream line;
+            line << name << ' ' << std::fixed << next;
+            d_board->log(line.str());
+        });
     }
 
-    std::shared_ptr<ether> d_ether;
+    double value_at(const std::string& path) { return _tree->access<double>(path).get(); }
+    std::string dsp(const std::string& side, size_t channel) const
+    {
+        return root + side + "_dsps/" + std::to_string(channel) + "/";
+    }
+    std::string front_end(const std::string& side, size_t channel) const
+    {
+        return root + "dboards/A/" + side + "_frontends/" + (channel ? "B/" : "A/");
+    }
+
+    void add_time()
+    {
+        const auto time = [this] {
+            d_board->check_plugged();
+            return d_board->device_time(now());
+        };
+        add(root + "time/now", uhd::time_spec_t())
+            .set_publisher([time] { return uhd::time_spec_t(time()); })
+            .add_coerced_subscriber([this](const uhd::time_spec_t& next) {
+                d_board->epoch = now() - next.get_real_secs();
+            });
+        add(root + "time/pps", uhd::time_spec_t()).set_publisher([time] {
+            return uhd::time_spec_t(std::floor(time()));
+        });
+    }
+
+    double rate_for(double wanted)
+    {
+        if (!d_b200) {
+            // Above 128 and 256, the two half-band filters must take part.
+            const double exact = std::clamp(d_clock / wanted, 4.0, 512.0);
+            const double step = exact > 256 ? 4 : exact > 128 ? 2 : 1;
+            return d_clock / (step * std::round(exact / step));
+        }
+        if (wanted > 61.44e6)
+            throw uhd::value_error("the sampling rate exceeds the maximum tick rate");
+        // The highest power of two that fits, but never just 2.
+        const double factor =
+            std::min(512.0, std::exp2(std::floor(std::log2(61.44e6 / wanted))));
+        wanted = std::max(wanted, 62.5e3);
+        d_clock = wanted * (factor == 2 ? 1 : factor);
+        return wanted;
+    }
+
+    void add_side(const std::string& side, direction& state)
+    {
+        add(root + side + "_subdev_spec",
+            uhd::usrp::subdev_spec_t(d_b200 ? "A:A A:B" : "A:A"))
+            .add_coerced_subscriber([this, side](const uhd::usrp::subdev_spec_t& spec) {
+                d_board->log(side + "_subdev " + spec.to_string());
+            });
+        add<std::string>(root + side + "_codecs/A/name", "16 bits");
+        add(root + side + "_codecs/A/gains", 0);
+        add(root + "dboards/A/" + side + "_eeprom", uhd::usrp::dboard_eeprom_t());
+        for (size_t channel = 0; channel < (d_b200 ? 2 : 1); ++channel) {
+            add_dsp(side, channel, state);
+            add_front_end(side, channel, state);
+        }
+    }
+
+    void add_dsp(const std::string& side, size_t channel, direction& state)
+    {
+        const std::string path = dsp(side, channel);
+        _tree->create<double>(path + "rate/value")
+            .set_coercer(
+                [this, &state](double rate) { return state.rate = rate_for(rate); })
+            .set(1.92e6);
+        add(path + "rate/range", d_b200 ? uhd::meta_range_t(62.5e3, 61.44e6)
+                                        : uhd::meta_range_t(100e6 / 512, 25e6));
+        add(path + "freq/value", 0.0)
+            .add_coerced_subscriber([this, side, channel, &state](double shift) {
+                state.frequency = value_at(front_end(side, channel) + "freq/value") +
+                                  (side == "tx" ? shift : -shift);
+            });
+        _tree->create<uhd::meta_range_t>(path + "freq/range").set_publisher([this] {
+            return uhd::meta_range_t(-d_clock / 2, d_clock / 2);
+        });
+    }
+
+    void add_front_end(const std::string& side, size_t channel, direction& state)
+    {
+        const std::string path = front_end(side, channel);
+        const double widest = d_b200 ? 56e6 : 40e6;
+        add<std::string>(path + "name", side);
+        add(path + "sensors", 0);
+        logged(path + "freq/value", side + "_lo", 1e9);
+        add(path + "freq/range", uhd::meta_range_t(70e6, 6e9));
+        logged(path + "gains/PGA/value", side + "_gain", 0.0)
+            .add_coerced_subscriber(
+                [&state, channel](double gain) { state.gain_db[channel] = gain; });
+        add(path + "gains/PGA/range", uhd::meta_range_t(0, side == "tx" ? 89 : 76, 1));
+        logged(path + "bandwidth/value", side + "_bandwidth", widest);
+        add(path + "bandwidth/range", uhd::meta_range_t(200e3, widest));
+        logged<std::string>(path + "antenna/value", side + "_antenna", "TX/RX");
+        add(path + "antenna/options", words{"TX/RX", "RX2"});
+        add<std::string>(path + "connection", "IQ");
+        add(path + "use_lo_offset", false);
+    }
+
+    //! Also logs the share of the band that the digital shift wraps around or pushes
+    //! into the analog filter's stop band.
+    std::vector<size_t> open_stream(const std::string& side,
+                                    const uhd::stream_args_t& args)
+    {
+        if (!args.otw_format.empty() && args.otw_format != "sc16" &&
+            args.otw_format != "sc8")
+            throw uhd::key_error("no converter for " + args.otw_format);
+        const size_t first = args.channels[0];
+        const double rate = value_at(dsp(side, first) + "rate/value");
+        const double shift = std::abs(value_at(dsp(side, first) + "freq/value"));
+        const double edge =
+            std::min(d_clock, value_at(front_end(side, first) + "bandwidth/value")) / 2;
+        const double outside = std::clamp((shift + rate / 2 - edge) / rate, 0.0, 1.0);
+        d_board->log(side + "_outside " + std::to_string(outside));
+        d_board->log(side + "_stream " + args.otw_format + " " + args.args.to_string());
+        return args.channels;
+    }
+
+    std::shared_ptr<board> d_board;
+    const bool d_b200;
+    double d_clock;
 };
 
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)
 {
-    const bool wanted =
-        hint.get("type", "") == "mrimci_loopback" && hint.has_key("ether");
+    const bool wanted = hint.get("type", "") == "mrimci_loopback" &&
+                        (hint.has_key("ether") || hint.has_key("air"));
     return wanted ? uhd::device_addrs_t{hint} : uhd::device_addrs_t{};
 }
 

@@ -1,0 +1,122 @@
+// What the test radios have in common, under UHD and SoapySDR. Their arguments:
+//
+//   air=FOLDER     live and full duplex: it hears whatever any process sends into this
+//                  folder near its frequency, itself included
+//   ether=FILE     or a recording: what is sent is added to FILE, and received from
+//                  there as fast as it is asked for; noise follows its end
+//
+//   queue=32640    samples that wait in the device, and that closing it cancels
+//   ppm=0          the error of its sample clock
+//   loss=DB        the path loss, which makes the gains count and the amplifier
+//                  compress; without it the signal arrives 20 dB weaker at any gain
+//   noise=20       without loss=, the noise in I and in Q, of 32767
+//   settle=0       samples that the amplifier loses at the start of each burst
+//   destroy=0      the share of the frames sent that never arrive
+//   link_rate=HZ   above this sample rate it underflows and overflows
+//
+// Faults, of which those with _at happen at that sample of the stream:
+//   overflow_at, underflow_at, drop_at (a packet is lost), late_at (a burst is late),
+//   unplug_at (every call throws), stall_at (every call times out), fail_start=1
+//
+// FILE.log or FOLDER/log lists the settings, and each send with its burst flags.
+#pragma once
+
+#include "media.h"
+
+#include <map>
+#include <mutex>
+
+namespace loopback {
+
+constexpr size_t packet_samples = 2040;
+
+struct direction {
+    std::atomic<double> rate{1.92e6}, frequency{1e9};
+    std::array<std::atomic<double>, most_channels> gain_db{};
+};
+
+class board
+{
+public:
+    explicit board(std::map<std::string, std::string> args)
+        : air(args["air"]), ether(args["ether"]), d_args(std::move(args))
+    {
+        if (live())
+            std::filesystem::create_directories(air);
+        d_log.open(live() ? air + "/log" : ether + ".log", std::ios::app);
+    }
+
+    bool live() const { return !air.empty(); }
+    bool has(const std::string& key) const { return d_args.count(key); }
+    double number(const std::string& key, double otherwise) const
+    {
+        return has(key) ? std::stod(d_args.at(key)) : otherwise;
+    }
+
+    //! Whether the fault `key` is due in the samples from `first` on.
+    bool strikes(const std::string& key, int64_t first, size_t count) const
+    {
+        const double at = number(key, -1) - static_cast<double>(first);
+        return at >= 0 && at < static_cast<double>(count);
+    }
+
+    //! Returns whether the device still answers.
+    bool survives(int64_t first, size_t count)
+    {
+        d_unplugged = d_unplugged || strikes("unplug_at", first, count);
+        d_stalled = d_stalled || strikes("stall_at", first, count);
+        check_plugged();
+        return !d_stalled;
+    }
+
+    void check_plugged() const
+    {
+        if (d_unplugged)
+            throw std::runtime_error("usb transfer status: LIBUSB_TRANSFER_NO_DEVICE");
+    }
+
+    void check_starts() const
+    {
+        if (has("fail_start"))
+            throw std::runtime_error("timeout while waiting for the FPGA");
+    }
+
+    bool too_fast(const direction& side) const
+    {
+        return side.rate > number("link_rate", 1e12);
+    }
+
+    double clock_speed() const { return 1 + 1e-6 * number("ppm", 0); }
+    double device_time(double host) const { return (host - epoch) * clock_speed(); }
+    double host_time(double device) const { return epoch + device / clock_speed(); }
+
+    void log(const std::string& line)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_log << line << std::endl;
+    }
+
+    const std::string air, ether;
+    direction tx, rx;
+    std::atomic<double> epoch{now()};
+
+private:
+    const std::map<std::string, std::string> d_args;
+    std::atomic<bool> d_unplugged{false}, d_stalled{false};
+    std::mutex d_mutex;
+    std::ofstream d_log;
+};
+
+inline float amplitude_of(double db) { return static_cast<float>(std::pow(10, db / 20)); }
+
+//! I and Q saturate separately.
+inline wire_sample quantized(sample value)
+{
+    const auto part = [](float real) {
+        const float scaled = std::clamp(real, -1.0F, 1.0F) * full_scale;
+        return static_cast<int16_t>(scaled + std::copysign(0.5F, scaled));
+    };
+    return {part(value.real()), part(value.imag())};
+}
+
+} // namespace loopback
