@@ -5,7 +5,7 @@ set(requested_python "${PYTHON_EXECUTABLE}")
 set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
 set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
 mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft filter)
 
 if(Python3_EXECUTABLE)
     set(candidates ${Python3_EXECUTABLE})

@@ -26,11 +26,12 @@ target_compile_definitions(mrimci-core PRIVATE HWY_COMPILE_ALL_ATTAINABLE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
 if(NOT MRIMCI_CORE_ONLY)
-    file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+    file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
     add_library(gnuradio-mrimci SHARED ${block_sources})
     mrimci_library(gnuradio-mrimci mrimci-blocks)
     target_link_libraries(gnuradio-mrimci
-        PUBLIC mrimci-core gnuradio::gnuradio-runtime PRIVATE gnuradio::gnuradio-fft)
+        PUBLIC mrimci-core gnuradio::gnuradio-runtime
+        PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-filter)
     # GNU Radio's headers take far longer to compile than any one block.
     set_target_properties(gnuradio-mrimci PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 endif()

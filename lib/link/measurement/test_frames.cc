@@ -19,10 +19,17 @@ void test_frame_scorer::score(const coded_scheme& coding, const frame_report& re
 {
     const size_t length = report.payload.size();
     write_test_payload(report.header.sequence, length, room_for(d_expected, length));
+    score(coding, report, counts, d_expected.data());
+}
+
+void test_frame_scorer::score(const coded_scheme& coding, const frame_report& report,
+                              error_counts& counts, const uint8_t* sent)
+{
+    const size_t length = report.payload.size();
     uint64_t errors = 0;
     for (size_t i = 0; i < length; ++i)
-        if (report.payload[i] != d_expected[i])
-            errors += __builtin_popcount(report.payload[i] ^ d_expected[i]);
+        if (report.payload[i] != sent[i])
+            errors += __builtin_popcount(report.payload[i] ^ sent[i]);
     counts.add_frame(8 * length, errors);
     // Errors in the CRC alone also lose the frame.
     counts.frame_errors += errors == 0 && report.status != frame_status::ok ? 1 : 0;
@@ -31,10 +38,9 @@ void test_frame_scorer::score(const coded_scheme& coding, const frame_report& re
 
     const std::vector<uint8_t>& raw = report.details.raw_bits;
     if (const size_t subblocks = raw.size() / coding.scheme().bits())
-        count_raw_errors(
-            layout_of(coding.scheme()),
-            d_codec.encode(coding, subblocks, report.header, d_expected.data()),
-            raw.data(), subblocks, counts);
+        count_raw_errors(layout_of(coding.scheme()),
+                         d_codec.encode(coding, subblocks, report.header, sent),
+                         raw.data(), subblocks, counts);
 }
 
 } // namespace gr::mrimci

@@ -15,6 +15,10 @@ public:
     void score(const coded_scheme& coding, const frame_report& report,
                error_counts& counts);
 
+    //! The same for any payload, if what was sent is known.
+    void score(const coded_scheme& coding, const frame_report& report,
+               error_counts& counts, const uint8_t* sent);
+
 private:
     payload_codec d_codec;
     std::vector<uint8_t> d_expected;
