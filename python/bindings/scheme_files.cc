@@ -9,8 +9,11 @@
 
 namespace gr::mrimci {
 
+void bind_accounting(py::module_& module);
+
 void bind_scheme_files(py::module_& module)
 {
+    bind_accounting(module);
     module.def("is_space_time", &is_space_time);
     module.def("ofdm_scheme_names", &ofdm_scheme_names);
     module.def("space_time_scheme_names", &space_time_scheme_names);

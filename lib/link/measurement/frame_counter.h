@@ -3,7 +3,7 @@
 
 #include <gnuradio/mrimci/link/frame_report.h>
 
-#include "link/measurement/sequence_tracker.h"
+#include "link/measurement/frame_accounting.h"
 
 #include <map>
 
@@ -23,9 +23,10 @@ inline std::map<std::string, uint64_t> by_name(const link_statistics& totals)
 class frame_counter
 {
 public:
-    void add(const frame_report& report)
+    frame_verdict add(const frame_report& report)
     {
-        d_totals.frames_lost += d_sequence.lost_before(report.header.sequence);
+        const frame_verdict verdict = d_accounting.add(report);
+        d_totals.frames_lost = d_accounting.lost();
         if (report.status == frame_status::ok) {
             ++d_totals.frames_ok;
             d_totals.bytes_ok += report.header.length;
@@ -33,13 +34,15 @@ public:
             ++(report.status == frame_status::other_settings ? d_totals.frames_other
                                                              : d_totals.frames_bad);
         }
+        return verdict;
     }
+    void add_missed_samples(uint64_t count) { d_accounting.add_missed_samples(count); }
 
     const link_statistics& totals() const { return d_totals; }
 
 private:
     link_statistics d_totals;
-    sequence_tracker d_sequence;
+    frame_accounting d_accounting;
 };
 
 } // namespace gr::mrimci
