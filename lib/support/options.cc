@@ -133,11 +133,11 @@ std::optional<std::string> options::compact(const std::string& key)
     return value;
 }
 
-std::optional<std::string> options::file()
+std::optional<std::string> options::verbatim(const std::string& key)
 {
-    auto value = take("file");
+    auto value = take(key);
     if (value)
-        record("file", *value);
+        record(key, *value);
     return value;
 }
 

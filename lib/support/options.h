@@ -30,8 +30,9 @@ public:
     //! A list or other value in which case and spaces mean nothing.
     std::optional<std::string> compact(const std::string& key);
 
-    //! The key "file", as typed.
-    std::optional<std::string> file();
+    //! A value in which case matters, such as a name.
+    std::optional<std::string> verbatim(const std::string& key);
+    std::optional<std::string> file() { return verbatim("file"); }
 
     //! Rejects keys that nothing read, and returns the canonical spelling.
     std::string finish() const;
