@@ -42,17 +42,18 @@ float scale_for(const float* llrs, size_t count, float rate)
     return steps_per_llr;
 }
 
-//! A codeword that will decode keeps lowering its count of unsatisfied checks.
+//! A codeword that will decode keeps lowering its count of unsatisfied checks. The
+//! constants were chosen by simulation, so that giving up costs under 0.02 dB.
 class stall_watch
 {
 public:
     //! The count of a short code is noisier, and its iterations are cheap.
-    explicit stall_watch(size_t checks) : d_patience(10 + 8192 / checks) {}
+    explicit stall_watch(size_t checks) : d_patience(14 + 8192 / checks) {}
 
     bool has_stalled(size_t unsatisfied)
     {
         ++d_idle;
-        if (unsatisfied + unsatisfied / 64 < d_fewest) {
+        if (unsatisfied + unsatisfied / 256 < d_fewest) {
             d_fewest = unsatisfied;
             d_idle = 0;
         }
@@ -96,8 +97,10 @@ private:
         size_t left = batch.count;
         stall_watch watch(code.rows() * code.lifting);
         for (int iteration = 1; iteration <= iterations && left > 0; ++iteration) {
-            const size_t unsatisfied = ldpc_iterate(d_state, iteration == 1);
-            if (rule == stop_rule::on_success_or_stall && watch.has_stalled(unsatisfied))
+            const size_t unsatisfied = ldpc_iterate(d_state, iteration);
+            // The counts of the two check-node rules cannot be compared.
+            if (rule == stop_rule::on_success_or_stall &&
+                iteration > min_sum_iterations + 1 && watch.has_stalled(unsatisfied))
                 iterations = iteration;
             const bool last = iteration == iterations;
             if (rule == stop_rule::never && !last)

@@ -1,11 +1,13 @@
-// Layered min-sum on 8-bit beliefs. Each lane is one parity check of a row.
+// Layered belief propagation on 8-bit LLRs: the rows of the base graph are updated one
+// after another, and each sees the beliefs that the one before left. Each vector lane is
+// one parity check of a row.
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/ldpc_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include "coding/check_nodes-inl.h"
 #include "coding/ldpc_kernel.h"
-#include "support/vectors-inl.h"
 
 #include <algorithm>
 
@@ -13,34 +15,16 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 namespace {
 
-//! Beliefs saturate at 127. Small messages keep one check from using up that range.
-constexpr uint8_t largest_message = 40;
-
 template <size_t Bytes>
-struct checks {
-    static constexpr hn::CappedTag<int8_t, Bytes> d{};
-    static constexpr hn::CappedTag<uint8_t, Bytes> du{};
+struct checks : byte_vectors<Bytes> {
+    using typename byte_vectors<Bytes>::values;
+    using typename byte_vectors<Bytes>::magnitudes;
+    using byte_vectors<Bytes>::d;
+    using byte_vectors<Bytes>::du;
+    using byte_vectors<Bytes>::magnitude_of;
     static constexpr size_t width = hn::MaxLanes(d);
-    using values = hn::Vec<hn::CappedTag<int8_t, Bytes>>;
-    using sizes = hn::Vec<hn::CappedTag<uint8_t, Bytes>>;
 
-    static HWY_INLINE sizes size_of(values value)
-    {
-        return hn::BitCast(du, hn::Abs(value));
-    }
-
-    //! About log(1 + exp(-x)), in belief steps.
-    static HWY_INLINE sizes correction(sizes x)
-    {
-        return hn::ShiftRight<2>(hn::SaturatedSub(hn::Set(du, 12), x));
-    }
-
-    static HWY_INLINE values as_message(sizes size, uint8_t offset)
-    {
-        return hn::BitCast(d, hn::Min(hn::SaturatedSub(size, hn::Set(du, offset)),
-                                      hn::Set(du, largest_message)));
-    }
-
+    template <class Rule>
     static HWY_INLINE size_t update_row(ldpc_state& state, size_t row, bool first)
     {
         const ldpc_segment& code = *state.code;
@@ -57,48 +41,36 @@ struct checks {
         const int8_t* own =
             row < core_rows ? nullptr : state.own_parity + (row - core_rows) * span;
         int8_t* messages = state.messages + code.row_start[row] * state.stride;
-        // Min-sum overrates a message the more, the more inputs it ignores.
-        const uint8_t offset = degree + (own ? 1 : 0) > 5 ? 1 : 0;
 
         size_t unsatisfied = 0;
         // Last vector first: what it writes past the column's end is then overwritten.
         for (size_t lane = round_up(span, width); lane > 0; messages += degree * width) {
             lane -= width;
             values signs = own ? hn::LoadU(d, own + lane) : hn::Zero(d);
-            sizes smallest = own ? size_of(signs) : hn::Set(du, 255);
-            sizes second = hn::Set(du, 255);
+            Rule check(own ? magnitude_of(signs) : hn::Set(du, 255));
             // On aarch64, std::array cannot construct vectors of another target.
             values inputs[most_row_edges];
             for (size_t i = 0; i < degree; ++i) {
                 values input = hn::LoadU(d, from[i] + lane);
                 if (!first)
                     input = hn::SaturatedSub(input, hn::Load(d, messages + i * width));
-                const sizes size = size_of(input);
-                second = hn::Min(second, hn::Max(smallest, size));
-                smallest = hn::Min(smallest, size);
+                check.add(magnitude_of(input));
                 signs = hn::Xor(signs, input);
                 inputs[i] = input;
             }
 
             // A bit of which nothing is known yet counts as a fault.
-            const auto faulty = hn::Or(hn::Lt(signs, hn::Zero(d)),
-                                       hn::RebindMask(d, hn::Eq(smallest, hn::Zero(du))));
+            const auto faulty =
+                hn::Or(hn::Lt(signs, hn::Zero(d)),
+                       hn::RebindMask(d, hn::Eq(check.smallest, hn::Zero(du))));
             unsatisfied += hn::CountTrue(
                 d, lane + width > span ? hn::And(faulty, hn::FirstN(d, span - lane))
                                        : faulty);
 
-            // The two smallest inputs are combined almost exactly, once per check.
-            const sizes combined = hn::SaturatedSub(
-                hn::SaturatedAdd(smallest,
-                                 correction(hn::SaturatedAdd(smallest, second))),
-                correction(hn::Sub(second, smallest)));
-            const values to_others = as_message(combined, offset);
-            const values to_smallest = as_message(second, offset + 1);
+            check.finish(degree + (own ? 1 : 0));
             for (size_t i = 0; i < degree; ++i) {
                 const values input = inputs[i];
-                const auto is_smallest =
-                    hn::RebindMask(d, hn::Eq(size_of(input), smallest));
-                const values size = hn::IfThenElse(is_smallest, to_smallest, to_others);
+                const values size = hn::BitCast(d, check.message_to(magnitude_of(input)));
                 const values message =
                     hn::IfThenElse(hn::Lt(hn::Xor(signs, input), hn::Zero(d)),
                                    hn::Sub(hn::Zero(d), size), size);
@@ -112,12 +84,20 @@ struct checks {
         return unsatisfied;
     }
 
-    static HWY_NOINLINE size_t iterate(ldpc_state& state, bool first)
+    template <class Rule>
+    static HWY_NOINLINE size_t update_rows(ldpc_state& state, bool first)
     {
         size_t unsatisfied = 0;
         for (size_t row = 0; row < state.code->rows(); ++row)
-            unsatisfied += update_row(state, row, first);
+            unsatisfied += update_row<Rule>(state, row, first);
         return unsatisfied;
+    }
+
+    static HWY_INLINE size_t iterate(ldpc_state& state, int iteration)
+    {
+        return iteration <= min_sum_iterations
+                   ? update_rows<min_sum_check<Bytes>>(state, iteration == 1)
+                   : update_rows<sum_product_check<Bytes>>(state, false);
     }
 
     //! A row's own parity bit follows the row, unless the channel is surer than every
@@ -145,11 +125,11 @@ struct checks {
                                     : hn::LoadU(d, state.own_parity +
                                                        (row - core_rows) * span + lane);
                 values signs = own;
-                sizes smallest = hn::Set(du, certain_zero);
+                magnitudes smallest = hn::Set(du, certain_zero);
                 for (size_t i = 0; i < degree; ++i) {
                     const values belief = hn::LoadU(d, from[i] + lane);
                     signs = hn::Xor(signs, belief);
-                    smallest = hn::Min(smallest, size_of(belief));
+                    smallest = hn::Min(smallest, magnitude_of(belief));
                 }
                 const values weakest = hn::BitCast(d, smallest);
                 auto fails =
@@ -170,11 +150,11 @@ struct checks {
 } // namespace
 
 // One short codeword runs on half vectors, for which CPUs have more ports.
-size_t iterate_kernel(ldpc_state& state, bool first)
+size_t iterate_kernel(ldpc_state& state, int iteration)
 {
     return state.width <= vector_bytes / 2
-               ? checks<vector_bytes / 2>::iterate(state, first)
-               : checks<vector_bytes>::iterate(state, first);
+               ? checks<vector_bytes / 2>::iterate(state, iteration)
+               : checks<vector_bytes>::iterate(state, iteration);
 }
 
 bool checks_kernel(const ldpc_state& state)
@@ -215,9 +195,9 @@ HWY_EXPORT(iterate_kernel);
 HWY_EXPORT(checks_kernel);
 HWY_EXPORT(quantize_kernel);
 
-size_t ldpc_iterate(ldpc_state& state, bool first)
+size_t ldpc_iterate(ldpc_state& state, int iteration)
 {
-    return HWY_DYNAMIC_DISPATCH(iterate_kernel)(state, first);
+    return HWY_DYNAMIC_DISPATCH(iterate_kernel)(state, iteration);
 }
 
 bool ldpc_checks_hold(const ldpc_state& state)

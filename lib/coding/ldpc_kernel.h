@@ -31,9 +31,14 @@ struct ldpc_state {
     uint8_t* failed;          //!< `stride` flags
 };
 
-//! One pass over all rows. The first takes all messages as zero.
+//! Min-sum decodes nearly every codeword that is 1 dB above the threshold within this
+//! many iterations. The rest go on with sum-product, which is slower and gains up to 0.3
+//! dB.
+constexpr int min_sum_iterations = 8;
+
+//! One pass over all rows, counted from 1. The first takes all messages as zero.
 //! Returns how many checks were unsatisfied when their turn came.
-size_t ldpc_iterate(ldpc_state& state, bool first);
+size_t ldpc_iterate(ldpc_state& state, int iteration);
 
 //! Whether all checks hold. With several codewords, `failed` tells which lanes did not.
 bool ldpc_checks_hold(const ldpc_state& state);
