@@ -1,0 +1,365 @@
+#include "link/two_way/arq_protocol.h"
+
+#include "support/errors.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace gr::mrimci {
+namespace {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+//! The longest pause between frames, so that an idle peer still knows the SNR. Polls
+//! back off to this, and hellos are sent this often.
+constexpr double keepalive_seconds = 0.1;
+//! A peer counts as silent after ten keepalives, and two of the longest frames.
+constexpr double silent_seconds = 10 * keepalive_seconds;
+//! Taken for the round trip until one is measured; a USB radio needs about this.
+constexpr double usual_round_trip = 0.02;
+constexpr double shortest_poll_pause = 0.002;
+
+const arq_options& checked(const arq_options& options)
+{
+    if (in_range("address", options.address, 0, 255) ==
+        in_range("peer", options.peer, 0, 255))
+        reject("address and peer are both ", options.address,
+               "; allowed: two different numbers, swapped at the other station");
+    in_range("max_delay", options.max_delay, 0.001, never);
+    in_range("timeout", options.timeout, 0.001, never);
+    return options;
+}
+
+} // namespace
+
+arq_protocol::arq_protocol(std::vector<rung_model> ladder, const arq_options& options,
+                           arq_callbacks callbacks)
+    : d_ladder(std::move(ladder)), d_options(checked(options)),
+      d_callbacks(std::move(callbacks)), d_chooser(d_ladder),
+      d_sender(options.max_delay, options.timeout,
+               [this](const byte_string& packet) {
+                   ++d_counts.packets_given_up;
+                   d_callbacks.on_given_up(packet);
+               }),
+      d_random(options.seed), d_offered_session(draw_session()),
+      d_next_number(static_cast<uint32_t>(options.seed)), d_sent_until(-never),
+      d_hello_at(-never)
+{
+    for (const rung_model& rung : d_ladder)
+        d_longest_frame_seconds =
+            std::max(d_longest_frame_seconds, rung.air_seconds(rung.payload_bytes));
+}
+
+void arq_protocol::send(byte_string packet, double now)
+{
+    if (packet.empty() || packet.size() > longest_packet)
+        reject("a packet of ", packet.size(), " bytes is impossible; allowed: 1 to ",
+               longest_packet);
+    ++d_counts.packets_offered;
+    d_sender.add(std::move(packet), now);
+}
+
+void arq_protocol::receive(uint32_t number, const byte_string& payload, double snr_db,
+                           double now)
+{
+    const std::optional<arq_frame> frame = parse_arq_frame(payload);
+    if (!frame || frame->source != d_options.peer ||
+        frame->destination != d_options.address) {
+        ++d_counts.frames_ignored;
+        return;
+    }
+    if (frame->destination_session == d_offered_session) {
+        connect(frame->source_session, now);
+        d_chooser.set_snr(frame->snr_db);
+    }
+    if (frame->kind == arq_kind::hello) {
+        ++d_counts.frames_received;
+        measure_snr(snr_db);
+        take_hello(*frame);
+    } else if (!belongs_to_connection(*frame)) {
+        ++d_counts.frames_ignored;
+        d_link.heard_other_session = true;
+    } else if (!d_sender.is_possible(frame->delivered)) {
+        ++d_counts.frames_ignored;
+    } else {
+        ++d_counts.frames_received;
+        take_traffic(*frame, number, snr_db, now);
+    }
+}
+
+void arq_protocol::receive_damaged(uint32_t number, double snr_db)
+{
+    // It has no address to read. Stations number their frames from a random start, so
+    // one that continues the peer's numbers is the peer's.
+    const int32_t ahead = serial_distance(number, d_link.receipts.newest);
+    if (!d_link.receipts.heard || ahead <= 0 || ahead > frame_receipts::span) {
+        ++d_counts.frames_ignored;
+        return;
+    }
+    ++d_counts.frames_damaged;
+    note_heard(number, false);
+    measure_snr(snr_db);
+    d_link.owes_receipt = true;
+}
+
+bool arq_protocol::belongs_to_connection(const arq_frame& frame) const
+{
+    return frame.source_session == d_link.peer_session &&
+           frame.destination_session == d_link.own_session;
+}
+
+void arq_protocol::connect(uint32_t peer_session, double now)
+{
+    d_link = {};
+    d_link.own_session = std::exchange(d_offered_session, draw_session());
+    d_link.peer_session = peer_session;
+    d_link.heard_at = now;
+    d_link.owes_receipt = true;
+    d_asking_session = 0;
+    ++d_counts.connections;
+    d_sender.restart();
+}
+
+uint32_t arq_protocol::draw_session()
+{
+    return static_cast<uint32_t>(d_random() % UINT32_MAX) + 1;
+}
+
+void arq_protocol::take_hello(const arq_frame& frame)
+{
+    if (frame.destination_session != 0)
+        return;
+    // If we have taken up this offer already, any frame of ours tells the peer so.
+    if (frame.source_session == d_link.peer_session)
+        d_link.owes_receipt = true;
+    else
+        d_asking_session = frame.source_session;
+}
+
+void arq_protocol::take_traffic(const arq_frame& frame, uint32_t number, double snr_db,
+                                double now)
+{
+    d_link.heard_at = now;
+    d_link.heard_other_session = false;
+    d_link.owes_receipt |= frame.kind == arq_kind::poll || !frame.segments.empty();
+    if (note_heard(number, true)) {
+        measure_snr(snr_db);
+        d_chooser.set_snr(frame.snr_db);
+    }
+    d_sender.confirm(frame.delivered);
+    take_receipts(frame.receipts, now);
+    for (const byte_string& packet : d_link.receiver.add(frame)) {
+        ++d_counts.packets_delivered;
+        d_counts.bytes_delivered += packet.size();
+        d_callbacks.on_delivered(packet);
+    }
+}
+
+//! Returns whether the frame is the newest so far.
+bool arq_protocol::note_heard(uint32_t number, bool intact)
+{
+    frame_receipts& receipts = d_link.receipts;
+    const int32_t ahead = receipts.heard ? serial_distance(number, receipts.newest) : 1;
+    if (ahead > 0) {
+        const bool overlaps = ahead < frame_receipts::span;
+        receipts = {number, overlaps ? receipts.heard << ahead : 0,
+                    overlaps ? receipts.intact << ahead : 0};
+    }
+    if (const uint32_t age = receipts.newest - number; age < frame_receipts::span) {
+        receipts.heard |= 1U << age;
+        receipts.intact |= intact ? 1U << age : 0;
+    }
+    return ahead > 0;
+}
+
+void arq_protocol::measure_snr(double snr_db)
+{
+    // One frame's estimate is good to some tenths of a dB, so a step of 3 dB is real.
+    constexpr double real_step_db = 3, weight = 0.25;
+    if (std::isnan(snr_db))
+        return;
+    snr_db = std::clamp(snr_db, -100.0, 100.0);
+    const double step = snr_db - d_snr_db.value_or(never);
+    d_snr_db = std::abs(step) > real_step_db ? snr_db : snr_db - (1 - weight) * step;
+}
+
+void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
+{
+    // The peer may have taken a stranger's damaged frame for one that we have yet to
+    // send.
+    if (!receipts.heard || serial_distance(receipts.newest, d_next_number) >= 0)
+        return;
+    // A radio keeps frames in order, so each one up to the newest has met its fate.
+    for (auto& frames = d_link.unanswered;
+         !frames.empty() && serial_distance(receipts.newest, frames.front().number) >= 0;
+         frames.pop_front()) {
+        const sent_frame& frame = frames.front();
+        const uint32_t age = receipts.newest - frame.number;
+        const uint32_t bit = age < frame_receipts::span ? 1U << age : 0;
+        d_link.polls_unanswered = 0;
+        if (age == 0) {
+            // Smoothed as in RFC 6298.
+            const double sample = std::max(0.0, now - frame.ended_at);
+            d_round_trip = 0.875 * d_round_trip.value_or(sample) + 0.125 * sample;
+        }
+        if (frame.ranges.empty())
+            continue;
+        if ((receipts.heard & bit) && frame.snr_db)
+            d_chooser.learn(frame.rung, *frame.snr_db, receipts.intact & bit);
+        if (receipts.intact & bit)
+            continue;
+        bool repeated = false;
+        for (const byte_range& range : frame.ranges)
+            repeated |= d_sender.repeat(range);
+        d_counts.repeats += repeated;
+    }
+}
+
+//! Not while the receipts are overdue: the peer may be gone, or the rung out of date.
+bool arq_protocol::may_send_data(double now) const
+{
+    const double patience =
+        3 * d_round_trip.value_or(usual_round_trip) + 2 * d_longest_frame_seconds;
+    return connected() && d_sender.has_data() &&
+           (d_link.unanswered.empty() ||
+            now < d_link.unanswered.front().ended_at + patience);
+}
+
+//! Restarts that cross can leave the two stations in different connections.
+double arq_protocol::hello_due(double now) const
+{
+    const bool astray = d_link.heard_other_session && !hears_peer(now);
+    return !connected() || astray ? d_hello_at + keepalive_seconds : never;
+}
+
+bool arq_protocol::hears_peer(double now) const
+{
+    return connected() &&
+           now < d_link.heard_at + silent_seconds + 2 * d_longest_frame_seconds;
+}
+
+//! The air is ours, so polls need not wait for a timeout: a lost last frame shows sooner.
+double arq_protocol::poll_due() const
+{
+    if (!d_sender.awaits_confirmation() && d_link.unanswered.empty())
+        return never;
+    const double pause =
+        std::max(shortest_poll_pause, d_round_trip.value_or(usual_round_trip) / 2);
+    const double backoff = std::pow(1.5, std::min(d_link.polls_unanswered, 16));
+    return d_asked_until + std::min(pause * backoff, keepalive_seconds);
+}
+
+double arq_protocol::next_due(double now) const
+{
+    if (d_asking_session || d_link.owes_receipt || may_send_data(now))
+        return now;
+    const double keepalive = connected() ? d_sent_until + keepalive_seconds : never;
+    return std::max(now, std::min({hello_due(now), poll_due(), keepalive}));
+}
+
+std::optional<outgoing_frame> arq_protocol::next_frame(double now)
+{
+    d_sender.expire(now);
+    if (next_due(now) > now)
+        return std::nullopt;
+    if (d_asking_session)
+        return hello(std::exchange(d_asking_session, 0), now);
+    if (hello_due(now) <= now)
+        return hello(0, now);
+    if (may_send_data(now))
+        return traffic(arq_kind::traffic, true, now);
+    return traffic(poll_due() <= now ? arq_kind::poll : arq_kind::traffic, false, now);
+}
+
+arq_frame arq_protocol::begin_frame(arq_kind kind) const
+{
+    arq_frame frame;
+    frame.kind = kind;
+    frame.source = static_cast<uint8_t>(d_options.address);
+    frame.destination = static_cast<uint8_t>(d_options.peer);
+    frame.snr_db = d_snr_db.value_or(-100);
+    return frame;
+}
+
+outgoing_frame arq_protocol::hello(uint32_t answered_session, double now)
+{
+    arq_frame frame = begin_frame(arq_kind::hello);
+    frame.source_session = d_offered_session;
+    frame.destination_session = answered_session;
+    outgoing_frame result = finish_frame(frame, d_chooser.most_robust(), now);
+    d_hello_at = d_sent_until;
+    return result;
+}
+
+outgoing_frame arq_protocol::traffic(arq_kind kind, bool with_data, double now)
+{
+    const size_t rung = with_data ? d_chooser.best() : d_chooser.most_robust();
+    arq_frame frame = begin_frame(kind);
+    frame.source_session = d_link.own_session;
+    frame.destination_session = d_link.peer_session;
+    frame.receipts = d_link.receipts;
+    frame.delivered = d_link.receiver.delivered();
+    frame.base = d_sender.base();
+    if (with_data)
+        frame.segments =
+            d_sender.take(d_ladder[rung].payload_bytes - arq_frame::header_bytes);
+    d_link.owes_receipt = false;
+    outgoing_frame result = finish_frame(frame, rung, now);
+    if (!with_data && kind != arq_kind::poll)
+        return result;
+
+    d_asked_until = d_sent_until;
+    d_counts.data_frames_sent += with_data;
+    d_link.polls_unanswered += !with_data;
+    // While the peer is gone, only the latest polls are worth remembering.
+    if (!with_data && d_link.polls_unanswered > frame_receipts::span &&
+        d_link.unanswered.back().ranges.empty()) {
+        d_link.unanswered.pop_back();
+        --d_link.polls_unanswered;
+    }
+    sent_frame& record = d_link.unanswered.emplace_back(
+        sent_frame{result.number, rung, d_chooser.snr_db(), d_sent_until, {}});
+    for (const stream_segment& segment : frame.segments)
+        record.ranges.push_back(d_sender.range_of(segment));
+    return result;
+}
+
+outgoing_frame arq_protocol::finish_frame(const arq_frame& frame, size_t rung, double now)
+{
+    outgoing_frame result{rung, d_next_number++, pack_arq_frame(frame)};
+    d_sent_until =
+        std::max(now, d_sent_until) + d_ladder[rung].air_seconds(result.payload.size());
+    ++d_counts.frames_sent;
+    return result;
+}
+
+std::map<std::string, double> arq_protocol::statistics(double now) const
+{
+    const bool alive = hears_peer(now);
+    const auto while_alive = [&](std::optional<double> value) {
+        return alive && value ? *value : std::nan("");
+    };
+    return {{"connected", alive},
+            {"connections", d_counts.connections},
+            {"rung", d_chooser.best()},
+            {"snr_db", while_alive(d_snr_db)},
+            {"peer_snr_db", while_alive(d_chooser.snr_db())},
+            {"round_trip", while_alive(d_round_trip)},
+            {"backlog", d_sender.backlog_seconds(now)},
+            {"packets_offered", d_counts.packets_offered},
+            {"packets_confirmed", d_sender.packets_confirmed()},
+            {"bytes_confirmed", d_sender.bytes_confirmed()},
+            {"packets_given_up", d_counts.packets_given_up},
+            {"packets_delivered", d_counts.packets_delivered},
+            {"bytes_delivered", d_counts.bytes_delivered},
+            {"frames_sent", d_counts.frames_sent},
+            {"data_frames_sent", d_counts.data_frames_sent},
+            {"repeats", d_counts.repeats},
+            {"frames_received", d_counts.frames_received},
+            {"frames_damaged", d_counts.frames_damaged},
+            {"frames_ignored", d_counts.frames_ignored}};
+}
+
+} // namespace gr::mrimci
