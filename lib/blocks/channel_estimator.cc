@@ -18,27 +18,41 @@ public:
     }
 
 private:
+    const float* loss_in(const entries& meta, const frame_header& header) const
+    {
+        const pmt::pmt_t loss = meta.find(MRIMCI_KEY("loss"));
+        size_t size = format().shape(header.length).symbols() * grid().band_size;
+        if (loss && (!pmt::is_f32vector(loss) || pmt::length(loss) != size))
+            reject("a frame with a loss tag of the wrong form; allowed: that of "
+                   "frame_synchronizer");
+        return loss ? pmt::f32vector_elements(loss, size) : nullptr;
+    }
+
     void process(const packet& in) override
     {
         frame_report report =
             report_of(in, [this](const auto*, const frame_header& header) {
-                return channel_tracker::samples(grid(), format().shape(header.length));
+                return frame_samples::count(grid(), format().shape(header.length));
             });
+        report.antennas = report.ports = 1;
+        const frame_samples samples{
+            in.items<cfloat>(), loss_in(in.meta, report.header),
+            static_cast<float>(in.meta.real(MRIMCI_KEY("interference")).value_or(0))};
         const size_t size = symbol_carriers(report.header);
         queue(size);
-        const auto write = [&](size_t symbol, const cfloat* y, const cfloat* h) {
+        const auto write = [&](size_t symbol, const combined_symbol& carriers) {
             for (size_t port = 0; port < 2; ++port) {
                 cfloat* out = queued<cfloat>(port) + symbol * grid().fft;
                 std::fill_n(out, grid().centred_start(), 0);
-                std::fill(
-                    std::copy_n(port ? h : y, grid().span, out + grid().centred_start()),
-                    out + grid().fft, 0);
+                std::fill(std::copy_n(port ? carriers.h : carriers.y, grid().span,
+                                      out + grid().centred_start()),
+                          out + grid().fft, 0);
             }
         };
         const bool details = has_listeners(MRIMCI_KEY("frames"));
-        const float noise_var = d_equalizer.run(format(), in.items<cfloat>(),
-                                                d_headers.known_symbols(report.header),
-                                                details, std::ref(write), report);
+        const float noise_var =
+            d_equalizer.run(format(), &samples, d_headers.known_symbols(report.header),
+                            details, std::ref(write), report);
         if (details)
             message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(report));
         report.details = {};

@@ -35,7 +35,7 @@ std::vector<T> vector_in(const entries& dict, const pmt::pmt_t& key,
 
 entries::entries(pmt::pmt_t dict)
 {
-    d_pairs.reserve(24); // a frame report fits
+    d_pairs.reserve(28); // a frame report fits
     for (; pmt::is_pair(dict); dict = pmt::cdr(dict))
         if (const pmt::pmt_t entry = pmt::car(dict); pmt::is_pair(entry))
             d_pairs.emplace_back(pmt::car(entry), pmt::cdr(entry));
@@ -100,6 +100,10 @@ pmt::pmt_t report_to_dict(const frame_report& report)
         add(MRIMCI_KEY("equalized"),
             pmt::init_c32vector(details.equalized.size(), details.equalized));
     }
+    add(MRIMCI_KEY("ports"), pmt::from_long(static_cast<long>(report.ports)));
+    add(MRIMCI_KEY("antennas"), pmt::from_long(static_cast<long>(report.antennas)));
+    add(MRIMCI_KEY("interference_db"), pmt::from_double(report.interference_db));
+    add(MRIMCI_KEY("doppler"), pmt::from_double(report.doppler));
     add(MRIMCI_KEY("clock_ppm"), pmt::from_double(report.clock_ppm));
     add(MRIMCI_KEY("carrier_offset"), pmt::from_double(report.carrier_offset));
     add(MRIMCI_KEY("level_db"), pmt::from_double(report.level_db));
@@ -153,6 +157,12 @@ frame_report report_from_dict(const pmt::pmt_t& message)
     report.level_db = dict.real(MRIMCI_KEY("level_db")).value_or(0);
     report.carrier_offset = dict.real(MRIMCI_KEY("carrier_offset")).value_or(0);
     report.clock_ppm = dict.real(MRIMCI_KEY("clock_ppm")).value_or(0);
+    report.doppler = dict.real(MRIMCI_KEY("doppler")).value_or(0);
+    report.interference_db =
+        dict.real(MRIMCI_KEY("interference_db")).value_or(report.interference_db);
+    report.antennas = dict.integer(MRIMCI_KEY("antennas"), 1, 4).value_or(1);
+    report.ports = dict.integer(MRIMCI_KEY("ports"), 1, 4).value_or(1);
+    report.header.version = report.ports > 1 ? 2 : 1;
     report.details = {
         vector_in<uint8_t>(dict, MRIMCI_KEY("raw_bits"), pmt::is_u8vector),
         vector_in<std::complex<float>>(dict, MRIMCI_KEY("response"), pmt::is_c32vector),

@@ -17,7 +17,9 @@ class receiver_impl : public receiver, public delivering_block<queued_block>
 public:
     receiver_impl(const std::vector<link_settings>& settings,
                   const receiver_options& options)
-        : gr::block("receiver", streams<gr_complex>(), optional_bytes()),
+        : gr::block("receiver",
+                    streams<gr_complex>(in_range("antennas", options.antennas, 1, 4)),
+                    optional_bytes()),
           d_link(
               settings, [this](const frame_report& report) { deliver(report); }, options),
           d_first(settings.front())
@@ -57,9 +59,12 @@ private:
                 uint64_t offset) override
     {
         get_tags_in_range(d_tags, 0, offset, offset + count);
+        std::array<const gr_complex*, 4> antennas{};
+        for (size_t port = 0; port < inputs.size(); ++port)
+            antennas[port] = static_cast<const gr_complex*>(inputs[port]);
         run([&] {
             d_link.set_details(wants_details());
-            d_link.push(static_cast<const gr_complex*>(inputs[0]), count);
+            d_link.push_antennas(antennas.data(), count);
         });
         return count;
     }
@@ -74,17 +79,25 @@ private:
         run([this] { d_link.flush(); });
     }
 
+    void count_overflows()
+    {
+        const std::lock_guard lock(d_totals_mutex);
+        const uint64_t before = d_overflows.samples_lost;
+        d_overflows.read(d_tags);
+        d_tags.clear();
+        d_link.add_missed_samples(d_overflows.samples_lost - before);
+    }
+
     //! The totals have their own lock, so that reading them never waits for decoding.
     template <class Step>
     void run(Step step)
     {
         {
             const std::lock_guard lock(d_link_mutex);
+            count_overflows();
             step();
             const std::lock_guard totals_lock(d_totals_mutex);
             d_totals = d_link.statistics();
-            d_overflows.read(d_tags);
-            d_tags.clear();
         }
         const auto now = std::chrono::steady_clock::now();
         if (now >= d_stats_due && has_listeners(MRIMCI_KEY("stats"))) {
@@ -106,10 +119,10 @@ private:
 
 receiver::sptr receiver::make(const std::vector<link_settings>& settings,
                               const std::string& detector, int iterations,
-                              double max_offset, int threads)
+                              double max_offset, int threads, int antennas)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        settings, receiver_options{detector, iterations, max_offset, threads});
+        settings, receiver_options{detector, iterations, max_offset, threads, antennas});
 }
 
 } // namespace gr::mrimci

@@ -4,13 +4,19 @@
 #include "blocks/ports.h"
 #include "blocks/sending.h"
 #include "link/format/frame_format.h"
+#include "modulation/space_time/space_time.h"
 
 namespace gr::mrimci {
 
 class stage_format
 {
 public:
-    explicit stage_format(const link_settings& settings) : d_format(settings) {}
+    explicit stage_format(const link_settings& settings) : d_format(settings)
+    {
+        if (settings.streams > 1 || is_space_time(settings.scheme))
+            reject("the stage blocks carry one stream of an OFDM scheme; for space-time "
+                   "schemes and streams=2, use the blocks transmitter and receiver");
+    }
 
 protected:
     const frame_format& format() const { return d_format; }

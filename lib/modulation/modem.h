@@ -13,6 +13,7 @@ class modem
 {
 public:
     modem(std::string name, const scheme_definition& definition);
+    virtual ~modem() = default;
 
     const std::string& name() const { return d_name; }
     //! Equal for schemes that send the same signal, wherever their tables are stored.
@@ -29,9 +30,10 @@ public:
 
     //! Throws if the detector cannot serve this scheme.
     void check(detector_kind kind) const;
-    void detect(const observations& in, detector_kind kind, float noise_var,
-                uint8_t* bits) const;
-    void demap(const observations& in, const soft_request& request, float* llrs) const;
+    virtual void detect(const observations& in, detector_kind kind, float noise_var,
+                        uint8_t* bits) const;
+    virtual void demap(const observations& in, const soft_request& request,
+                       float* llrs) const;
 
     //! Does, or undoes, the coordinate interleaving of whole subblocks (not planes).
     void swap_coordinates(cfloat* subblocks, size_t count) const;

@@ -15,6 +15,9 @@ struct observations {
     const cfloat* y;
     const cfloat* h;
     size_t count;
+    //! Only for space-time codes that send I and Q from different ports: see
+    //! link_scheme.h.
+    const float* couplings = nullptr;
 };
 
 //! Transposes 2 × 2 items, with two loads and two stores.

@@ -4,6 +4,8 @@
 
 #include <volk/volk.h>
 
+#include <algorithm>
+
 namespace gr::mrimci {
 
 cfloat correlate(const band& a, const band& b)
@@ -14,6 +16,13 @@ cfloat correlate(const band& a, const band& b)
 }
 
 float energy(const band& a) { return correlate(a, a).real(); }
+
+float strongest_carrier(const band& a)
+{
+    uint32_t index = 0;
+    volk_32fc_index_max_32u(&index, const_cast<cfloat*>(a.data()), a.size());
+    return std::norm(a[index]);
+}
 
 void multiply(const band& a, const band& b, band& out)
 {
@@ -33,6 +42,8 @@ void scale(band& values, cfloat factor)
 void carrier_ramp(const numerology& grid, double slope, band& out)
 {
     make_ramp(slope * grid.lowest, slope, grid.band_size, out.data());
+    for (size_t first = grid.band_size; first < out.size(); first += grid.band_size)
+        std::copy_n(out.begin(), grid.band_size, &out[first]);
 }
 
 } // namespace gr::mrimci

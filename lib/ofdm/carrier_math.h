@@ -8,13 +8,15 @@ namespace gr::mrimci {
 //! Σ a × conj(b)
 cfloat correlate(const band& a, const band& b);
 float energy(const band& a);
+//! The largest |a|².
+float strongest_carrier(const band& a);
 
 //! `out` may be one of the inputs.
 void multiply(const band& a, const band& b, band& out);
 void multiply_conjugate(const band& a, const band& b, band& out);
 void scale(band& values, cfloat factor);
 
-//! exp(j × slope × carrier) for each carrier of a band.
+//! exp(j × slope × carrier) for each carrier, repeated if `out` holds several bands.
 void carrier_ramp(const numerology& grid, double slope, band& out);
 
 //! The phase slope per carrier of a path that is `delay` samples late.

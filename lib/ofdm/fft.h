@@ -21,6 +21,7 @@ public:
     fft(size_t size, direction way, bool measured = false);
 
     cfloat* in() { return d_in.data(); }
+    cfloat* out() { return d_out.data(); }
     const cfloat* out() const { return d_out.data(); }
     const cfloat* execute();
     //! The same on other input, which is copied only if FFTW cannot read it where it is.

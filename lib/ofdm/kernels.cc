@@ -30,22 +30,29 @@ void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
         store_complex(times(first, broadcast(cfloat(offset))), out + i);
 }
 
-void derotate_kernel(const cfloat* in, const cfloat& offset, const rotation& by,
-                     size_t count, cfloat* out)
+void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
+                     const rotation& by, size_t count, cfloat* out)
 {
-    const complexes level = broadcast(offset);
+    const complexes level = broadcast(dc);
+    const complexes mirror = broadcast(image);
+    const bool balanced = image == cfloat(0);
     const cfloat* ramp = by.ramp;
     cdouble turn = by.turn;
     for (size_t first = 0; first < count; first += by.length, turn *= by.leap) {
         const size_t end = std::min(first + by.length, count);
         const complexes common = broadcast(cfloat(turn));
         size_t i = first;
-        for (; i + lanes <= end; i += lanes)
-            store_complex(times(minus(load_complex(in + i), level),
-                                times(load_complex(ramp + i - first), common)),
+        for (; i + lanes <= end; i += lanes) {
+            complexes x = minus(load_complex(in + i), level);
+            if (!balanced)
+                x = minus(x, times_conjugate(mirror, x));
+            store_complex(times(x, times(load_complex(ramp + i - first), common)),
                           out + i);
-        for (; i < end; ++i)
-            out[i] = (in[i] - offset) * (ramp[i - first] * cfloat(turn));
+        }
+        for (; i < end; ++i) {
+            const cfloat x = in[i] - dc;
+            out[i] = (x - image * std::conj(x)) * (ramp[i - first] * cfloat(turn));
+        }
     }
 }
 
@@ -60,59 +67,103 @@ void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, siz
     }
 }
 
-//! Calls visit(symbol, channel) along a line, for one vector of carriers.
-template <class Load, class Visit>
-HWY_INLINE void walk(const channel_line& line, size_t symbols, const Load& load,
-                     const Visit& visit)
+void correlate_products_kernel(const cfloat* x, size_t lag, const cfloat* known,
+                               size_t count, product_sums* sums)
 {
-    const complexes from = load(line.from);
-    const complexes change = minus(load(line.to), from);
-    const complexes step = load(line.step);
-    complexes ramp = load(line.ramp);
-    floats share = hn::Set(df, line.first_share);
-    const floats share_step = hn::Set(df, line.share_step);
-    for (size_t symbol = 0; symbol < symbols; ++symbol) {
-        visit(symbol, times(plus_scaled(from, change, share), ramp));
-        ramp = times(ramp, step);
-        share = hn::Add(share, share_step);
+    // Two vectors at a time, so that the parity of a lane is fixed even with one lane.
+    constexpr size_t step = lanes == 1 ? 2 : lanes;
+    HWY_ALIGN float parts[3][step];
+    for (size_t first = 0; first < step; first += lanes) {
+        complexes match = broadcast(0);
+        floats power = hn::Zero(df);
+        for (size_t i = first; i < count; i += step) {
+            const complexes term = times_conjugate(
+                times_conjugate(load_complex(x + i + lag), load_complex(x + i)),
+                load_complex(known + i));
+            match = plus(match, term);
+            power = hn::Add(power, power_of(term));
+        }
+        hn::Store(match.re, df, parts[0] + first);
+        hn::Store(match.im, df, parts[1] + first);
+        hn::Store(power, df, parts[2] + first);
+    }
+    product_sums total{};
+    for (size_t lane = 0; lane < step; lane += 2) {
+        for (size_t parity = 0; parity < 2; ++parity) {
+            total.match[parity] +=
+                cfloat(parts[0][lane + parity], parts[1][lane + parity]);
+            total.power[parity] += parts[2][lane + parity];
+        }
+    }
+    *sums = total;
+}
+
+void interpolate_channel_kernel(const channel_model& model, size_t count, size_t symbols,
+                                cfloat* out)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes step = load_complex(model.step + i);
+        complexes ramp = load_complex(model.ramp + i);
+        if (model.row_count == 1) {
+            complexes h = times(load_complex(model.rows[0] + i), ramp);
+            for (size_t symbol = 0; symbol < symbols; ++symbol, h = times(h, step))
+                store_complex(times(h, broadcast(model.turns[symbol])),
+                              out + symbol * count + i);
+            continue;
+        }
+        std::array<complexes, channel_model::most_rows> rows;
+        for (size_t row = 0; row < rows.size(); ++row)
+            rows[row] =
+                row < model.row_count ? load_complex(model.rows[row] + i) : broadcast(0);
+        for (size_t symbol = 0; symbol < symbols; ++symbol, ramp = times(ramp, step)) {
+            complexes h = broadcast(0);
+            for (size_t row = 0; row < rows.size(); ++row)
+                h = plus_scaled(h, rows[row], hn::Set(df, model.weights[symbol][row]));
+            store_complex(times(h, times(ramp, broadcast(model.turns[symbol]))),
+                          out + symbol * count + i);
+        }
     }
 }
 
-void interpolate_channel_kernel(const channel_line& line, const cfloat* turns,
-                                size_t count, size_t symbols, cfloat* out)
+float match_pilots_kernel(const cfloat* received, const cfloat* expected,
+                          const float* weights, size_t count, size_t symbols,
+                          pilot_match* matches)
+{
+    floats total = hn::Zero(df);
+    for (size_t symbol = 0, i = 0; symbol < symbols; ++symbol) {
+        complexes correlation = broadcast(0);
+        floats energy = hn::Zero(df);
+        for (; i < (symbol + 1) * count; i += lanes) {
+            const complexes y = load_complex(received + i);
+            const complexes h = load_complex(expected + i);
+            const floats weight = hn::LoadU(df, weights + i);
+            correlation = plus_scaled(correlation, times_conjugate(y, h), weight);
+            energy = hn::MulAdd(hn::Add(power_of(y), power_of(h)), weight, energy);
+            total = hn::MulAdd(power_of(h), weight, total);
+        }
+        matches[symbol] = {{lane_sum(correlation.re), lane_sum(correlation.im)},
+                           lane_sum(energy)};
+    }
+    return lane_sum(total);
+}
+
+float capped_sum_kernel(const float* values, float cap, const float* weights,
+                        size_t count)
+{
+    floats sum = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes)
+        sum = hn::MulAdd(hn::Min(hn::LoadU(df, values + i), hn::Set(df, cap)),
+                         hn::LoadU(df, weights + i), sum);
+    return lane_sum(sum);
+}
+
+void add_squared_error_kernel(const cfloat* a, const cfloat* b, float weight,
+                              size_t count, float* sum)
 {
     for (size_t i = 0; i < count; i += lanes)
-        walk(
-            line, symbols,
-            [i](const cfloat* values) HWY_ATTR { return load_complex(values + i); },
-            [=](size_t symbol, const complexes& h) HWY_ATTR {
-                store_complex(times(h, broadcast(turns[symbol])),
-                              out + symbol * count + i);
-            });
-}
-
-float correlate_pilots_kernel(const channel_line& line, const pilot_list& pilots,
-                              const cfloat* carriers, size_t count, size_t symbols,
-                              cfloat* sums)
-{
-    floats power = hn::Zero(df);
-    for (size_t i = 0; i < pilots.offsets.size(); i += lanes) {
-        const ints offsets = hn::LoadU(di, &pilots.offsets[i]);
-        const complexes sent = load_complex(&pilots.values[i]);
-        const auto gather = [&](const cfloat* values) HWY_ATTR {
-            const auto* parts = reinterpret_cast<const float*>(values);
-            return complexes{hn::GatherIndex(df, parts, offsets),
-                             hn::GatherIndex(df, parts + 1, offsets)};
-        };
-        walk(line, symbols, gather, [&](size_t symbol, const complexes& h) HWY_ATTR {
-            const complexes expected = times(h, sent);
-            const complexes match =
-                times_conjugate(gather(carriers + symbol * count), expected);
-            power = hn::Add(power, times_conjugate(expected, expected).re);
-            sums[symbol] += cfloat(lane_sum(match.re), lane_sum(match.im));
-        });
-    }
-    return lane_sum(power);
+        hn::StoreU(hn::MulAdd(power_of(minus(load_complex(a + i), load_complex(b + i))),
+                              hn::Set(df, weight), hn::LoadU(df, sum + i)),
+                   df, sum + i);
 }
 
 void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,
@@ -187,7 +238,10 @@ HWY_EXPORT(make_ramp_kernel);
 HWY_EXPORT(derotate_kernel);
 HWY_EXPORT(add_correlation_kernel);
 HWY_EXPORT(interpolate_channel_kernel);
-HWY_EXPORT(correlate_pilots_kernel);
+HWY_EXPORT(correlate_products_kernel);
+HWY_EXPORT(match_pilots_kernel);
+HWY_EXPORT(capped_sum_kernel);
+HWY_EXPORT(add_squared_error_kernel);
 HWY_EXPORT(combine_rows_kernel);
 HWY_EXPORT(scale_and_clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
@@ -197,10 +251,10 @@ void make_ramp(double phase, double step, size_t count, cfloat* out)
     HWY_DYNAMIC_DISPATCH(make_ramp_kernel)(phase, step, count, out);
 }
 
-void derotate(const cfloat* in, const cfloat& offset, const rotation& by, size_t count,
-              cfloat* out)
+void derotate(const cfloat* in, const cfloat& dc, const cfloat& image, const rotation& by,
+              size_t count, cfloat* out)
 {
-    HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, offset, by, count, out);
+    HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, dc, image, by, count, out);
 }
 
 void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
@@ -209,17 +263,36 @@ void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t cou
     HWY_DYNAMIC_DISPATCH(add_correlation_kernel)(a, b, weight, count, sum);
 }
 
-void interpolate_channel(const channel_line& line, const cfloat* turns, size_t count,
-                         size_t symbols, cfloat* out)
+product_sums correlate_products(const cfloat* x, size_t lag, const cfloat* known,
+                                size_t count)
 {
-    HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)(line, turns, count, symbols, out);
+    product_sums sums;
+    HWY_DYNAMIC_DISPATCH(correlate_products_kernel)(x, lag, known, count, &sums);
+    return sums;
 }
 
-float correlate_pilots(const channel_line& line, const pilot_list& pilots,
-                       const cfloat* carriers, size_t count, size_t symbols, cfloat* sums)
+void interpolate_channel(const channel_model& model, size_t count, size_t symbols,
+                         cfloat* out)
 {
-    return HWY_DYNAMIC_DISPATCH(correlate_pilots_kernel)(line, pilots, carriers, count,
-                                                         symbols, sums);
+    HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)(model, count, symbols, out);
+}
+
+float match_pilots(const cfloat* received, const cfloat* expected, const float* weights,
+                   size_t count, size_t symbols, pilot_match* matches)
+{
+    return HWY_DYNAMIC_DISPATCH(match_pilots_kernel)(received, expected, weights, count,
+                                                     symbols, matches);
+}
+
+float capped_sum(const float* values, float cap, const float* weights, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(capped_sum_kernel)(values, cap, weights, count);
+}
+
+void add_squared_error(const cfloat* a, const cfloat* b, float weight, size_t count,
+                       float* sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_squared_error_kernel)(a, b, weight, count, sum);
 }
 
 void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,

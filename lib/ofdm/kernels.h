@@ -3,6 +3,8 @@
 
 #include "support/numeric.h"
 
+#include <array>
+
 namespace gr::mrimci {
 
 //! out[i] = exp(j (phase + i step))
@@ -16,37 +18,52 @@ struct rotation {
     cdouble turn, leap;
 };
 
-//! out[i] = (in[i] - offset) × rotation[i], for any count.
-void derotate(const cfloat* in, const cfloat& offset, const rotation& by, size_t count,
-              cfloat* out);
+//! With x = in[i] - dc, out[i] = (x - image × conj(x)) × rotation[i], for any count.
+void derotate(const cfloat* in, const cfloat& dc, const cfloat& image, const rotation& by,
+              size_t count, cfloat* out);
 
 //! sum[i] += a[i] × conj(b[i]) × weight
 void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
                      cfloat* sum);
 
-//! In symbol s, carrier i is (from[i] + share (to[i] - from[i])) × ramp[i] × step[i]^s,
-//! with share = first_share + s × share_step.
-struct channel_line {
-    const cfloat *from, *to, *ramp, *step;
-    float first_share, share_step;
+//! With d = x[i + lag] × conj(x[i]): Σ d × conj(known[i]) and Σ |d × known[i]|², over
+//! even and over odd i.
+struct product_sums {
+    std::array<cfloat, 2> match;
+    std::array<float, 2> power;
+};
+product_sums correlate_products(const cfloat* x, size_t lag, const cfloat* known,
+                                size_t count);
+
+//! In symbol s, carrier i is turns[s] × ramp[i] × step[i]^s × Σ_r weights[s][r]
+//! rows[r][i]. A single row has no weights.
+struct channel_model {
+    static constexpr size_t most_rows = 8;
+    std::array<const cfloat*, most_rows> rows;
+    size_t row_count;
+    const std::array<float, most_rows>* weights;
+    const cfloat *ramp, *step, *turns;
 };
 
-//! Writes `count` carriers for each symbol, times that symbol's turn.
-void interpolate_channel(const channel_line& line, const cfloat* turns, size_t count,
-                         size_t symbols, cfloat* out);
+//! Writes `count` carriers for each symbol.
+void interpolate_channel(const channel_model& model, size_t count, size_t symbols,
+                         cfloat* out);
 
-//! Padded with zeros to whole vectors. Offsets count floats.
-struct pilot_list {
-    static constexpr size_t multiple = vector_bytes / sizeof(float);
-    std::vector<int32_t> offsets;
-    std::vector<cfloat> values;
+struct pilot_match {
+    cfloat correlation; //!< Σ weight × received × conj(expected)
+    float energy;       //!< Σ weight × (|received|² + |expected|²)
 };
 
-//! Adds to each symbol's sum its pilots, times the conjugate of what the line predicts.
-//! Returns the power of all those predictions.
-float correlate_pilots(const channel_line& line, const pilot_list& pilots,
-                       const cfloat* carriers, size_t count, size_t symbols,
-                       cfloat* sums);
+//! For each symbol, which has `count` of each. Returns Σ weight × |expected|² over all.
+float match_pilots(const cfloat* received, const cfloat* expected, const float* weights,
+                   size_t count, size_t symbols, pilot_match* matches);
+
+//! Σ min(values[i], cap) × weights[i]
+float capped_sum(const float* values, float cap, const float* weights, size_t count);
+
+//! sum[i] += |a[i] - b[i]|² × weight
+void add_squared_error(const cfloat* a, const cfloat* b, float weight, size_t count,
+                       float* sum);
 
 //! out[c] = Σ weights[r] × matrix[r × columns + c], for any number of rows.
 void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,

@@ -47,22 +47,32 @@ struct numerology {
 float pilot_sign(size_t payload_symbol);
 
 //! Where the symbols of a frame lie: preamble, header, then segments of payload, each
-//! followed by a training symbol.
+//! followed by training. With several ports, training also comes before the first.
 struct frame_shape {
-    static constexpr size_t segment = 16;
+    static constexpr size_t longest_segment = 16;
 
     size_t known_symbols;
     size_t payload_symbols;
+    size_t segment = longest_segment;
+    size_t ports = 1;
 
+    //! Two ports share each training symbol.
+    size_t training_symbols() const { return ceil_div(ports, 2); }
     size_t segments() const { return ceil_div(payload_symbols, segment); }
-    size_t symbols() const { return known_symbols + payload_symbols + segments(); }
     size_t payload_position(size_t index) const
     {
-        return known_symbols + index + index / segment;
+        return known_symbols + index +
+               (index / segment + (ports > 1 ? 1 : 0)) * training_symbols();
     }
+    size_t symbols() const
+    {
+        return payload_position(payload_symbols - 1) + 1 + training_symbols();
+    }
+    //! Of the training before segment `index`, or at the end for index = segments().
     size_t training_position(size_t index) const
     {
-        return std::min(known_symbols + (index + 1) * (segment + 1), symbols()) - 1;
+        return std::min(payload_position(index * segment), symbols()) -
+               training_symbols();
     }
 };
 

@@ -8,9 +8,10 @@ namespace gr::mrimci {
 
 void offset_remover::set(const front_end_error& error)
 {
-    d_dc = error.dc;
     d_step = -2 * pi * error.carrier_offset / static_cast<double>(d_ramp.size());
-    make_ramp(0, d_step, d_ramp.size(), d_ramp.data());
+    if (error.carrier_offset != d_error.carrier_offset)
+        make_ramp(0, d_step, d_ramp.size(), d_ramp.data());
+    d_error = error;
 }
 
 void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
@@ -20,7 +21,8 @@ void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
     const cdouble turn = std::polar(1.0, d_step * static_cast<double>(position));
     const cdouble leap =
         count > size ? std::polar(1.0, d_step * static_cast<double>(size)) : 1;
-    derotate(in, d_dc, {d_ramp.data(), size, turn, leap}, count, out);
+    derotate(in, d_error.dc, d_error.image, {d_ramp.data(), size, turn, leap}, count,
+             out);
 }
 
 } // namespace gr::mrimci

@@ -8,20 +8,21 @@ namespace gr::mrimci {
 struct front_end_error {
     double carrier_offset = 0; //!< in subcarriers
     cfloat dc = 0;
+    cfloat image = 0; //!< IQ imbalance: the samples are x + image × conj(x)
 };
 
-//! Removes DC and the carrier offset from a run of samples.
+//! Removes DC, IQ imbalance and the carrier offset from a run of samples.
 class offset_remover
 {
 public:
-    explicit offset_remover(const numerology& grid) : d_ramp(grid.fft) {}
+    explicit offset_remover(const numerology& grid) : d_ramp(grid.fft, 1) {}
 
     void set(const front_end_error& error);
     //! The phase is zero `position` samples before `in`.
     void apply(const cfloat* in, ptrdiff_t position, size_t count, cfloat* out) const;
 
 private:
-    cfloat d_dc = 0;
+    front_end_error d_error;
     double d_step = 0;
     aligned_vector<cfloat> d_ramp;
 };

@@ -66,6 +66,22 @@ HWY_INLINE complexes broadcast(cfloat value)
 
 HWY_INLINE float lane_sum(floats value) { return hn::GetLane(hn::SumOfLanes(df, value)); }
 
+HWY_INLINE complexes plus(const complexes& a, const complexes& b)
+{
+    return {hn::Add(a.re, b.re), hn::Add(a.im, b.im)};
+}
+
+HWY_INLINE complexes scaled(const complexes& a, floats scale)
+{
+    return {hn::Mul(a.re, scale), hn::Mul(a.im, scale)};
+}
+
+//! |a|²
+HWY_INLINE floats power_of(const complexes& a)
+{
+    return hn::MulAdd(a.im, a.im, hn::Mul(a.re, a.re));
+}
+
 HWY_INLINE complexes minus(const complexes& a, const complexes& b)
 {
     return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)};

@@ -131,10 +131,10 @@ void bind_ldpc(py::module_& module)
 link_settings checked_settings(const py::object& scheme, const std::string& code,
                                int fft_len, std::optional<int> cp_len,
                                const std::vector<int>& data,
-                               const std::vector<int>& pilots)
+                               const std::vector<int>& pilots, int training, int streams)
 {
     link_settings settings(argument<link_settings>("scheme", scheme).scheme, code,
-                           fft_len, cp_len, data, pilots);
+                           fft_len, cp_len, data, pilots, training, streams);
     const frame_format check(settings);
     return settings;
 }
@@ -143,7 +143,8 @@ py::tuple fields_of(const link_settings& settings)
 {
     return py::make_tuple(settings.scheme, settings.code, settings.fft_len,
                           settings.cp_len, py::tuple(py::cast(settings.data_carriers)),
-                          py::tuple(py::cast(settings.pilot_carriers)));
+                          py::tuple(py::cast(settings.pilot_carriers)), settings.training,
+                          settings.streams);
 }
 
 void bind_settings(py::module_& module)
@@ -154,13 +155,21 @@ void bind_settings(py::module_& module)
                          "fft_len/8 unless given."),
                      &checked_settings, "scheme"_a = "mrim", "code"_a = "none",
                      "fft_len"_a = 128, "cp_len"_a = py::none(),
-                     "data_carriers"_a = py::tuple(), "pilot_carriers"_a = py::tuple())
+                     "data_carriers"_a = py::tuple(), "pilot_carriers"_a = py::tuple(),
+                     "training"_a = 16, "streams"_a = 1)
         .def_readonly("scheme", &link_settings::scheme)
         .def_readonly("code", &link_settings::code)
         .def_readonly("fft_len", &link_settings::fft_len)
         .def_readonly("cp_len", &link_settings::cp_len)
         .def_readonly("data_carriers", &link_settings::data_carriers)
         .def_readonly("pilot_carriers", &link_settings::pilot_carriers)
+        .def_readonly("training", &link_settings::training)
+        .def_readonly("streams", &link_settings::streams)
+        .def_property_readonly(
+            "ports",
+            [](const link_settings& self) {
+                return make_link_scheme(self.scheme, self.streams).ports;
+            })
         .def("__reduce__",
              [](const link_settings& self) {
                  return py::make_tuple(py::type::of<link_settings>(), fields_of(self));
@@ -174,9 +183,10 @@ void bind_settings(py::module_& module)
         .def("__hash__",
              [](const link_settings& self) { return py::hash(fields_of(self)); })
         .def("__repr__", [](const link_settings& self) {
-            return py::str("link_settings({!r}, {!r}, {}, {}, {}, {})")
+            return py::str("link_settings({!r}, {!r}, {}, {}, {}, {}, {}, {})")
                 .format(self.scheme, self.code, self.fft_len, self.cp_len,
-                        self.data_carriers, self.pilot_carriers);
+                        self.data_carriers, self.pilot_carriers, self.training,
+                        self.streams);
         });
     define_function(
         module, "noise_voltage",

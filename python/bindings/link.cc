@@ -17,16 +17,24 @@ class collecting_receiver
 {
 public:
     collecting_receiver(const py::object& settings, const std::string& detector,
-                        int iterations, double max_offset, int threads)
+                        int iterations, double max_offset, int threads, int antennas)
         : d_link(argument<std::vector<link_settings>>("settings", settings),
                  [this](const frame_report& report) { d_reports.push_back(report); },
-                 {detector, iterations, max_offset, threads})
+                 {detector, iterations, max_offset, threads, antennas}),
+          d_antennas(antennas)
     {
     }
 
+    //! Several antennas come as rows.
     py::list push(const array<cfloat>& samples)
     {
-        return frames_of([&] { d_link.push(samples.data(), samples.size()); });
+        if (d_antennas > 1 && (samples.ndim() != 2 || samples.shape(0) != d_antennas))
+            reject("the samples need one row for each of the ", d_antennas, " antennas");
+        const py::ssize_t count = samples.size() / d_antennas;
+        std::vector<const cfloat*> rows(d_antennas);
+        for (int antenna = 0; antenna < d_antennas; ++antenna)
+            rows[antenna] = samples.data() + antenna * count;
+        return frames_of([&] { d_link.push_antennas(rows.data(), count); });
     }
     py::list flush()
     {
@@ -52,8 +60,11 @@ private:
                 "kind"_a = name_of(report.header.kind),
                 "sequence"_a = report.header.sequence, "length"_a = report.header.length,
                 "settings_id"_a = report.header.settings_id, "start"_a = report.start,
-                "snr_db"_a = report.snr_db, "carrier_offset"_a = report.carrier_offset,
-                "clock_ppm"_a = report.clock_ppm,
+                "samples"_a = report.samples, "snr_db"_a = report.snr_db,
+                "carrier_offset"_a = report.carrier_offset,
+                "clock_ppm"_a = report.clock_ppm, "level_db"_a = report.level_db,
+                "doppler"_a = report.doppler,
+                "interference_db"_a = report.interference_db,
                 "payload"_a =
                     py::bytes(reinterpret_cast<const char*>(report.payload.data()),
                               report.payload.size())));
@@ -62,6 +73,7 @@ private:
 
     std::vector<frame_report> d_reports;
     link_receiver d_link;
+    int d_antennas;
 };
 
 py::dict describe_link(const link_settings& settings, int64_t length)
@@ -80,9 +92,28 @@ py::dict describe_link(const link_settings& settings, int64_t length)
                     "fft_len"_a = settings.fft_len, "cp_len"_a = settings.cp_len,
                     "data_carriers"_a = format.grid().data_slots.size(),
                     "pilot_carriers"_a = format.grid().pilot_slots.size(),
+                    "training"_a = settings.training, "streams"_a = settings.streams,
+                    "ports"_a = format.ports(), "format"_a = format.version(),
                     "payload_bytes"_a = bytes, "longest_payload"_a = format.longest(),
                     "frame_symbols"_a = format.shape(bytes).symbols(),
                     "frame_samples"_a = format.samples(bytes), "layers"_a = layers);
+}
+
+//! The samples, as a row for each port if there are several, and the count of clipped
+//! values.
+py::tuple written_frame(link_transmitter& link, const std::string& payload,
+                        uint32_t sequence, const std::string& kind)
+{
+    const auto count = static_cast<py::ssize_t>(link.frame_samples(payload.size()));
+    const auto ports = static_cast<py::ssize_t>(link.ports());
+    array<cfloat> samples(ports > 1 ? std::vector{ports, count} : std::vector{count});
+    std::vector<cfloat*> rows(ports);
+    for (py::ssize_t port = 0; port < ports; ++port)
+        rows[port] = samples.mutable_data() + port * count;
+    const size_t clipped =
+        link.write_ports(reinterpret_cast<const uint8_t*>(payload.data()), payload.size(),
+                         sequence, rows.data(), kind_named(kind));
+    return py::make_tuple(samples, clipped);
 }
 
 } // namespace
@@ -92,24 +123,14 @@ void bind_link(py::module_& module)
     py::class_<link_transmitter>(module, "link_transmitter")
         .def(py::init<const link_settings&, double>(), "settings"_a,
              "backoff_db"_a = default_backoff_db)
-        .def(
-            "write",
-            [](link_transmitter& self, const std::string& payload, uint32_t sequence,
-               const std::string& kind) {
-                array<cfloat> samples(
-                    static_cast<py::ssize_t>(self.frame_samples(payload.size())));
-                const size_t clipped = self.write(
-                    reinterpret_cast<const uint8_t*>(payload.data()), payload.size(),
-                    sequence, samples.mutable_data(), kind_named(kind));
-                return py::make_tuple(samples, clipped);
-            },
-            "payload"_a, "sequence"_a = 0, "kind"_a = "packet");
+        .def_property_readonly("ports", &link_transmitter::ports)
+        .def("write", &written_frame, "payload"_a, "sequence"_a = 0, "kind"_a = "packet");
     const receiver_options usual;
     py::class_<collecting_receiver>(module, "link_receiver")
-        .def(py::init<const py::object&, const std::string&, int, double, int>(),
+        .def(py::init<const py::object&, const std::string&, int, double, int, int>(),
              "settings"_a, "detector"_a = usual.detector,
              "iterations"_a = usual.iterations, "max_offset"_a = usual.max_offset,
-             "threads"_a = usual.threads)
+             "threads"_a = usual.threads, "antennas"_a = usual.antennas)
         .def("push", &collecting_receiver::push)
         .def("flush", &collecting_receiver::flush)
         .def("statistics", &collecting_receiver::statistics);

@@ -20,7 +20,7 @@ public:
     static sptr make(const std::vector<link_settings>& settings = {link_settings()},
                      const std::string& detector = "ml",
                      int iterations = default_iterations, double max_offset = 4,
-                     int threads = 1);
+                     int threads = 1, int antennas = 1);
 
     //! Changes the schemes and codes to follow.
     virtual void set_settings(const std::vector<link_settings>& settings) = 0;

@@ -5,7 +5,9 @@
 #include <gnuradio/mrimci/link/link_settings.h>
 
 #include "coding/block_coder.h"
+#include "modulation/space_time/link_scheme.h"
 #include "ofdm/carrier_map.h"
+#include "ofdm/combine/combiner.h"
 
 namespace gr::mrimci {
 
@@ -23,6 +25,12 @@ public:
     const coded_scheme& coding() const { return d_coding; }
     const modem& scheme() const { return d_coding.scheme(); }
     const carrier_map& map() const { return d_map; }
+    size_t ports() const { return d_sent.ports; }
+    size_t streams() const { return d_sent.streams; }
+    //! Whether the detector needs port_couplings().
+    bool coupled() const { return d_sent.coupled; }
+    //! Frame format 2 is for several ports.
+    uint8_t version() const { return ports() > 1 ? 2 : 1; }
     uint16_t id() const { return d_id; }
     //! Equal for settings that send the same signal.
     std::string identity() const;
@@ -38,8 +46,35 @@ public:
     size_t samples(size_t payload_bytes) const;
     frame_header header(size_t payload_bytes, uint32_t sequence, frame_kind kind) const;
 
+    //! Writes one port's share of a payload symbol into a band of zeros.
+    void place(const cfloat* planes, size_t subblocks, size_t symbol, size_t port,
+               cfloat* carriers) const;
+
+    //! What the detector reads of a frame, gathered symbol by symbol.
+    class planes
+    {
+    public:
+        void start(const frame_format& format, size_t subblocks);
+        void collect(size_t symbol, const combined_symbol& in);
+        observations all() const;
+
+    private:
+        const frame_format* d_format = nullptr;
+        size_t d_subblocks = 0;
+        std::vector<cfloat> d_y, d_h;
+        std::vector<float> d_couplings;
+    };
+
 private:
+    //! Where one port's share of a payload symbol lies in the planes.
+    struct share {
+        size_t first_plane, map_symbol;
+    };
+    share share_of(size_t symbol, size_t port) const;
+
     numerology d_grid;
+    size_t d_training;
+    link_scheme d_sent;
     coded_scheme d_coding;
     carrier_map d_map;
     uint16_t d_id;

@@ -10,7 +10,6 @@
 
 namespace gr::mrimci {
 
-constexpr uint8_t format_version = 1;
 using header_bytes = std::array<uint8_t, 13>;
 
 header_bytes pack_header(const frame_header& header);

@@ -45,7 +45,7 @@ void decoder_pool::work(frame_decoder& decoder)
     }
 }
 
-void decoder_pool::submit(found_frame& frame, bool details)
+void decoder_pool::submit(found_frame& frame, wanted_details details)
 {
     collect(d_jobs.size() - 1);
     const std::lock_guard lock(d_mutex);

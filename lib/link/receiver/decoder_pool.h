@@ -21,7 +21,7 @@ public:
     decoder_pool& operator=(const decoder_pool&) = delete;
 
     //! Swaps the frame for a spare one. Waits while the pool is full.
-    void submit(found_frame& frame, bool details);
+    void submit(found_frame& frame, wanted_details details);
     //! Reports the finished frames, and waits until no more than `left` remain.
     void collect(size_t left);
     size_t capacity() const { return d_jobs.size(); }
@@ -29,7 +29,7 @@ public:
 private:
     struct job {
         found_frame frame;
-        bool details = false;
+        wanted_details details;
         bool done = false;
         std::exception_ptr error;
     };

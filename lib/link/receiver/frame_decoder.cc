@@ -11,22 +11,30 @@ decoder_options checked_decoder_options(const format_list& formats,
     return how;
 }
 
-void frame_decoder::decode(found_frame& frame, bool details)
+bool frame_decoder::decode(found_frame& frame, wanted_details details)
 {
     frame_report& report = frame.report;
     if (report.status != frame_status::ok)
-        return;
+        return false;
     const frame_format& format = *frame.format;
-    const size_t subblocks = format.subblocks(report.header.length);
-    cfloat* y_planes = room_for(d_y, subblocks * format.scheme().subcarriers());
-    cfloat* h_planes = room_for(d_h, subblocks * format.scheme().subcarriers());
-    const auto collect = [&](size_t symbol, const cfloat* y, const cfloat* h) {
-        format.map().collect(y, h, symbol, subblocks, y_planes, h_planes);
+    std::array<frame_samples, most_antennas> antennas{};
+    std::transform(frame.antennas.begin(), frame.antennas.end(), antennas.begin(),
+                   [](const clean_frame& one) {
+                       return frame_samples{one.samples.data(),
+                                            one.loss.empty() ? nullptr : one.loss.data(),
+                                            one.interference};
+                   });
+    d_planes.start(format, format.subblocks(report.header.length));
+    const auto collect = [this](size_t symbol, const combined_symbol& in) {
+        d_planes.collect(symbol, in);
     };
-    const float noise_var = d_equalizer.run(format, frame.samples.data(), frame.known,
-                                            details, std::ref(collect), report);
-    d_codec.decode(format.coding(), {y_planes, h_planes, subblocks}, noise_var, d_how,
-                   details, report);
+    const float noise_var = d_equalizer.run(format, antennas.data(), frame.known,
+                                            details.channel, std::ref(collect), report);
+    d_codec.decode(format.coding(), d_planes.all(), noise_var, d_how, details.raw_bits,
+                   report);
+    // A coded frame may pass its CRC although its end is missing.
+    return report.status == frame_status::ok &&
+           (format.coding().code().layers == 0 || d_equalizer.end_was_there());
 }
 
 } // namespace gr::mrimci

@@ -13,6 +13,10 @@ namespace gr::mrimci {
 decoder_options checked_decoder_options(const format_list& formats,
                                         const std::string& detector, int iterations);
 
+struct wanted_details {
+    bool raw_bits = false, channel = false;
+};
+
 class frame_decoder
 {
 public:
@@ -21,14 +25,15 @@ public:
     {
     }
 
-    //! Completes the frame's report.
-    void decode(found_frame& frame, bool details);
+    //! Completes the frame's report. Returns whether the frame was surely there to its
+    //! end.
+    bool decode(found_frame& frame, wanted_details details);
 
 private:
     decoder_options d_how;
     frame_equalizer d_equalizer;
     payload_codec d_codec;
-    std::vector<cfloat> d_y, d_h;
+    frame_format::planes d_planes;
 };
 
 } // namespace gr::mrimci

@@ -1,26 +1,48 @@
-// Follows the channel through a found frame, and adds what it measures to the report.
+// Follows the channel through a found frame, combines the antennas, and adds what it
+// measures to the report.
 #pragma once
 
 #include "link/format/frame_format.h"
-#include "ofdm/channel_tracker.h"
+#include "ofdm/estimate/channel_tracker.h"
+
+#include <deque>
+#include <map>
 
 namespace gr::mrimci {
 
 class frame_equalizer
 {
 public:
-    explicit frame_equalizer(const numerology& grid) : d_grid(grid), d_tracker(grid) {}
+    using symbol_sink = std::function<void(size_t, const combined_symbol&)>;
+
+    explicit frame_equalizer(const numerology& grid) : d_grid(grid) {}
 
     //! Hands each payload symbol to the sink. Returns the noise variance per carrier.
-    float run(const frame_format& format, const cfloat* samples,
-              const std::vector<band>& known, bool details,
-              const channel_tracker::symbol_sink& sink, frame_report& report);
+    //! \param antennas as many as the report names
+    float run(const frame_format& format, const frame_samples* antennas,
+              const std::vector<band>& known, bool details, const symbol_sink& sink,
+              frame_report& report);
+    //! Whether the latest frame's pilots were there up to its end.
+    bool end_was_there() const { return d_end_was_there; }
 
 private:
-    void describe_channel(frame_details& details) const;
+    struct tracker_set {
+        tracker_set(const numerology& grid, size_t ports) : plan(grid, ports) {}
+
+        port_plan plan;
+        std::deque<channel_tracker> trackers;
+    };
+
+    std::deque<channel_tracker>& trackers_for(size_t ports, size_t antennas);
+    void summarise(const std::deque<channel_tracker>& trackers,
+                   const frame_samples* antennas, frame_report& report);
+    void describe_channel(const std::deque<channel_tracker>& trackers,
+                          frame_report& report) const;
 
     const numerology& d_grid;
-    channel_tracker d_tracker;
+    std::map<size_t, tracker_set> d_by_ports;
+    combiner d_combiner;
+    bool d_end_was_there = false;
 };
 
 } // namespace gr::mrimci

@@ -1,10 +1,8 @@
 #include "link/receiver/frame_finder.h"
 
-#include "ofdm/channel_tracker.h"
-#include "ofdm/kernels.h"
+#include "ofdm/estimate/channel_tracker.h"
 #include "support/errors.h"
 
-#include <limits>
 #include <utility>
 
 namespace gr::mrimci {
@@ -14,24 +12,22 @@ namespace {
 constexpr size_t slice = 4096;
 //! If such a frame was cut off, those after it are late by this many samples at most.
 constexpr int64_t short_frame = 1 << 15;
-constexpr int64_t never = std::numeric_limits<int64_t>::max();
+constexpr int64_t never = stream_cleaner::never;
 
 int64_t signed_size(size_t size) { return static_cast<int64_t>(size); }
 
 } // namespace
 
-frame_finder::frame_finder(format_list formats, double max_offset, callback on_frame,
-                           callback decode)
+frame_finder::frame_finder(format_list formats, double max_offset, size_t antennas,
+                           callback on_frame, decoder decode)
     : d_formats(std::move(formats)), d_grid(d_formats.grid()),
-      d_on_frame(std::move(on_frame)), d_decode(std::move(decode)), d_detector(d_grid),
-      d_acquisition(d_grid, in_range("max_offset", max_offset, 0, d_grid.fft / 2)),
-      d_headers(d_grid), d_remover(d_grid), d_stream_end(never)
+      d_on_frame(std::move(on_frame)), d_decode(std::move(decode)),
+      d_streams(d_grid, antennas),
+      d_acquisition(d_grid, in_range("max_offset", max_offset, 0, d_grid.fft / 2),
+                    antennas),
+      d_search(d_grid, d_acquisition.reach()), d_headers(d_grid), d_cleaner(d_grid)
 {
-    // Silence comes first, so that a frame may start at the very first sample.
-    const size_t silence = 4 * d_grid.fft;
-    std::fill_n(extend(silence), silence, 0);
-    d_padding = d_end;
-    d_first_metric = d_next = d_end / 2 / signed_size(d_detector.step());
+    restart();
 }
 
 void frame_finder::set_formats(format_list formats)
@@ -40,210 +36,209 @@ void frame_finder::set_formats(format_list formats)
     d_formats = std::move(formats);
 }
 
-//! Makes room for more samples, by dropping those that nothing can need any more.
-cfloat* frame_finder::extend(size_t count)
+void frame_finder::restart()
 {
-    if (d_end - d_base + count > d_buffer.size()) {
-        const int64_t searched =
-            d_next * signed_size(d_detector.step()) - signed_size(2 * d_grid.fft);
-        const int64_t keep = std::clamp(
-            d_open ? std::min(searched, d_open_first) : searched, d_base, d_end);
-        if (keep > d_base)
-            std::copy(d_buffer.begin() + (keep - d_base),
-                      d_buffer.begin() + (d_end - d_base), d_buffer.begin());
-        d_base = keep;
-        const size_t needed = d_end - d_base + count;
-        if (needed > d_buffer.size() / 2)
-            d_buffer.resize(std::max(2 * needed, 4 * slice));
-    }
-    d_end += signed_size(count);
-    return d_buffer.data() + (d_end - d_base - count);
+    for (auto& stream : d_streams)
+        stream.restart();
+    const int64_t origin = d_streams.first().origin();
+    d_search.restart(origin - signed_size(2 * d_grid.fft));
+    d_position_to_sample = signed_size(d_samples_seen) - origin;
+    d_stream_end = never;
+    d_failures_count_from = 0;
 }
 
-void frame_finder::push(const cfloat* samples, size_t count)
+//! Cleaning may change the latest samples, and send the search back over them.
+int64_t frame_finder::oldest_needed() const
+{
+    const stream_cleaner& stream = d_streams.first();
+    const int64_t searched =
+        std::min(d_search.position(), stream.end() - signed_size(stream.longest_delay()) -
+                                          d_search.lookahead()) -
+        signed_size(2 * d_grid.fft);
+    return d_state == state::searching ? searched : std::min(searched, d_span.first);
+}
+
+void frame_finder::push(const cfloat* const* samples, size_t count)
 {
     for (size_t first = 0; first < count; first += slice) {
         const size_t size = std::min(slice, count - first);
-        copy_finite(samples + first, size, extend(size));
-        advance();
+        const int64_t keep = oldest_needed();
+        for (size_t antenna = 0; antenna < d_streams.size(); ++antenna)
+            d_streams[antenna].append(samples[antenna] + first, size, keep);
+        d_samples_seen += size;
+        work_through_streams();
     }
 }
 
 void frame_finder::flush()
 {
-    const size_t lookahead = d_detector.rise() * d_detector.step() + d_detector.reach() +
-                             d_acquisition.reach();
-    const size_t silence = lookahead + (d_open ? (d_open_end - d_open_first) / 4096 : 0);
-    d_stream_end = d_end;
-    std::fill_n(extend(silence), silence, 0);
-    advance();
-    while (d_open) {
-        if (!std::exchange(d_search_waits, false))
+    const int64_t trail =
+        d_state == state::searching ? 0 : (d_span.end - d_span.first) / 4096;
+    const size_t silence =
+        d_search.lookahead() + trail + 2 * d_streams.first().longest_delay();
+    const int64_t keep = oldest_needed();
+    d_stream_end = d_streams.first().end();
+    for (auto& stream : d_streams)
+        stream.append_silence(silence, keep);
+    work_through_streams();
+    while (d_state != state::searching) {
+        if (d_state == state::awaiting_end)
+            d_state = state::receiving;
+        else
             close(false);
-        advance();
+        work_through_streams();
     }
-    d_stream_end = never;
-    d_raised_until = 0;
-    d_padding += signed_size(silence);
+    count_failure_before(never);
+    restart();
 }
 
-//! The end of the indexes whose metrics read no sample from `position` on.
-int64_t frame_finder::metrics_before(int64_t position) const
-{
-    return (position - signed_size(d_detector.reach())) / signed_size(d_detector.step()) +
-           1;
-}
-
-//! Right after a frame, the next is likely to follow, so only a few are rated.
-bool frame_finder::rate_more_samples()
-{
-    const int64_t used = std::min(d_next - d_first_metric, signed_size(d_metrics.size()));
-    d_metrics.erase(d_metrics.begin(), d_metrics.begin() + used);
-    d_first_metric = d_next;
-    const size_t kept = d_metrics.size();
-    const int64_t first = d_first_metric + signed_size(kept);
-    const int64_t rise = signed_size(d_detector.rise());
-    const bool after_frame = !d_open && first < d_raised_until + 4 * rise;
-    const int64_t count =
-        std::min(metrics_before(d_end) - first, after_frame ? 3 * rise : 1024);
-    if (count <= 0)
-        return false;
-    d_metrics.resize(kept + count);
-    d_detector.rate(at(first * signed_size(d_detector.step())), count, &d_metrics[kept]);
-    return true;
-}
-
-//! The next metric above the threshold that none soon after it tops.
-std::optional<int64_t> frame_finder::next_peak(int64_t horizon)
-{
-    const int64_t end =
-        std::min(metrics_before(horizon), d_first_metric + signed_size(d_metrics.size()));
-    const float threshold = d_detector.threshold();
-    for (; d_next < end; ++d_next) {
-        const float strength = std::norm(metric(d_next));
-        if (strength > threshold &&
-            (d_next >= d_raised_until || strength > d_raised_threshold))
-            break;
-    }
-    const int64_t rise = signed_size(d_detector.rise());
-    int64_t peak = d_next;
-    for (int64_t index = peak + 1; index <= peak + rise; ++index) {
-        if (index >= end)
-            return std::nullopt;
-        if (std::norm(metric(index)) > std::norm(metric(peak)))
-            peak = index;
-    }
-    if (peak * signed_size(d_detector.step()) + signed_size(d_acquisition.reach()) >
-        horizon)
-        return std::nullopt;
-    return peak;
-}
-
-void frame_finder::advance()
+//! Catches up with each examination before it happens, whatever has arrived since.
+void frame_finder::work_through_streams()
 {
     while (true) {
-        if (d_search_waits) {
-            if (d_end < d_open_end)
+        const int64_t examination = d_streams.next_examination();
+        advance(std::min(examination, d_streams.first().end()));
+        if (examination == never)
+            return;
+        if (const int64_t changed = d_streams.examine(examination); changed != never)
+            d_search.samples_changed(changed);
+    }
+}
+
+void frame_finder::advance(int64_t now)
+{
+    while (true) {
+        const int64_t horizon = d_streams.readable(now);
+        const bool frame_arrived = d_state != state::searching && horizon >= d_span.end;
+        if (d_state == state::awaiting_end) {
+            if (!frame_arrived)
                 return;
-            d_search_waits = false;
-            complete();
-            if (d_frame.report.status == frame_status::ok) {
-                d_next = std::max(d_next, d_raised_until);
-                close(true);
-            }
+            if (complete())
+                d_search.skip_to(d_span.end - signed_size(channel_tracker::unchecked_end *
+                                                          d_grid.symbol()));
+            d_state = state::rechecking;
         } else if (const auto peak =
-                       next_peak(d_open ? std::min(d_end, d_open_end) : d_end)) {
-            try_candidate(*peak);
-        } else if (!rate_more_samples()) {
-            if (!d_open || d_end < d_open_end)
-                return;
+                       d_search.next(d_streams, frame_arrived ? d_span.end : horizon)) {
+            try_peak(*peak);
+        } else if (frame_arrived) {
             close(true);
+        } else {
+            count_failure_before(
+                std::min(d_search.position(), horizon - d_search.lookahead()) -
+                signed_size(d_streams.first().longest_delay()));
+            return;
         }
     }
 }
 
-void frame_finder::try_candidate(int64_t peak)
+void frame_finder::count_failure_before(int64_t position)
 {
-    const int64_t position = peak * signed_size(d_detector.step());
-    const int64_t rise = signed_size(d_detector.rise());
-    const float strength = std::norm(metric(peak));
-    d_next = peak + 2;
-    if (!d_acquisition.acquire(at(position), metric(peak)))
-        return;
-    if (const auto header = d_headers.decode(d_acquisition.header_llrs())) {
-        d_next = peak + rise;
-        open(*header, position + d_acquisition.start(), strength);
-    } else if (strength > 2 * d_detector.threshold() &&
-               peak >= std::max(d_failure_counts_from, d_raised_until)) {
+    if (d_failure && *d_failure < position) {
         ++d_headers_failed;
-        d_failure_counts_from = peak + 2 * rise;
+        d_failure.reset();
     }
 }
 
-void frame_finder::open(const frame_header& header, int64_t start, float strength)
+void frame_finder::try_peak(const preamble_search::peak& peak)
 {
-    if (d_open)
+    if (!d_acquisition.acquire(d_streams.at(peak.position), peak.metric))
+        return;
+    // Peaks this close belong to one preamble.
+    const int64_t preamble = signed_size(3 * d_grid.symbol());
+    if (const auto header = d_headers.decode(d_acquisition.header_llrs())) {
+        count_failure_before(peak.position - preamble);
+        d_failure.reset();
+        d_search.skip_to(peak.position + preamble);
+        open(*header, peak.position + d_acquisition.start(),
+             peak.position + d_acquisition.arrival());
+    } else if (d_acquisition.certain() && peak.position >= d_failures_count_from) {
+        count_failure_before(never);
+        d_failure = peak.position;
+        d_failures_count_from = peak.position + preamble;
+    }
+}
+
+void frame_finder::open(const frame_header& header, int64_t start, int64_t arrival)
+{
+    if (d_state != state::searching)
         close(false);
     d_frame.known = d_headers.known_symbols(header);
-    d_error = d_acquisition.refine(d_frame.known);
     d_frame.format = d_formats.find(header);
-    d_failure_counts_from = d_next + signed_size(d_detector.rise());
     frame_report& report = d_frame.report;
     report = {};
     report.header = header;
-    report.start = start + signed_size(d_grid.prefix / 2) - d_padding;
-    report.carrier_offset = d_error.carrier_offset;
+    report.start = arrival + d_position_to_sample;
+    report.carrier_offset = d_acquisition.refine_offset(d_frame.known);
+    report.antennas = d_streams.size();
     if (!d_frame.format) {
         report.status = frame_status::other_settings;
-        d_raised_until = 0;
         d_on_frame(d_frame);
         return;
     }
 
     const frame_shape shape = d_frame.format->shape(header.length);
-    const int64_t end = start + signed_size(shape.symbols() * d_grid.symbol());
     report.scheme = d_frame.format->scheme().name();
     report.code = d_frame.format->coding().code().name;
     report.samples = d_frame.format->samples(header.length);
-    d_cut_off_report = report;
-    d_cut_off_report.status = frame_status::cut_off;
-    d_open = true;
-    d_open_start = start;
-    d_open_first = start - signed_size(channel_tracker::lead(d_grid));
-    d_open_end = end + signed_size(channel_tracker::trail(d_grid, shape));
-    // A coded frame may pass its CRC although its end is missing.
-    const bool uncoded = d_frame.format->coding().code().layers == 0;
-    d_search_waits = d_decode && uncoded && end - start < short_frame;
-    d_completed = false;
-    d_raised_until =
-        (end - signed_size(d_grid.symbol())) / signed_size(d_detector.step());
-    d_raised_threshold = std::min(0.2F, 0.5F * strength);
+    report.ports = shape.ports;
+    d_header_report = report;
+    const int64_t first = start - signed_size(frame_samples::lead(d_grid));
+    d_span = {first, start, first + signed_size(frame_samples::count(d_grid, shape)),
+              shape.symbols()};
+    estimate_front_ends();
+    d_state = d_decode && d_span.end - first < short_frame ? state::awaiting_end
+                                                           : state::receiving;
+}
+
+//! The header is known now, and so shows whether excision took part of the frame itself
+//! for interference, as it may in deep multipath.
+void frame_finder::estimate_front_ends()
+{
+    const size_t size = d_grid.known_symbols() * d_grid.symbol();
+    for (size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
+        stream_cleaner& stream = d_streams[antenna];
+        const cfloat* header = stream.at(d_span.start);
+        bool mistaken = false;
+        if (stream.excised(d_span.start, d_span.start + signed_size(size))) {
+            stream.copy_original(d_span.start, size, room_for(d_original, size));
+            mistaken = d_acquisition.prefer(antenna, d_original.data(), d_frame.known);
+            header = mistaken ? d_original.data() : header;
+        }
+        d_errors[antenna] = d_acquisition.front_end(antenna, header, d_frame.known);
+        d_carrier_powers[antenna] = d_acquisition.carrier_power(antenna);
+        stream.protect(d_span.end, d_carrier_powers[antenna]);
+        if (mistaken) {
+            stream.excise_again(d_span.first);
+            d_search.samples_changed(d_span.first);
+        }
+    }
 }
 
 //! Takes the open frame's samples, all of which are there, and decodes them if it can.
-void frame_finder::complete()
+//! Returns whether that proved the frame whole.
+bool frame_finder::complete()
 {
-    d_completed = true;
     // Only the last training symbol may reach into the silence that ends a stream.
-    if (d_open_end - signed_size(d_grid.symbol()) >= d_stream_end) {
+    if (d_span.end - signed_size(d_grid.symbol()) >= d_stream_end) {
         d_frame.report.status = frame_status::cut_off;
-        return;
+        return false;
     }
-    d_frame.size = d_open_end - d_open_first;
-    d_remover.set(d_error);
-    d_remover.apply(at(d_open_first), d_open_first - d_open_start, d_frame.size,
-                    room_for(d_frame.samples, d_frame.size));
-    if (d_decode)
-        d_decode(d_frame);
+    d_frame.antennas.resize(d_streams.size());
+    for (size_t antenna = 0; antenna < d_streams.size(); ++antenna)
+        d_cleaner.run(d_streams[antenna], d_span, d_errors[antenna],
+                      d_carrier_powers[antenna], d_frame.antennas[antenna]);
+    return d_decode && d_decode(d_frame);
 }
 
 void frame_finder::close(bool whole)
 {
-    d_open = false;
-    if (!whole)
-        d_frame.report = d_cut_off_report;
-    else if (!d_completed)
+    const state before = std::exchange(d_state, state::searching);
+    if (!whole) {
+        d_frame.report = d_header_report;
+        d_frame.report.status = frame_status::cut_off;
+    } else if (before != state::rechecking) {
         complete();
+    }
     d_on_frame(d_frame);
 }
 

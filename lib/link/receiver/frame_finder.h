@@ -1,10 +1,11 @@
-// Finds the frames in a stream of samples, and reads their headers.
+// Finds the frames in the antennas' streams, and reads their headers.
 #pragma once
 
 #include "link/format/frame_format.h"
 #include "link/format/header_codec.h"
-#include "ofdm/acquisition.h"
-#include "ofdm/preamble_detector.h"
+#include "ofdm/clean/frame_cleaner.h"
+#include "ofdm/find/acquisition.h"
+#include "ofdm/find/preamble_search.h"
 
 #include <functional>
 
@@ -15,9 +16,7 @@ struct found_frame {
     frame_report report;
     format_ptr format;
     std::vector<band> known; //!< the preamble and header symbols
-    //! What channel_tracker::track() takes. Only the first `size` are valid.
-    aligned_vector<cfloat> samples;
-    size_t size = 0;
+    std::vector<clean_frame> antennas;
 };
 
 /*!
@@ -27,65 +26,69 @@ struct found_frame {
 class frame_finder
 {
 public:
-    //! The callback may swap the frame for another, to keep it without a copy.
+    //! It may swap the frame for another, to keep it without a copy.
     using callback = std::function<void(found_frame&)>;
+    //! Decodes a frame. Returns whether it was surely there to its end.
+    using decoder = std::function<bool(found_frame&)>;
 
-    //! With `decode`, frames are decoded before `on_frame` gets them. The search inside a
-    //! short uncoded frame then waits for its CRC, and is left out if that holds.
-    frame_finder(format_list formats, double max_offset, callback on_frame,
-                 callback decode = {});
+    //! With `decode`, frames are decoded before `on_frame` gets them, and a short frame
+    //! that proves whole need not be searched.
+    frame_finder(format_list formats, double max_offset, size_t antennas,
+                 callback on_frame, decoder decode = {});
 
-    void push(const cfloat* samples, size_t count);
+    //! `count` samples of each antenna.
+    void push(const cfloat* const* samples, size_t count);
+    //! Ends the stream, and forgets it.
     void flush();
     void set_formats(format_list formats);
 
     uint64_t headers_failed() const { return d_headers_failed; }
-    uint64_t samples_seen() const { return d_end - d_padding; }
+    uint64_t samples_seen() const { return d_samples_seen; }
 
 private:
-    const cfloat* at(int64_t position) const { return &d_buffer[position - d_base]; }
-    cfloat metric(int64_t index) const { return d_metrics[index - d_first_metric]; }
-    int64_t metrics_before(int64_t position) const;
+    enum class state {
+        searching,    //!< between frames
+        receiving,    //!< inside a frame, and searching it as it arrives
+        awaiting_end, //!< inside a frame, whose decoding may spare the search
+        rechecking,   //!< searching a decoded frame that may have been cut off
+    };
 
-    cfloat* extend(size_t count);
-    void advance();
-    bool rate_more_samples();
-    std::optional<int64_t> next_peak(int64_t horizon);
-    void try_candidate(int64_t peak);
-    void open(const frame_header& header, int64_t start, float strength);
-    void complete();
+    void restart();
+    int64_t oldest_needed() const;
+    void work_through_streams();
+    void advance(int64_t horizon);
+    void try_peak(const preamble_search::peak& peak);
+    void count_failure_before(int64_t position);
+    void open(const frame_header& header, int64_t start, int64_t arrival);
+    void estimate_front_ends();
+    bool complete();
     void close(bool whole);
 
     format_list d_formats;
     const numerology d_grid;
-    callback d_on_frame, d_decode;
-    preamble_detector d_detector;
+    callback d_on_frame;
+    decoder d_decode;
+    antenna_streams d_streams;
     acquisition d_acquisition;
+    preamble_search d_search;
     header_codec d_headers;
-    offset_remover d_remover;
+    frame_cleaner d_cleaner;
 
-    // Positions count samples, and indexes count the detector's steps.
-    aligned_vector<cfloat> d_buffer;
-    int64_t d_base = 0, d_end = 0;
-    int64_t d_padding = 0; //!< zeros that were not in the stream
-    std::vector<cfloat> d_metrics;
-    int64_t d_first_metric = 0;
-    int64_t d_next = 0; //!< the index to look at
+    uint64_t d_samples_seen = 0, d_headers_failed = 0;
+    // Positions count samples in the streams, which begin with some silence.
+    int64_t d_position_to_sample = 0;
+    int64_t d_stream_end = 0; //!< known only while flushing
+    //! A preamble whose header failed. It counts once no further try can succeed.
+    std::optional<int64_t> d_failure;
+    int64_t d_failures_count_from = 0;
 
-    //! Payload can resemble a preamble, so the threshold is higher inside a frame.
-    int64_t d_raised_until = 0;
-    float d_raised_threshold = 0;
-    int64_t d_failure_counts_from = 0;
-    uint64_t d_headers_failed = 0;
-
-    bool d_open = false;
-    bool d_search_waits = false; //!< for the open frame's CRC
-    bool d_completed = false;
-    int64_t d_open_first = 0, d_open_end = 0, d_open_start = 0;
-    int64_t d_stream_end; //!< known only while flushing
-    front_end_error d_error;
+    state d_state = state::searching;
     found_frame d_frame;
-    frame_report d_cut_off_report; //!< as it was before any decoding
+    frame_span d_span{};
+    frame_report d_header_report; //!< as it was before any decoding
+    std::array<front_end_error, most_antennas> d_errors;
+    std::array<float, most_antennas> d_carrier_powers{};
+    aligned_vector<cfloat> d_original;
 };
 
 } // namespace gr::mrimci

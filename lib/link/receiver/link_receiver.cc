@@ -6,12 +6,26 @@
 
 namespace gr::mrimci {
 
+namespace {
+
+size_t checked_antennas(const format_list& formats, int antennas)
+{
+    const size_t count = in_range("antennas", antennas, 1, most_antennas);
+    for (const auto& format : formats.all())
+        if (format->streams() > count)
+            reject("antennas=", antennas, " cannot separate streams=", format->streams(),
+                   "; allowed: at least as many antennas as streams");
+    return count;
+}
+
+} // namespace
+
 struct link_receiver::state {
     state(const format_list& formats, callback user, const receiver_options& given)
         : options(given), grid(formats.grid()), on_frame(std::move(user)),
           finder(
-              formats, options.max_offset, [this](found_frame& frame) { take(frame); },
-              decoding())
+              formats, options.max_offset, checked_antennas(formats, options.antennas),
+              [this](found_frame& frame) { take(frame); }, decoding())
     {
         const decoder_options how =
             checked_decoder_options(formats, options.detector, options.iterations);
@@ -31,11 +45,11 @@ struct link_receiver::state {
     }
 
     //! With one thread, the finder decodes each frame itself.
-    frame_finder::callback decoding()
+    frame_finder::decoder decoding()
     {
         if (options.threads > 1)
             return {};
-        return [this](found_frame& frame) { decoder->decode(frame, details); };
+        return [this](found_frame& frame) { return decoder->decode(frame, details); };
     }
 
     void deliver(const frame_report& report)
@@ -48,7 +62,7 @@ struct link_receiver::state {
     receiver_options options;
     numerology grid;
     callback on_frame;
-    bool details = false;
+    wanted_details details;
     frame_counter counter;
     frame_finder finder;
     std::optional<frame_decoder> decoder;
@@ -67,6 +81,14 @@ link_receiver::link_receiver(link_receiver&&) noexcept = default;
 link_receiver& link_receiver::operator=(link_receiver&&) noexcept = default;
 
 void link_receiver::push(const cfloat* samples, size_t count)
+{
+    if (d_state->options.antennas > 1)
+        reject("this receiver has ", d_state->options.antennas,
+               " antennas; use push_antennas()");
+    push_antennas(&samples, count);
+}
+
+void link_receiver::push_antennas(const cfloat* const* samples, size_t count)
 {
     d_state->finder.push(samples, count);
     if (auto& pool = d_state->pool)
@@ -88,12 +110,23 @@ void link_receiver::flush()
 void link_receiver::set_settings(const std::vector<link_settings>& settings)
 {
     format_list formats(settings);
+    checked_antennas(formats, d_state->options.antennas);
     checked_decoder_options(formats, d_state->options.detector,
                             d_state->options.iterations);
     d_state->finder.set_formats(std::move(formats));
 }
 
-void link_receiver::set_details(bool wanted) { d_state->details = wanted; }
+void link_receiver::set_details(bool wanted) { set_details(wanted, wanted); }
+
+void link_receiver::set_details(bool raw_bits, bool channel)
+{
+    d_state->details = {raw_bits, channel};
+}
+
+void link_receiver::add_missed_samples(uint64_t count)
+{
+    d_state->counter.add_missed_samples(count);
+}
 
 link_statistics link_receiver::statistics() const
 {

@@ -3,12 +3,14 @@
 #include "link/format/header_codec.h"
 #include "link/format/payload_codec.h"
 #include "ofdm/frame_writer.h"
+#include "support/errors.h"
 
 namespace gr::mrimci {
 
 struct link_transmitter::state {
     state(const link_settings& settings, double backoff_db)
-        : format(settings), headers(format.grid()), writer(format.grid(), backoff_db)
+        : format(settings), headers(format.grid()),
+          writer(format.grid(), backoff_db, format.ports())
     {
     }
 
@@ -36,8 +38,19 @@ size_t link_transmitter::frame_samples(size_t payload_bytes) const
     return d_state->format.samples(d_state->format.checked_length(payload_bytes));
 }
 
+size_t link_transmitter::ports() const { return d_state->format.ports(); }
+
 size_t link_transmitter::write(const uint8_t* payload, size_t length, uint32_t sequence,
                                cfloat* out, frame_kind kind)
+{
+    if (ports() > 1)
+        reject("these settings send from ", ports(), " ports; use write_ports()");
+    return write_ports(payload, length, sequence, &out, kind);
+}
+
+size_t link_transmitter::write_ports(const uint8_t* payload, size_t length,
+                                     uint32_t sequence, cfloat* const* out,
+                                     frame_kind kind)
 {
     const frame_format& format = d_state->format;
     const frame_header header = format.header(length, sequence, kind);
@@ -46,12 +59,16 @@ size_t link_transmitter::write(const uint8_t* payload, size_t length, uint32_t s
     format.scheme().modulate(
         d_state->codec.encode(format.coding(), subblocks, header, payload), subblocks,
         planes);
-    const auto place = [&](size_t symbol, cfloat* carriers) {
-        format.map().place(planes, subblocks, symbol, carriers);
-    };
-    return d_state->writer.write(format.shape(length),
-                                 d_state->headers.known_symbols(header), std::ref(place),
-                                 out);
+    const std::vector<band>& known = d_state->headers.known_symbols(header);
+    size_t clipped = 0;
+    for (size_t port = 0; port < format.ports(); ++port) {
+        const auto place = [&](size_t symbol, cfloat* carriers) {
+            format.place(planes, subblocks, symbol, port, carriers);
+        };
+        clipped += d_state->writer.write(format.shape(length), known, std::ref(place),
+                                         out[port], port);
+    }
+    return clipped;
 }
 
 } // namespace gr::mrimci

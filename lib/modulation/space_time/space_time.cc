@@ -40,7 +40,9 @@ distances smallest_distances(const constellation& points, bool real_moved,
     return front;
 }
 
-//! The slots use different paths, so a determinant is the product of their distances.
+//! Where the slots use different paths, a determinant is the product of their distances.
+//! Scheme II without mirrors and CIOD-SM reuse paths, and for them this is an upper
+//! bound.
 double minimum_determinant(const constellation& points, const space_time_code& code)
 {
     double smallest = std::numeric_limits<double>::infinity();
@@ -93,13 +95,24 @@ void route_ciod(options& spec, space_time_code& code, bool mirrors)
         code.routes.push_back({{{path, path}, {half + path, half + path}}});
 }
 
+//! CIOD-SM: the second slot leaves from the next antenna.
+void route_neighbours(options& spec, space_time_code& code)
+{
+    code.slots = 2;
+    code.antennas = spec.one_of("nt", 4, {2, 4, 8, 16, 32});
+    for (int first = 0; first < code.antennas; ++first) {
+        const int second = (first + 1) % code.antennas;
+        code.routes.push_back({{{first, first}, {second, second}}});
+    }
+}
+
 void route_quadrature(options& spec, space_time_code& code)
 {
     code.slots = 2;
     code.antennas = spec.one_of("nt", 2, {1, 2, 4, 8, 16, 32});
-    code.states = 1 << spec.integer("nrf", 2, 1, most_mirrors);
+    code.states = 1 << spec.integer("nrf", 2, 0, most_mirrors);
     const int half = code.states / 2;
-    for (int state = 0; state < half; ++state)
+    for (int state = 0; state < std::max(half, 1); ++state)
         for (int real = state; real < code.paths(); real += code.states)
             for (int imaginary = state; imaginary < code.paths();
                  imaginary += code.states)
@@ -128,7 +141,7 @@ constellation read_points(options& spec, int order)
 
 std::vector<std::string> space_time_scheme_names()
 {
-    return {"ciod", "ciod-mbm1", "ciod-mbm2", "mbm", "simo"};
+    return {"ciod", "ciod-mbm1", "ciod-mbm2", "ciod-sm", "mbm", "simo"};
 }
 
 bool is_space_time(const std::string& spec)
@@ -147,6 +160,8 @@ space_time_code define_space_time_code(const std::string& spec)
     space_time_code code;
     if (keys.name() == "ciod-mbm2")
         route_quadrature(keys, code);
+    else if (keys.name() == "ciod-sm")
+        route_neighbours(keys, code);
     else if (keys.name() == "ciod" || keys.name() == "ciod-mbm1")
         route_ciod(keys, code, keys.name() != "ciod");
     else

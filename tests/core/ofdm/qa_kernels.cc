@@ -35,40 +35,6 @@ TEST(qa_kernels, offsets_are_removed_from_any_count_of_samples)
     });
 }
 
-TEST(qa_kernels, the_channel_and_its_pilots_follow_the_line)
-{
-    constexpr size_t count = 32;
-    constexpr size_t symbols = 3;
-    random_data random(2);
-    const samples parts = random.gaussian(4 * count);
-    const samples carriers = random.gaussian(symbols * count);
-    const samples turns = random.gaussian(symbols);
-    const channel_line line{parts.data(),      &parts[count], &parts[2 * count],
-                            &parts[3 * count], 0.25F,         0.125F};
-    const auto at = [&line](size_t symbol, size_t i) {
-        const auto time = static_cast<float>(symbol);
-        return cdouble(
-            (line.from[i] + (0.25F + 0.125F * time) * (line.to[i] - line.from[i])) *
-            line.ramp[i] * std::pow(line.step[i], time));
-    };
-    pilot_list pilots{std::vector<int32_t>(pilot_list::multiple),
-                      samples(pilot_list::multiple)};
-    pilots.offsets[9] = 2 * 21;
-    pilots.values[9] = {0, 1};
-    on_every_target([&](const std::string&) {
-        samples out(symbols * count);
-        samples sums(symbols);
-        interpolate_channel(line, turns.data(), count, symbols, out.data());
-        correlate_pilots(line, pilots, carriers.data(), count, symbols, sums.data());
-        for (size_t i = 0; i < out.size(); ++i)
-            assert_near(at(i / count, i % count) * cdouble(turns[i / count]), out[i]);
-        for (size_t symbol = 0; symbol < symbols; ++symbol)
-            assert_near(cdouble(carriers[symbol * count + 21]) *
-                            std::conj(at(symbol, 21) * cdouble(0, 1)),
-                        sums[symbol]);
-    });
-}
-
 TEST(qa_kernels, clipping_is_counted_and_nan_becomes_zero)
 {
     samples in(21, {0.1F, -0.2F});

@@ -4,6 +4,7 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -33,11 +34,11 @@ struct frame_header {
 struct frame_details {
     //! Hard decisions before decoding: bit i of subblock b is at i × subblocks + b.
     std::vector<uint8_t> raw_bits;
-    //! Per carrier, from -fft_len/2 up, with zero where none is sent.
+    //! [antenna][port][carrier], from -fft_len/2 up, with zero where none is sent.
     std::vector<std::complex<float>> response;
-    //! Power by delay, from -fft_len/2 up. Zero is the middle of the paths.
+    //! Mean power by delay, from -fft_len/2 up. Zero is the middle of the paths.
     std::vector<float> delay_profile;
-    //! The first symbols' carriers over their channel, laid out like the response.
+    //! The first symbols' carriers over their channel: fft_len values a symbol.
     std::vector<std::complex<float>> equalized;
 };
 
@@ -49,21 +50,27 @@ struct frame_report {
     //! Whether the parity checks of each layer held. Absent layers count as good.
     std::array<bool, 2> layer_ok{true, true};
 
-    int64_t start = 0;         //!< in the stream; with echoes, by the middle of the paths
-    size_t samples = 0;        //!< with the tail of zeros
-    double snr_db = 0;         //!< per subcarrier
-    double level_db = 0;       //!< mean power, relative to a full-scale tone
+    int64_t start = 0;   //!< in the stream; with echoes, by the middle of the paths
+    size_t samples = 0;  //!< with the tail of zeros
+    double snr_db = 0;   //!< per subcarrier and antenna, with all that hurt the payload
+    double level_db = 0; //!< mean power, relative to a full-scale tone
     double carrier_offset = 0; //!< in subcarriers
     double clock_ppm = 0;      //!< positive when the receiver's sample clock is fast
     frame_details details;
+
+    //! The largest Doppler shift, in subcarriers. Zero if the channel held still.
+    double doppler = 0;
+    //! The power of the interference that was found, relative to the signal.
+    double interference_db = -std::numeric_limits<double>::infinity();
+    size_t antennas = 1, ports = 1; //!< that received it, and that sent it
 };
 
 struct link_statistics {
     uint64_t frames_ok = 0;
-    uint64_t frames_bad = 0;   //!< bad CRC, or cut off
-    uint64_t frames_lost = 0;  //!< gaps in the sequence numbers
-    uint64_t frames_other = 0; //!< other settings
-    uint64_t headers_failed = 0;
+    uint64_t frames_bad = 0;     //!< bad CRC, or cut off
+    uint64_t frames_lost = 0;    //!< gaps in the sequence numbers
+    uint64_t frames_other = 0;   //!< other settings
+    uint64_t headers_failed = 0; //!< preambles of this link whose header did not decode
     uint64_t bytes_ok = 0;
     uint64_t samples = 0;
 };

@@ -15,6 +15,7 @@ struct receiver_options {
     int iterations = default_iterations; //!< of the LDPC decoder, at most
     double max_offset = 4; //!< the widest carrier offset to search, in subcarriers
     int threads = 1;       //!< above 1, frames are decoded in the background
+    int antennas = 1;      //!< 1 to 4, which share an oscillator and a sample clock
 };
 
 /*!
@@ -34,7 +35,10 @@ public:
     link_receiver(link_receiver&&) noexcept;
     link_receiver& operator=(link_receiver&&) noexcept;
 
+    //! For one antenna.
     void push(const std::complex<float>* samples, size_t count);
+    //! `count` samples of each antenna, taken at the same times.
+    void push_antennas(const std::complex<float>* const* samples, size_t count);
     //! Reports the frames that background threads still hold.
     void wait();
     //! Ends the stream: reports every frame begun. Another stream may follow.
@@ -44,6 +48,10 @@ public:
     void set_settings(const std::vector<link_settings>& settings);
     //! Whether reports carry frame_details.
     void set_details(bool wanted);
+    //! The same for the raw bits alone, and for the details that describe the channel.
+    void set_details(bool raw_bits, bool channel);
+    //! Tells of samples that a radio dropped, so that the frames in them count as lost.
+    void add_missed_samples(uint64_t count);
     link_statistics statistics() const;
 
 private:

@@ -12,19 +12,27 @@ struct link_settings {
     //! Carriers count from DC. With both lists empty, 13 carriers in 16 are used.
     link_settings(std::string scheme_spec = "mrim", std::string code_spec = "none",
                   int fft = 128, std::optional<int> cp = {}, std::vector<int> data = {},
-                  std::vector<int> pilots = {})
+                  std::vector<int> pilots = {}, int training_interval = 16,
+                  int spatial_streams = 1)
         : scheme(std::move(scheme_spec)), code(std::move(code_spec)), fft_len(fft),
           cp_len(cp.value_or(fft / 8)), data_carriers(std::move(data)),
-          pilot_carriers(std::move(pilots))
+          pilot_carriers(std::move(pilots)), training(training_interval),
+          streams(spatial_streams)
     {
     }
 
+    //! An OFDM scheme, or a space-time scheme, which gets a transmit port for each path.
     std::string scheme;
     std::string code;
     int fft_len;
     int cp_len;
     std::vector<int> data_carriers;
     std::vector<int> pilot_carriers;
+    //! Payload symbols between training symbols: 2, 4, 8 or 16. Fewer follow faster
+    //! fading.
+    int training;
+    //! Spatial streams of an OFDM scheme, each from its own transmit port: 1 or 2.
+    int streams;
 };
 
 //! Mean transmit power below that of a full-scale tone, in dB.

@@ -21,9 +21,17 @@ public:
     //! The length of a frame of 1 to 65,535 bytes, with its tail of zeros.
     size_t frame_samples(size_t payload_bytes) const;
 
-    //! Writes frame_samples(length) samples. Returns how many I or Q values were clipped.
+    //! The transmit antennas that these settings need: 1, 2 or 4.
+    size_t ports() const;
+
+    //! Writes frame_samples(length) samples, for settings with one port. Returns how many
+    //! I or Q values were clipped.
     size_t write(const uint8_t* payload, size_t length, uint32_t sequence,
                  std::complex<float>* out, frame_kind kind = frame_kind::packet);
+    //! The same, with a buffer for each port.
+    size_t write_ports(const uint8_t* payload, size_t length, uint32_t sequence,
+                       std::complex<float>* const* out,
+                       frame_kind kind = frame_kind::packet);
 
 private:
     struct state;

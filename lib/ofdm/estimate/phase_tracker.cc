@@ -1,4 +1,4 @@
-#include "ofdm/phase_tracker.h"
+#include "ofdm/estimate/phase_tracker.h"
 
 #include <algorithm>
 
@@ -50,7 +50,7 @@ double phase_tracker::unwrap(const segment_phases& segment) const
 }
 
 //! The best estimate of a random walk that is zero at both ends, from noisy samples.
-void phase_tracker::smooth(std::array<float, frame_shape::segment>& wander,
+void phase_tracker::smooth(std::array<float, frame_shape::longest_segment>& wander,
                            const segment_phases& segment)
 {
     // Noise is independent from symbol to symbol and phase noise is not, so products of
@@ -74,7 +74,7 @@ void phase_tracker::smooth(std::array<float, frame_shape::segment>& wander,
 
     // A tridiagonal system: (2 + trust) x[i] - x[i-1] - x[i+1] = trust × wander[i].
     const auto trust = static_cast<float>(std::min(step_variance / variance, 1e6));
-    std::array<float, frame_shape::segment> factor{};
+    std::array<float, frame_shape::longest_segment> factor{};
     for (size_t i = 0; i < count; ++i) {
         factor[i] = 1 / (i ? 2 + trust - factor[i - 1]
                            : 1 + trust + static_cast<float>(1 / segment.first_time));
@@ -93,7 +93,7 @@ void phase_tracker::track(segment_phases& segment)
 
     const cfloat step = phasor(d_recent_step);
     cfloat line = phasor(d_recent_step * segment.first_time);
-    std::array<float, frame_shape::segment> wander{};
+    std::array<float, frame_shape::longest_segment> wander{};
     for (size_t i = 0; i < segment.symbols; ++i, line *= step) {
         wander[i] = angle_of(segment.values[i] * std::conj(line));
         segment.values[i] = line;

@@ -1,8 +1,8 @@
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ofdm/preamble_detector.cc"
+#define HWY_TARGET_INCLUDE "ofdm/find/preamble_detector.cc"
 #include <hwy/foreach_target.h>
 
-#include "ofdm/preamble_detector.h"
+#include "ofdm/find/preamble_detector.h"
 #include "support/vectors-inl.h"
 
 #include <algorithm>
@@ -103,8 +103,8 @@ HWY_INLINE void normalise(const series& sums, size_t count, size_t window_sample
 
 } // namespace
 
-void rate_kernel(const cfloat* samples, size_t count, size_t step, size_t window,
-                 size_t symbol_steps, aligned_vector<float>& scratch, cfloat* metrics)
+void metric_kernel(const cfloat* samples, size_t count, size_t step, size_t window,
+                   size_t symbol_steps, aligned_vector<float>& scratch, cfloat* metrics)
 {
     const size_t steps = count - 1 + window + preamble_detector::lag_steps + symbol_steps;
     const size_t length = round_up(steps * narrow + 4 * lanes + window, vector_bytes);
@@ -129,7 +129,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mrimci {
 
-HWY_EXPORT(rate_kernel);
+HWY_EXPORT(metric_kernel);
 
 preamble_detector::preamble_detector(const numerology& grid)
     : d_step(grid.fft / 2 / lag_steps), d_window(lag_steps + grid.prefix / d_step),
@@ -137,9 +137,9 @@ preamble_detector::preamble_detector(const numerology& grid)
 {
 }
 
-void preamble_detector::rate(const cfloat* samples, size_t count, cfloat* metrics)
+void preamble_detector::compute(const cfloat* samples, size_t count, cfloat* metrics)
 {
-    HWY_DYNAMIC_DISPATCH(rate_kernel)
+    HWY_DYNAMIC_DISPATCH(metric_kernel)
     (samples, count, d_step, d_window, d_symbol_steps, d_scratch, metrics);
 }
 

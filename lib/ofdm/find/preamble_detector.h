@@ -1,4 +1,4 @@
-// Rates how much each position in a stream looks like the start of a preamble.
+// The timing metric of Schmidl and Cox, extended to a preamble of two symbols.
 #pragma once
 
 #include "ofdm/numerology.h"
@@ -28,7 +28,7 @@ public:
     float threshold() const { return 7.5F / static_cast<float>(2 * d_window * d_step); }
 
     //! Reads (count - 1) × step() + reach() samples.
-    void rate(const cfloat* samples, size_t count, cfloat* metrics);
+    void compute(const cfloat* samples, size_t count, cfloat* metrics);
 
     static constexpr size_t lag_steps = 4;
 

@@ -13,7 +13,7 @@ struct segment_phases {
     float
         pilot_variance; //!< of the phase that one symbol's pilots give; 0 without pilots
     //! In: each symbol's pilots, correlated with their expected values. Out: its phasor.
-    std::array<cfloat, frame_shape::segment> values;
+    std::array<cfloat, frame_shape::longest_segment> values;
 };
 
 /*!
@@ -30,7 +30,7 @@ public:
 
 private:
     double unwrap(const segment_phases& segment) const;
-    void smooth(std::array<float, frame_shape::segment>& wander,
+    void smooth(std::array<float, frame_shape::longest_segment>& wander,
                 const segment_phases& segment);
 
     double d_turn = 0, d_duration = 0;

@@ -1,0 +1,131 @@
+#include "ofdm/clean/frame_cleaner.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+namespace {
+
+//! The share of a carrier's sinc² spectrum below `distance` carriers from its centre,
+//! less one half. The form is exact in the tails, and within 0.03 elsewhere.
+float spectrum_below(float distance)
+{
+    constexpr auto steepness = static_cast<float>(pi * pi);
+    return 0.5F * steepness * distance / (1 + steepness * std::abs(distance));
+}
+
+} // namespace
+
+frame_cleaner::frame_cleaner(const numerology& grid)
+    : d_grid(grid), d_remover(grid), d_dc(std::min<size_t>(grid.fft, 128))
+{
+}
+
+//! The share of each carrier that lies in a cell.
+const float* frame_cleaner::leakage(size_t cell, size_t cells, double carrier_offset)
+{
+    std::vector<float>& row = d_leakage[cell];
+    if (!row.empty())
+        return row.data();
+    const auto size = static_cast<double>(d_grid.fft);
+    const double width = size / static_cast<double>(cells);
+    const double middle = d_grid.lowest + static_cast<double>(d_grid.span) / 2;
+    const double centre =
+        (static_cast<double>(cell) + 0.5 - 0.5 / spectral_excision::cell_bins) * width;
+    const auto slot = static_cast<float>(
+        std::remainder(centre - carrier_offset - middle, size) + middle - d_grid.lowest);
+    const auto half = static_cast<float>(width / 2);
+    row.resize(d_grid.band_size);
+    for (int i = 0; i < static_cast<int>(row.size()); ++i)
+        row[i] = spectrum_below(slot + half - static_cast<float>(i)) -
+                 spectrum_below(slot - half - static_cast<float>(i));
+    return row.data();
+}
+
+void frame_cleaner::carrier_loss(const stream_cleaner& stream, int64_t block,
+                                 double carrier_offset, std::vector<float>& loss)
+{
+    loss.assign(d_grid.band_size, 0);
+    const float* lost = stream.cell_loss(block);
+    const size_t cells = stream.excision().cells();
+    for (size_t cell = 0; lost && cell < cells; ++cell) {
+        if (const float share = lost[cell]; share > 0) {
+            const float* row = leakage(cell, cells, carrier_offset);
+            for (size_t i = 0; i < loss.size(); ++i)
+                loss[i] += share * row[i];
+        }
+    }
+}
+
+//! A symbol's loss is that of the two blocks over its middle, by their windows.
+void frame_cleaner::add_excision_loss(const stream_cleaner& stream,
+                                      const frame_span& span, double carrier_offset,
+                                      float* loss)
+{
+    d_leakage.resize(stream.excision().cells());
+    for (auto& row : d_leakage)
+        row.clear();
+    const auto hop = static_cast<int64_t>(stream.excision().hop());
+    int64_t later_block = -2;
+    for (size_t symbol = 0; symbol < span.symbols; ++symbol, loss += d_grid.band_size) {
+        const int64_t middle =
+            span.start + static_cast<int64_t>(symbol * d_grid.symbol() + d_grid.prefix +
+                                              d_grid.fft / 2);
+        if (const int64_t block = middle / hop; block != later_block) {
+            if (block == later_block + 1)
+                std::swap(d_earlier, d_later);
+            else
+                carrier_loss(stream, block - 1, carrier_offset, d_earlier);
+            carrier_loss(stream, later_block = block, carrier_offset, d_later);
+        }
+        const float window = stream.excision().window()[2 * (middle % hop)];
+        const float share = window * window;
+        for (size_t i = 0; i < d_grid.band_size; ++i)
+            loss[i] += d_earlier[i] + share * (d_later[i] - d_earlier[i]);
+    }
+}
+
+void frame_cleaner::add_blanking_loss(const frame_span& span, float* loss) const
+{
+    const std::vector<uint32_t>& blanked = d_blanker.blanked();
+    for (size_t symbol = 0; symbol < span.symbols; ++symbol, loss += d_grid.band_size) {
+        const size_t end = span.start - span.first + (symbol + 1) * d_grid.symbol();
+        const auto count =
+            std::lower_bound(blanked.begin(), blanked.end(), end) -
+            std::lower_bound(blanked.begin(), blanked.end(), end - d_grid.fft);
+        const float share = static_cast<float>(count) / static_cast<float>(d_grid.fft);
+        for (size_t i = 0; count > 0 && i < d_grid.band_size; ++i)
+            loss[i] += share * (1 - loss[i]);
+    }
+}
+
+void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
+                        const front_end_error& error, float carrier_power,
+                        clean_frame& frame)
+{
+    frame.size = span.end - span.first;
+    cfloat* out = room_for(frame.samples, frame.size);
+    const cfloat* in = stream.at(span.first);
+
+    // DC that is weaker than one carrier would have to wander far to matter.
+    front_end_error left = error;
+    if (std::norm(error.dc) > carrier_power &&
+        d_dc.remove(in, frame.size, error.dc, out)) {
+        in = out;
+        left.dc = 0;
+    }
+    d_remover.set(left);
+    d_remover.apply(in, span.first - span.start, frame.size, out);
+
+    const float energy =
+        d_blanker.blank(out, frame.size) + stream.removed_energy(span.first, span.end);
+    frame.interference = energy / static_cast<float>(frame.size);
+    const bool excised = stream.excised(span.first, span.end);
+    const bool blanked = !d_blanker.blanked().empty();
+    frame.loss.assign(excised || blanked ? span.symbols * d_grid.band_size : 0, 0);
+    if (excised)
+        add_excision_loss(stream, span, error.carrier_offset, frame.loss.data());
+    if (blanked)
+        add_blanking_loss(span, frame.loss.data());
+}
+
+} // namespace gr::mrimci

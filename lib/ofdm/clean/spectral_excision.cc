@@ -1,0 +1,148 @@
+#include "ofdm/clean/spectral_excision.h"
+
+#include "ofdm/clean/kernels.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::mrimci {
+namespace {
+
+//! A cell of noise has about 12 degrees of freedom, and passes this multiple of the
+//! median once in 1e9.
+constexpr float detection_factor = 6;
+//! Cells beside a detected one belong to it while they stay above this multiple.
+constexpr float skirt_factor = 2;
+//! Inside such a region, bins below this multiple are taken for signal.
+constexpr float bin_factor = 2.5F;
+//! Single precision shows nothing this far below the strongest cell or DC.
+constexpr float dynamic_range = 1e-9F;
+//! On each side of DC. Beyond them the window's side lobes are 85 dB down.
+constexpr size_t dc_cells = 2;
+
+} // namespace
+
+spectral_excision::spectral_excision(const numerology& grid)
+    : d_size(cell_bins * std::min<size_t>(grid.fft, 1024)),
+      d_occupied_cells(std::max<size_t>(grid.active() * cells() / grid.fft, 2)),
+      d_carriers_per_cell(static_cast<float>(grid.fft) / static_cast<float>(cells())),
+      d_window(2 * d_size), d_forward(d_size, fft::forward),
+      d_inverse(d_size, fft::inverse), d_cells(cells()), d_sorted(cells()),
+      d_marked(cells())
+{
+    // The Vorbis window: its squares add up to one at half overlap, and its side lobes
+    // fall fast enough to keep a tone at +30 dB within two carriers.
+    for (size_t i = 0; i < d_size; ++i) {
+        const double sine =
+            std::sin(pi * (static_cast<double>(i) + 0.5) / static_cast<double>(d_size));
+        d_window[2 * i] = d_window[2 * i + 1] =
+            static_cast<float>(std::sin(pi / 2 * sine * sine));
+        d_forward.in()[i] = d_window[2 * i];
+    }
+    const cfloat* bins = d_forward.execute();
+    d_window_bins.assign(bins, bins + dc_cells * cell_bins + 1);
+}
+
+//! The median of as many of the strongest cells as the signal fills, so that the empty
+//! cells of a sparse layout do not count.
+float spectral_excision::median_cell()
+{
+    d_sorted = d_cells;
+    const auto middle = d_sorted.begin() + static_cast<ptrdiff_t>(d_occupied_cells / 2);
+    std::nth_element(d_sorted.begin(), middle, d_sorted.end(), std::greater<>());
+    return *middle;
+}
+
+//! Subtracts from the block's bins what a constant puts there.
+void spectral_excision::take_out_mean(cfloat mean)
+{
+    cfloat* bins = d_forward.out();
+    for (size_t cell = 0; cell < dc_cells; ++cell) {
+        float& above = d_cells[cell] = 0;
+        float& below = d_cells[cells() - 1 - cell] = 0;
+        for (size_t bin = cell * cell_bins; bin < (cell + 1) * cell_bins; ++bin) {
+            above += std::norm(bins[bin] -= mean * d_window_bins[bin]);
+            below += std::norm(bins[d_size - 1 - bin] -=
+                               mean * std::conj(d_window_bins[bin + 1]));
+        }
+    }
+}
+
+bool spectral_excision::detect(const cfloat* block, float wanted_peak)
+{
+    apply_window(block, d_dc, d_window.data(), d_size, d_forward.in());
+    const cfloat mean = d_forward.execute()[0] / d_window_bins[0].real();
+    cell_powers(d_forward.out(), d_size, d_cells.data());
+    take_out_mean(mean);
+
+    // By Parseval's theorem, for a window whose mean square is 1/2.
+    const float cell_scale = static_cast<float>(d_size * d_size) / 2;
+    const float strongest = *std::max_element(d_cells.begin(), d_cells.end());
+    const float wanted = wanted_peak * d_carriers_per_cell * cell_scale;
+    d_reference =
+        std::max({median_cell(), 1e-30F,
+                  dynamic_range * (strongest + cell_scale * std::norm(d_dc + mean))});
+    const float threshold = detection_factor * std::max(d_reference, wanted);
+
+    // The mean is DC only if nothing else is left there. Else it is part of a tone.
+    if (std::max(d_cells.front(), d_cells.back()) > threshold)
+        take_out_mean(-mean);
+    else
+        d_dc += mean;
+    if (!(strongest > threshold))
+        return false;
+    mark_cells(threshold, skirt_factor * std::max(d_reference, wanted / 2));
+    return true;
+}
+
+//! Hysteresis: a region starts above one threshold, and ends one cell past a lower one.
+void spectral_excision::mark_cells(float start, float end)
+{
+    const size_t count = cells();
+    std::fill(d_marked.begin(), d_marked.end(), 0);
+    for (size_t cell = 0; cell < count; ++cell) {
+        if (d_marked[cell] || !(d_cells[cell] > start))
+            continue;
+        d_marked[cell] = 1;
+        for (const size_t step : {size_t{1}, count - 1}) {
+            size_t next = cell;
+            do {
+                next = next + step < count ? next + step : next + step - count;
+            } while (!std::exchange(d_marked[next], 1) && d_cells[next] > end);
+        }
+    }
+}
+
+const cfloat* spectral_excision::interference(std::vector<float>& loss)
+{
+    for (const size_t cell : d_excised)
+        std::fill_n(d_inverse.in() + cell * cell_bins, cell_bins, 0);
+    d_excised.clear();
+    loss.assign(cells(), 0);
+
+    const cfloat* bins = d_forward.out();
+    const float level = d_reference / cell_bins;
+    const float inverse_scale = 1 / static_cast<float>(d_size);
+    for (size_t cell = 0; cell < cells(); ++cell) {
+        if (!d_marked[cell])
+            continue;
+        d_excised.push_back(cell);
+        const size_t first = cell * cell_bins;
+        std::array<float, cell_bins + 2> power{};
+        power.front() = std::norm(bins[(first ? first : d_size) - 1]);
+        power.back() =
+            std::norm(bins[first + cell_bins < d_size ? first + cell_bins : 0]);
+        for (size_t i = 0; i < cell_bins; ++i)
+            power[i + 1] = std::norm(bins[first + i]);
+        for (size_t i = 0; i < cell_bins; ++i) {
+            // Three bins together, as a band of noise has chance nulls.
+            const float local = (power[i] + 2 * power[i + 1] + power[i + 2]) / 4;
+            const float share = local > bin_factor * level ? 1 - level / local : 0;
+            d_inverse.in()[first + i] = bins[first + i] * (share * inverse_scale);
+            loss[cell] += share / cell_bins;
+        }
+    }
+    return d_inverse.execute();
+}
+
+} // namespace gr::mrimci

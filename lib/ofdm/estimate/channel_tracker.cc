@@ -1,0 +1,302 @@
+#include "ofdm/estimate/channel_tracker.h"
+
+#include "ofdm/carrier_math.h"
+#include "ofdm/estimate/inpainting.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+
+channel_tracker::channel_tracker(const numerology& grid, const port_plan& plan)
+    : d_grid(grid), d_plan(plan), d_reader(grid, plan), d_clock(grid, plan.ports),
+      // Echoes may come up to two prefixes late. Half the training resolves less.
+      d_smoother(grid, plan.training, (grid.prefix + 8) * (plan.ports > 1 ? 1 : 2)),
+      d_pilots(grid, plan), d_noise(grid, plan.training),
+      d_mean(plan.ports * grid.band_size), d_turns(longest_stretch),
+      d_weights(longest_stretch), d_ramp(d_mean), d_ramp_step(d_mean),
+      d_channels(frame_shape::longest_segment * d_mean.size()),
+      d_variances(frame_shape::longest_segment * grid.band_size)
+{
+}
+
+void channel_tracker::start(const frame_samples& frame, const frame_shape& shape,
+                            const std::vector<band>& known)
+{
+    d_reader.start(frame, shape, known);
+    d_shape = shape;
+    d_loss = frame.loss;
+    d_segment = d_first = d_symbols = 0;
+    d_phase = {};
+    d_sums = {};
+    d_drift = 0;
+}
+
+void channel_tracker::align_phases()
+{
+    d_snapshots[0].phase = 0;
+    for (size_t i = 1; i < d_count; ++i) {
+        const double before = d_snapshots[i - 1].phase;
+        const double phase =
+            std::arg(correlate(d_snapshots[i].response, d_snapshots[i - 1].response));
+        d_snapshots[i].phase = before + std::remainder(phase - before, 2 * pi);
+        scale(d_snapshots[i].response, phasor(-phase));
+    }
+}
+
+//! Leaves their mean in d_mean, and tells in d_moves whether they differ from it.
+//! Returns the noise variance.
+float channel_tracker::smooth_snapshots()
+{
+    channel_snapshot* snapshots = d_snapshots.data();
+    d_middle = (snapshots[0].time + snapshots[d_count - 1].time) / 2;
+    d_slope = slope_of_delay(d_grid, d_reader.centre());
+    d_clock.remove_slope(snapshots, d_count, d_middle, d_slope, 0);
+    const double earlier_drift = d_drift;
+    d_drift = d_clock.remove(snapshots, d_count, d_middle, d_drift);
+    align_phases();
+    if (!d_reader.lost_carriers().empty())
+        fill_lost_carriers(d_plan.training, snapshots, d_count);
+    const float noise = d_smoother.analyse(snapshots, d_count);
+    d_smoother.smooth_mean(d_mean);
+    const float change = d_smoother.relative_change(snapshots);
+    d_moves = change > 0;
+
+    // Between snapshots that have so little in common, a drift is chance.
+    if (change > 0.5F) {
+        d_clock.remove_slope(snapshots, d_count, d_middle, 0, earlier_drift - d_drift);
+        d_drift = earlier_drift;
+        set_phases(snapshots, d_count, [](size_t) { return 0; });
+        align_phases();
+        d_smoother.analyse(snapshots, d_count);
+    }
+    return noise;
+}
+
+//! For `symbols` symbols of one segment. Interpolation weights are made on the way.
+channel_model channel_tracker::model_from(size_t symbol, size_t symbols, bool new_weights)
+{
+    const auto time = static_cast<double>(position(symbol));
+    carrier_ramp(d_grid, d_slope + d_drift * (time - d_middle), d_ramp);
+    channel_model model{{d_mean.data()},    1,
+                        &d_weights[symbol], d_ramp.data(),
+                        d_ramp_step.data(), &d_turns[symbol]};
+    if (!d_moves)
+        return model;
+    const size_t first = d_wiener.centre_on(time);
+    model.row_count = d_wiener.taps();
+    for (size_t row = 0; row < model.row_count; ++row)
+        model.rows[row] = d_snapshots[first + row].fit.data();
+    for (size_t i = 0; new_weights && i < symbols; ++i)
+        d_errors[symbol + i] =
+            d_wiener.weights_at(time + static_cast<double>(i), d_weights[symbol + i]);
+    return model;
+}
+
+//! What the model leaves of the pilots in the middle of up to eight segments, if each
+//! symbol may have its own phase.
+float channel_tracker::pilot_error()
+{
+    const size_t segments = ceil_div(d_symbols, d_shape.segment);
+    float error = 0;
+    for (size_t segment = 0; segment < segments; segment += ceil_div(segments, 8)) {
+        const size_t size =
+            std::min(d_shape.segment, d_symbols - segment * d_shape.segment);
+        const size_t symbols = std::min<size_t>(size, 4);
+        const size_t first = segment * d_shape.segment + (size - symbols) / 3;
+        std::array<pilot_match, 4> matches{};
+        d_pilots.match(model_from(first, symbols, true), first, symbols, matches.data());
+        for (const pilot_match& match : matches)
+            error += match.energy - 2 * std::sqrt(std::norm(cdouble(match.correlation)));
+    }
+    return error;
+}
+
+void channel_tracker::adopt(const motion_model& motion, float noise)
+{
+    set_phases(d_snapshots.data(), d_count, [&](size_t i) {
+        return motion.centre
+                   ? *motion.centre * (d_snapshots[i].time - d_snapshots[0].time)
+                   : d_aligned_phases[i];
+    });
+    d_wiener.set(d_snapshots.data(), d_count, motion.doppler * motion.margin, noise);
+    d_doppler = motion.doppler;
+}
+
+void channel_tracker::choose_motion(float noise)
+{
+    d_moves = false;
+    const bool checked = !d_pilots.empty() && d_symbols >= 3;
+    float least = checked ? pilot_error() : 0;
+
+    d_smoother.smooth_each(d_snapshots.data());
+    const float kept = d_smoother.kept_noise();
+    float power = 0;
+    d_aligned_phases.clear();
+    for (size_t i = 0; i < d_count; ++i) {
+        power +=
+            energy(d_snapshots[i].fit) / static_cast<float>(d_count * d_grid.active());
+        d_aligned_phases.push_back(d_snapshots[i].phase);
+    }
+    const float relative_noise =
+        noise * kept * static_cast<float>(d_plan.ports) / (power + 1e-30F);
+    const auto candidates = motion_candidates(
+        d_snapshots.data(), d_count, relative_noise,
+        checked ? std::optional(d_pilots.doppler(d_shape)) : std::nullopt);
+
+    d_moves = true;
+    const motion_model* best = checked ? nullptr : &candidates.front();
+    for (size_t i = 0; checked && i < candidates.size(); ++i) {
+        adopt(candidates[i], relative_noise);
+        if (const float error = pilot_error(); error < least) {
+            least = error;
+            best = &candidates[i];
+        }
+    }
+    adopt(best ? *best : motion_model{0, 0, {}}, relative_noise);
+    d_moves = best != nullptr;
+    if (d_moves) {
+        d_signal = power;
+        d_leverage = kept;
+    }
+}
+
+void channel_tracker::weight_pilots()
+{
+    if (!d_noise.even_across_carriers())
+        d_pilots.set_weights([this](size_t symbol, size_t slot) {
+            return d_noise.floor() / d_noise.carrier_variance(position(symbol), slot);
+        });
+}
+
+void channel_tracker::track_phases()
+{
+    d_residuals.resize(d_symbols);
+    float mean_pilot_power = 0;
+    for (size_t first = 0, segment = d_segment; first < d_symbols;
+         first += d_shape.segment, ++segment) {
+        const double before = d_reader.training_time(segment);
+        const double after = d_reader.training_time(segment + 1);
+        const double phase = phase_at(d_snapshots.data(), d_count, before);
+        segment_phases phases{std::min(d_shape.segment, d_symbols - first),
+                              static_cast<double>(position(first)) - before,
+                              after - before,
+                              phase_at(d_snapshots.data(), d_count, after) - phase,
+                              0,
+                              {}};
+        const cfloat start = phasor(phase);
+        std::array<pilot_match, frame_shape::longest_segment> matches;
+        const float pilot_power = d_pilots.match(model_from(first, phases.symbols, true),
+                                                 first, phases.symbols, matches.data());
+        for (size_t i = 0; i < phases.symbols; ++i)
+            phases.values[i] = matches[i].correlation * std::conj(start);
+        if (pilot_power > 0)
+            phases.pilot_variance =
+                d_noise.floor() * static_cast<float>(phases.symbols) / (2 * pilot_power);
+        d_phase.track(phases);
+        mean_pilot_power = pilot_power / static_cast<float>(phases.symbols);
+
+        for (size_t i = 0; i < phases.symbols; ++i) {
+            const cfloat turn = d_turns[first + i] = phases.values[i] * start;
+            const auto [count, weight] = d_pilots.support(first + i);
+            // |y - h|², expanded. The factor stays above its rounding error.
+            d_residuals[first + i] = {
+                0.999999F * matches[i].energy -
+                    2 * (matches[i].correlation * std::conj(turn)).real() /
+                        std::sqrt(std::norm(turn)),
+                count, weight};
+        }
+    }
+    d_sums.end_was_there = last_pilots_match(mean_pilot_power);
+}
+
+//! Anything but the pilots leaves at least their own power, on top of the noise.
+bool channel_tracker::last_pilots_match(float pilot_power) const
+{
+    constexpr size_t checked = 8;
+    if (d_symbols < checked)
+        return false;
+    return std::all_of(
+        d_residuals.end() - checked, d_residuals.end() - checked / 2,
+        [&](const pilot_residual& one) { return one.energy < 0.7F * pilot_power; });
+}
+
+void channel_tracker::begin_stretch()
+{
+    // The stretches that are left get equal lengths, so that the last is not short.
+    const size_t left = d_shape.segments() - d_segment;
+    const size_t segments =
+        ceil_div(left, ceil_div(left * d_shape.segment, longest_stretch));
+    d_first = d_segment * d_shape.segment;
+    d_symbols = std::min(segments * d_shape.segment, d_shape.payload_symbols - d_first);
+    if (d_snapshots.size() <= segments)
+        d_snapshots.resize(segments + 1, channel_snapshot(d_mean.size()));
+    d_count = d_reader.take_snapshots(d_segment, segments + 1, d_snapshots.data());
+    cfloat* carriers = room_for(d_carriers, d_symbols * d_grid.band_size);
+    for (size_t symbol = 0; symbol < d_symbols; ++symbol)
+        d_reader.read_symbol(position(symbol), carriers + symbol * d_grid.band_size);
+    d_pilots.load(carriers, d_first, d_symbols);
+    d_errors.resize(d_symbols);
+
+    const float noise = smooth_snapshots();
+    carrier_ramp(d_grid, d_drift, d_ramp_step);
+    d_signal = energy(d_mean) / static_cast<float>(d_grid.active());
+    d_leverage = d_smoother.kept_noise() / static_cast<float>(d_count);
+    d_doppler = 0;
+    if (d_moves) {
+        d_noise.start(noise, d_signal, d_loss);
+        weight_pilots();
+        choose_motion(noise);
+    }
+    // The smoothed mean is a far cleaner reference than a snapshot's neighbour.
+    for (size_t i = 0; !d_moves && i < d_count; ++i)
+        d_snapshots[i].phase += std::arg(correlate(d_snapshots[i].response, d_mean));
+
+    d_noise.start(noise, d_signal, d_loss);
+    d_noise.measure_carriers(d_snapshots.data(), d_count, d_moves ? nullptr : &d_mean,
+                             d_leverage, d_reader.lost_carriers());
+    weight_pilots();
+    track_phases();
+    if (!d_pilots.empty())
+        d_noise.measure_symbols(d_residuals);
+    else if (d_moves)
+        d_noise.expect_errors(d_errors);
+
+    const auto share =
+        static_cast<double>(d_symbols) / static_cast<double>(d_shape.payload_symbols);
+    d_sums.signal += share * d_signal;
+    d_sums.interference += share * d_noise.interference();
+    d_sums.clock_error += share * d_drift;
+    d_sums.doppler += share * d_doppler;
+}
+
+antenna_symbol channel_tracker::next_segment()
+{
+    if (d_segment * d_shape.segment >= d_first + d_symbols)
+        begin_stretch();
+    const size_t first = d_segment++ * d_shape.segment - d_first;
+    const size_t symbols = std::min(d_shape.segment, d_symbols - first);
+    interpolate_channel(model_from(first, symbols, false), d_mean.size(), symbols,
+                        d_channels.data());
+
+    const bool white = d_noise.white();
+    double noise = white ? d_noise.floor() * static_cast<double>(symbols) : 0;
+    for (size_t i = 0; !white && i < symbols; ++i)
+        noise += d_noise.variances(position(first + i), first + i,
+                                   &d_variances[i * d_grid.band_size]);
+    d_sums.noise += noise / static_cast<double>(d_shape.payload_symbols);
+    return {&d_carriers[first * d_grid.band_size], d_channels.data(),
+            white ? nullptr : d_variances.data(), d_noise.floor()};
+}
+
+channel_summary channel_tracker::summary() const
+{
+    const auto symbol = static_cast<double>(d_grid.symbol());
+    const double subcarriers_per_cycle = static_cast<double>(d_grid.fft) / symbol;
+    channel_summary result = d_sums;
+    result.clock_error /= slope_of_delay(d_grid, symbol);
+    result.doppler *= subcarriers_per_cycle;
+    result.residual_offset = d_phase.mean_step() / (2 * pi) * subcarriers_per_cycle;
+    return result;
+}
+
+} // namespace gr::mrimci

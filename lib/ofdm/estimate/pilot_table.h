@@ -1,0 +1,61 @@
+// The pilots of a run of payload symbols, side by side, and what they say of the channel.
+#pragma once
+
+#include "ofdm/kernels.h"
+#include "ofdm/port_plan.h"
+
+namespace gr::mrimci {
+
+struct doppler_spectrum {
+    double centre; //!< in radians per symbol
+    double
+        spread; //!< the greatest shift of a Jakes spectrum as wide, in cycles per symbol
+};
+
+class pilot_table
+{
+public:
+    pilot_table(const numerology& grid, const port_plan& plan);
+
+    bool empty() const { return d_pilots.empty(); }
+
+    //! Takes the pilots of payload symbols `first` and on, one band each.
+    void load(const cfloat* carriers, size_t first, size_t symbols);
+    //! Weights each pilot by weight(symbol, slot), which is 1 where noise is lowest.
+    template <class Weight>
+    void set_weights(Weight weight)
+    {
+        // Below this, what is left of a pilot is not worth its doubt.
+        constexpr float least = 0.05F;
+        for (size_t symbol = 0; symbol < d_symbols; ++symbol) {
+            for (size_t i = 0; i < d_pilots.size(); ++i) {
+                const float value = weight(symbol, d_pilots[i].slot);
+                d_weights[symbol * d_width + i] = value < least ? 0 : value;
+            }
+        }
+        d_weighted = true;
+    }
+    //! How many of a symbol's pilots count, and the sum of their weights.
+    std::pair<float, float> support(size_t symbol) const;
+
+    //! Compares some symbols with a model of whole bands, as if its turns were all 1.
+    //! Returns the weighted power of the model's pilots.
+    float match(const channel_model& model, size_t first, size_t symbols,
+                pilot_match* matches);
+
+    //! From the pilots' autocorrelation in time. Needs three symbols or more.
+    doppler_spectrum doppler(const frame_shape& shape) const;
+
+private:
+    cdouble autocorrelation(const frame_shape& shape, size_t lag) const;
+
+    const std::vector<port_plan::pilot>& d_pilots;
+    size_t d_band_size, d_width;
+    size_t d_first = 0, d_symbols = 0;
+    bool d_weighted = false;
+    aligned_vector<cfloat> d_received; //!< without pilot_sign()
+    aligned_vector<float> d_weights, d_even_weights;
+    aligned_vector<cfloat> d_model, d_expected;
+};
+
+} // namespace gr::mrimci

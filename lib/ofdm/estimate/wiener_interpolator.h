@@ -1,0 +1,46 @@
+// Wiener interpolation of a fading channel between its snapshots.
+#pragma once
+
+#include "ofdm/estimate/channel_smoother.h"
+#include "ofdm/kernels.h"
+
+namespace gr::mrimci {
+
+using tap_weights = std::array<float, channel_model::most_rows>;
+
+/*!
+ * For Jakes' spectrum the channel's autocorrelation is r(τ) = J0(2π f τ). The weights for
+ * time t solve (R + N) w = r, with R[i][j] = r(t_i - t_j), r[i] = r(t - t_i), and N the
+ * snapshots' noise. Only the eight nearest snapshots take part.
+ */
+class wiener_interpolator
+{
+public:
+    //! \param doppler f, in cycles per symbol
+    //! \param noise of a fit of weight 1, relative to the channel's power
+    void set(const channel_snapshot* snapshots, size_t count, double doppler,
+             double noise);
+
+    size_t taps() const { return std::min(d_count, channel_model::most_rows); }
+    //! Chooses the snapshots for times around this one, and returns the first.
+    size_t centre_on(double time);
+    //! Returns the mean square error that it expects, relative to the channel's power.
+    float weights_at(double time, tap_weights& weights);
+
+private:
+    double autocorrelation(double lag);
+
+    const channel_snapshot* d_snapshots = nullptr;
+    size_t d_count = 0, d_first = 0;
+    double d_doppler = 0, d_noise = 0;
+    std::vector<double> d_by_lag; //!< in half symbols; NaN until needed
+    bool d_factored = false;
+    //! Cholesky's factor of R + N, with the reciprocals on its diagonal.
+    std::array<std::array<double, channel_model::most_rows>, channel_model::most_rows>
+        d_factor{};
+};
+
+//! The f at which J0(2π f lag) first falls to this correlation.
+double doppler_of_correlation(double correlation, double lag);
+
+} // namespace gr::mrimci

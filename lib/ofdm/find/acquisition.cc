@@ -1,0 +1,240 @@
+#include "ofdm/find/acquisition.h"
+
+#include "ofdm/carrier_math.h"
+#include "ofdm/kernels.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+namespace {
+
+//! Scores of the preamble_matcher. Noise passes the first at one shift in 1,100, and a
+//! preamble at -2 dB scores about 30. Noise passes the second once in 5e8.
+constexpr float likely_score = 7;
+constexpr float certain_score = 20;
+
+} // namespace
+
+acquisition::acquisition(const numerology& grid, double max_offset, size_t antennas)
+    : d_grid(grid), d_transform(grid), d_matcher(grid, max_offset, antennas),
+      d_profile(grid), d_smoother(grid, {grid.training}, grid.prefix + 8),
+      d_front_end(grid),
+      d_branches(antennas, {header_spectrum(grid), channel_snapshot(grid.band_size)}),
+      d_alternative(grid), d_phases(grid.known_symbols()), d_turns(d_phases.size()),
+      d_sums(d_turns), d_ramp(grid.band_size), d_work(grid.band_size),
+      d_llrs(2 * grid.header_symbols * grid.data_slots.size())
+{
+}
+
+void acquisition::estimate_from_preamble(branch& antenna, cfloat second_turn) const
+{
+    band& response = antenna.preamble.response;
+    std::fill(response.begin(), response.end(), 0);
+    for (size_t symbol = 0; symbol < 2; ++symbol)
+        add_correlation(antenna.received.symbols[symbol].data(),
+                        d_grid.preamble[symbol].data(), 0.5F * (symbol ? second_turn : 1),
+                        response.size(), response.data());
+    antenna.preamble.weight = 2;
+}
+
+//! Places the FFT window by the delay profile of the preamble.
+void acquisition::find_timing(int shift, ptrdiff_t early)
+{
+    const cfloat second_turn =
+        phasor(-2 * pi * shift * static_cast<double>(d_grid.prefix) /
+               static_cast<double>(d_grid.fft));
+    d_profile.clear();
+    for (size_t index = 0; index < d_branches.size(); ++index) {
+        branch& antenna = d_branches[index];
+        for (size_t symbol = 0; symbol < 2; ++symbol)
+            std::copy_n(d_matcher.carriers(index), d_grid.span,
+                        antenna.received.symbols[symbol].begin());
+        estimate_from_preamble(antenna, second_turn);
+        // The score stands in for an SNR that is not known yet.
+        antenna.weight =
+            d_matcher.score(index) / (energy(antenna.preamble.response) + 1e-30F);
+        d_profile.add(antenna.preamble.response.data(), antenna.weight);
+    }
+    const window_placement window = d_profile.place_window(d_grid.fft / 2);
+    const auto limit = static_cast<ptrdiff_t>(d_grid.fft) * 3 / 4;
+    d_start = std::clamp(window.shift - early, -limit, limit);
+    // The header needs only the paths inside the prefix, which hold the most power.
+    const double middle = static_cast<double>(d_grid.prefix) / 2;
+    d_centre = std::clamp(window.centre - static_cast<double>(d_start + early),
+                          middle - 2, middle + 2);
+    d_arrival =
+        std::lround(window.centre - static_cast<double>(d_grid.prefix % 2) / 2) - early;
+}
+
+//! Returns the phase step from the first preamble symbol to the second.
+double acquisition::estimate_channels()
+{
+    carrier_ramp(d_grid, slope_of_delay(d_grid, d_centre), d_ramp);
+    // Each odd carrier should match its even neighbours, sent one symbol earlier.
+    cfloat sum = 0;
+    for (branch& antenna : d_branches) {
+        estimate_from_preamble(antenna, 1);
+        multiply_conjugate(antenna.preamble.response, d_ramp, d_work);
+        cfloat own = 0;
+        for (size_t i = d_grid.lowest & 1 ? 2 : 1; i + 1 < d_grid.span; i += 2)
+            own += d_work[i] * std::conj(d_work[i - 1] + d_work[i + 1]);
+        sum += own * antenna.weight;
+    }
+    const double step = std::arg(sum);
+    for (branch& antenna : d_branches) {
+        channel_snapshot& preamble = antenna.preamble;
+        estimate_from_preamble(antenna, phasor(-step));
+        multiply_conjugate(preamble.response, d_ramp, preamble.response);
+        antenna.noise = d_smoother.analyse(&preamble, 1);
+        d_smoother.smooth_mean(preamble.fit);
+        multiply(preamble.fit, d_ramp, preamble.fit);
+        antenna.strongest = strongest_carrier(preamble.fit);
+        antenna.weight = 1 / antenna.noise;
+    }
+    return step;
+}
+
+//! A weighted least-squares line through the header's pilots. Phase noise takes each
+//! symbol off that line, and is followed as far as it exceeds the pilots' own noise.
+void acquisition::estimate_phases(double step)
+{
+    double information = 0; // Fisher's, about the step
+    double pilot_snr = 1e-30;
+    std::fill(d_sums.begin(), d_sums.end(), 0);
+    for (const branch& antenna : d_branches) {
+        const band& response = antenna.preamble.fit;
+        information += energy(response) * antenna.weight / 2;
+        for (const uint32_t slot : d_grid.pilot_slots) {
+            const cfloat matched =
+                std::conj(response[slot] * d_grid.training[slot]) * antenna.weight;
+            pilot_snr += std::norm(response[slot]) * antenna.weight;
+            for (size_t symbol = 2; symbol < d_sums.size(); ++symbol)
+                d_sums[symbol] += antenna.received.symbols[symbol][slot] * matched;
+        }
+    }
+    const auto time = [](size_t symbol) { return static_cast<double>(symbol) - 0.5; };
+    double gradient = 0;
+    for (size_t symbol = 2; symbol < d_sums.size(); ++symbol) {
+        const cfloat sum = d_sums[symbol] * phasor(-step * static_cast<double>(symbol));
+        gradient += time(symbol) * sum.imag();
+        information += time(symbol) * time(symbol) * std::abs(sum.real());
+    }
+    const double correction = gradient / (information + 1e-70);
+
+    double wander = 0;
+    for (size_t symbol = 0; symbol < d_phases.size(); ++symbol) {
+        d_phases[symbol] = step * static_cast<double>(symbol) +
+                           (symbol < 2 ? 0 : correction * time(symbol));
+        d_sums[symbol] = std::arg(d_sums[symbol] * phasor(-d_phases[symbol]));
+        wander += std::norm(d_sums[symbol]) / static_cast<double>(d_grid.header_symbols);
+    }
+    // Three times the pilots' variance of 1 / (2 SNR), so that clean air keeps the line.
+    const double trust = std::max(0.0, 1 - 1.5 / (pilot_snr * wander + 1e-30));
+    for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
+        d_phases[symbol] += trust * d_sums[symbol].real();
+}
+
+//! Maximum-ratio combining of QPSK is a sum of the antennas' LLRs.
+void acquisition::demodulate_header()
+{
+    float* llr = d_llrs.data();
+    for (size_t symbol = 2; symbol < d_phases.size(); ++symbol) {
+        const cfloat turn = phasor(-d_phases[symbol]) * std::sqrt(8.0F);
+        std::fill(d_work.begin(), d_work.end(), 0);
+        for (const branch& antenna : d_branches)
+            add_correlation(antenna.received.symbols[symbol].data(),
+                            antenna.preamble.fit.data(), turn * antenna.weight,
+                            d_work.size(), d_work.data());
+        for (const uint32_t slot : d_grid.data_slots) {
+            *llr++ = d_work[slot].real();
+            *llr++ = d_work[slot].imag();
+        }
+    }
+}
+
+bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
+{
+    // Starting early keeps both windows inside their symbols if the candidate is late.
+    const auto early = static_cast<ptrdiff_t>(d_grid.prefix / 2);
+    d_offset = std::arg(metric) / pi;
+    for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
+        d_transform.set({d_offset, mean_sample(candidate[antenna], 2 * d_grid.symbol())});
+        for (int symbol = 0; symbol < 2; ++symbol)
+            d_matcher.set_symbol(antenna, symbol,
+                                 d_transform.bins(candidate[antenna] - early, symbol));
+    }
+    const auto match = d_matcher.best_match();
+    const auto pairs = static_cast<float>(d_matcher.pairs());
+    if (!(match.score > std::min(likely_score, pairs / 3)))
+        return false;
+    d_certain = match.score > std::min(certain_score, 0.8F * pairs);
+    d_offset += match.shift;
+
+    find_timing(match.shift, early);
+    for (size_t antenna = 0; antenna < d_branches.size(); ++antenna)
+        d_transform.read_header(candidate[antenna] + d_start, d_offset,
+                                d_branches[antenna].received);
+    estimate_phases(estimate_channels());
+    demodulate_header();
+    return true;
+}
+
+//! The slope of a least-squares line through the phases of the known symbols.
+double acquisition::refine_offset(const std::vector<band>& known)
+{
+    const double middle = static_cast<double>(known.size() - 1) / 2;
+    double covariance = 0;
+    double variance = 0;
+    for (size_t symbol = 0; symbol < known.size(); ++symbol) {
+        cfloat sum = 0;
+        for (const branch& antenna : d_branches) {
+            multiply(antenna.preamble.fit, known[symbol], d_work);
+            sum += correlate(antenna.received.symbols[symbol], d_work) * antenna.weight;
+        }
+        // Each phase is unwrapped against the one before.
+        const double before = symbol ? d_phases[symbol - 1] : 0;
+        d_phases[symbol] = before + std::remainder(std::arg(sum) - before, 2 * pi);
+        d_turns[symbol] = phasor(d_phases[symbol]);
+        const double time = static_cast<double>(symbol) - middle;
+        covariance += time * d_phases[symbol];
+        variance += time * time;
+    }
+    return d_refined_offset = d_offset + covariance / variance / (2 * pi) *
+                                             static_cast<double>(d_grid.fft) /
+                                             static_cast<double>(d_grid.symbol());
+}
+
+float acquisition::carrier_power(size_t antenna) const
+{
+    return d_branches[antenna].strongest / static_cast<float>(d_grid.fft * d_grid.fft);
+}
+
+bool acquisition::prefer(size_t antenna, const cfloat* frame,
+                         const std::vector<band>& known)
+{
+    branch& own = d_branches[antenna];
+    d_transform.read_header(frame, d_offset, d_alternative);
+    const header_fit other = d_front_end.fit(d_alternative, {known, d_turns});
+    // Excision takes up to a tenth of the noise with it, which is no reason to keep it.
+    if (!(other.residual <
+          1.15F * d_front_end.fit(own.received, {known, d_turns}).residual))
+        return false;
+    std::swap(own.received, d_alternative);
+    own.strongest = other.strongest;
+    return true;
+}
+
+front_end_error acquisition::front_end(size_t antenna, const cfloat* frame,
+                                       const std::vector<band>& known)
+{
+    const branch& own = d_branches[antenna];
+    front_end_error error{d_refined_offset,
+                          own.received.error.dc +
+                              d_front_end.residual_dc(own.received, {known, d_turns})};
+    // Below 12 dB, the noise hides the image of any usable radio.
+    if (energy(own.preamble.fit) > 16 * own.noise * static_cast<float>(d_grid.active()))
+        error.image = d_front_end.image(frame, own.received, error.dc, {known, d_turns});
+    return error;
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,47 @@
+#include "ofdm/find/header_spectrum.h"
+
+#include "ofdm/clean/kernels.h"
+
+namespace gr::mrimci {
+
+cfloat mean_sample(const cfloat* samples, size_t count)
+{
+    count -= count % 16;
+    return sample_sum(samples, count) / static_cast<float>(count);
+}
+
+size_t symbol_transform::bin(int carrier) const
+{
+    const int size = static_cast<int>(d_grid.fft);
+    while (carrier < 0)
+        carrier += size;
+    while (carrier >= size)
+        carrier -= size;
+    return carrier;
+}
+
+const cfloat* symbol_transform::bins(const cfloat* frame, size_t symbol)
+{
+    const auto position =
+        static_cast<ptrdiff_t>(symbol * d_grid.symbol() + d_grid.prefix);
+    d_remover.apply(frame + position, position, d_grid.fft, d_fft.in());
+    return d_fft.execute();
+}
+
+void symbol_transform::read_header(const cfloat* frame, double carrier_offset,
+                                   header_spectrum& out)
+{
+    out.error = {carrier_offset,
+                 mean_sample(frame + d_grid.prefix,
+                             out.symbols.size() * d_grid.symbol() - d_grid.prefix)};
+    set(out.error);
+    const int first = out.first_dc_carrier();
+    for (size_t symbol = 0; symbol < out.symbols.size(); ++symbol) {
+        const cfloat* all = bins(frame, symbol);
+        d_fft.store_band(d_grid, out.symbols[symbol].data());
+        for (int i = 0; i < header_spectrum::dc_bins; ++i)
+            out.near_dc[symbol][i] = all[bin(first + i)];
+    }
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,55 @@
+// The preamble and header symbols of one antenna, in the frequency domain.
+#pragma once
+
+#include "ofdm/fft.h"
+#include "ofdm/offset_remover.h"
+
+namespace gr::mrimci {
+
+struct header_spectrum {
+    static constexpr int dc_bins = 8;
+
+    explicit header_spectrum(const numerology& grid)
+        : symbols(grid.known_symbols(), band(grid.band_size)),
+          near_dc(grid.known_symbols())
+    {
+    }
+
+    //! The first of the bins on which DC lands, once the offset is taken out.
+    int first_dc_carrier() const
+    {
+        return static_cast<int>(std::floor(-error.carrier_offset)) - dc_bins / 2 + 1;
+    }
+
+    front_end_error error; //!< what was taken out of the samples
+    std::vector<band> symbols;
+    std::vector<std::array<cfloat, dc_bins>> near_dc;
+};
+
+//! Transforms single symbols of a frame that is still in the stream.
+class symbol_transform
+{
+public:
+    explicit symbol_transform(const numerology& grid)
+        : d_grid(grid), d_fft(grid.fft, fft::forward), d_remover(grid)
+    {
+    }
+
+    void set(const front_end_error& error) { d_remover.set(error); }
+    //! All bins, from DC up. They stay valid until the next call.
+    const cfloat* bins(const cfloat* frame, size_t symbol);
+    size_t bin(int carrier) const;
+
+    //! Fills the spectrum, with its own DC level taken from these samples.
+    void read_header(const cfloat* frame, double carrier_offset, header_spectrum& out);
+
+private:
+    const numerology& d_grid;
+    fft d_fft;
+    offset_remover d_remover;
+};
+
+//! Of whole vectors only, which may leave out up to 15 samples at the end.
+cfloat mean_sample(const cfloat* samples, size_t count);
+
+} // namespace gr::mrimci
