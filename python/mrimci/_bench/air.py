@@ -1,0 +1,119 @@
+"""The SNR that each impairment costs the receiver."""
+
+from dataclasses import dataclass
+from typing import Any, Iterator, Optional
+
+import numpy as np
+
+from .. import _native
+from .._checks import Array
+from . import air_conditions as air
+
+CODE = "tlc:rate=0.5"
+PAYLOAD = 1000
+_FRAMES_PER_STREAM = 5
+_GAP, _LEAD = 300, 2000
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    impair: Optional[air.Impairment] = None
+    scheme: str = "mrim"
+    code: str = CODE
+    training: int = 16
+    share: float = 0.95  # of the frames, that must arrive
+
+
+CONDITIONS = (
+    Condition("a tone at +30 dB", air.tones(1, 30)),
+    Condition("three tones at +15 dB", air.tones(3, 15)),
+    Condition("6 carriers of noise at +20 dB", air.steady_band(20)),
+    Condition("the same, hopping", air.hopping_band(20)),
+    Condition("a neighbour in the guard band at +30 dB", air.neighbour(30)),
+    Condition("bursts at +30 dB on 5% of the payload", air.bursts(30)),
+    Condition("impulses at +40 dB on 0.1% of the samples", air.impulses(40)),
+    Condition("6 fading paths, Doppler 0.1%", air.fading(0.001)),
+    Condition("6 fading paths, Doppler 2%", air.fading(0.02)),
+    Condition("6 fading paths, Doppler 5%, training=4", air.fading(0.05), training=4),
+    Condition("phase noise of 600 Hz", air.phase_noise(600)),
+    Condition("DC at +20 dB that wanders; uncoded", air.wandering_dc(20), code="none"),
+    Condition(
+        "IQ imbalance of 0.5 dB and 3°; 256-QAM uncoded",
+        air.iq_imbalance(0.5, 3),
+        "ofdm:M=256",
+        "none",
+    ),
+)
+
+
+class Trial:
+    """Short streams of frames, each with its own carrier offset and impairment."""
+
+    def __init__(self, condition: Condition, frames: int, seed: int = 1) -> None:
+        self.condition = condition
+        self.settings = _native.link_settings(
+            condition.scheme, condition.code, training=condition.training
+        )
+        self._rng = np.random.default_rng(seed)
+        self._sender = _native.link_transmitter(self.settings)
+        self._streams = [self._stream() for _ in range(frames // _FRAMES_PER_STREAM)]
+        self._noise = air.gaussian(self._rng, len(self._streams[0]) + frames * 100)
+        self.frames = len(self._streams) * _FRAMES_PER_STREAM
+
+    def _stream(self) -> Array:
+        rng = self._rng
+        parts = [np.zeros(_LEAD, np.complex64)]
+        for sequence in range(_FRAMES_PER_STREAM):
+            frame, _ = self._sender.write(rng.bytes(PAYLOAD), sequence)
+            parts += [frame, np.zeros(_GAP, np.complex64)]
+        x = np.concatenate(parts) * 10 ** (_native.default_backoff_db / 20)
+        x *= air.carrier(rng.uniform(-2, 2), len(x))
+        return self.condition.impair(rng, x) if self.condition.impair else x
+
+    def streams(self, snr_db: float) -> Iterator[Array]:
+        """The noise is the same at every SNR, so that bisection is exact."""
+        deviation = _native.noise_voltage(snr_db, self.settings, 0)
+        for index, stream in enumerate(self._streams):
+            first = index * 499
+            yield stream + deviation * self._noise[first : first + len(stream)]
+
+    def reports(self, snr_db: float) -> list[dict[str, Any]]:
+        receiver = _native.link_receiver(self.settings)
+        found = []
+        for stream in self.streams(snr_db):
+            found += receiver.push(stream) + receiver.flush()
+        return found
+
+    def delivered(self, snr_db: float) -> float:
+        good = sum(report["status"] == "ok" for report in self.reports(snr_db))
+        return float(good / self.frames)
+
+    def threshold_db(self) -> Optional[float]:
+        """The SNR from which enough frames arrive, by bisection to 0.05 dB."""
+        low, high = -3.0, 48.0
+        if self.delivered(high) < self.condition.share:
+            return None
+        while high - low > 0.05:
+            middle = (low + high) / 2
+            if self.delivered(middle) < self.condition.share:
+                low = middle
+            else:
+                high = middle
+        return high
+
+
+def losses(frames: int = 400) -> Iterator[dict[str, Any]]:
+    """For each condition, the SNR that it needs, and that of clean air."""
+    clean: dict[tuple[str, str, int], Optional[float]] = {}
+    for condition in CONDITIONS:
+        link = condition.scheme, condition.code, condition.training
+        if link not in clean:
+            clean[link] = Trial(Condition("clean", None, *link), frames).threshold_db()
+        needed, usual = Trial(condition, frames).threshold_db(), clean[link]
+        yield {
+            "condition": condition.name,
+            "snr_db": needed,
+            "clean_snr_db": usual,
+            "loss_db": None if needed is None or usual is None else needed - usual,
+        }
