@@ -9,17 +9,17 @@ import numpy as np
 from gnuradio import blocks, digital, fec, gr
 
 from .._checks import Array
-from .meters import Meter, file_source, noise, run_flowgraph, steady_rate
+from .meters import Meter, file_source, noise, run_flowgraph, scaled, steady_rate
 
-_CARRIERS = [carrier for carrier in range(-52, 53) if carrier]
-_PILOTS = [carrier for carrier in _CARRIERS if abs(carrier) % 13 == 7]
+CARRIERS = [carrier for carrier in range(-52, 53) if carrier]
+PILOTS = [carrier for carrier in CARRIERS if abs(carrier) % 13 == 7]
 # The layout of our own default frames.
 _LAYOUT = {
     "fft_len": 128,
     "cp_len": 16,
     "packet_length_tag_key": "packet_len",
-    "occupied_carriers": ([carrier for carrier in _CARRIERS if carrier not in _PILOTS],),
-    "pilot_carriers": (_PILOTS,),
+    "occupied_carriers": ([carrier for carrier in CARRIERS if carrier not in PILOTS],),
+    "pilot_carriers": (PILOTS,),
     "pilot_symbols": ((1, 1, 1, -1) * 2,),
     "bps_payload": 2,
 }
@@ -98,8 +98,11 @@ def ofdm_rx_on(path: Path, bytes_per_sample: float = 0) -> Meter:
     return meter
 
 
-def ofdm_rx(folder: Path, payload: int) -> Meter:
-    """At 30 dB, back to back or with pauses, whichever it takes faster."""
+def ofdm_rx(folder: Path, payload: int, unit: str = "sample") -> Meter:
+    """At 30 dB, back to back or with pauses, whichever it takes faster.
+
+    The unit is "sample", or "bit" of payload.
+    """
     packets = _packets(payload, SAMPLES // _packets(payload, 1).size)
     voltage = np.sqrt(np.mean(np.abs(packets) ** 2) / 1000)
     meters = []
@@ -107,7 +110,9 @@ def ofdm_rx(folder: Path, payload: int) -> Meter:
         samples = np.pad(packets, ((0, 0), (0, gap))).ravel()
         path = folder / f"stock-{payload}-{gap}"
         (samples + noise(len(samples), voltage)).tofile(path)
-        meters.append(ofdm_rx_on(path, payload * len(packets) / len(samples)))
+        bytes_per_sample = payload * len(packets) / len(samples)
+        meter = ofdm_rx_on(path, bytes_per_sample)
+        meters.append(scaled(meter, 8 * bytes_per_sample) if unit == "bit" else meter)
     return lambda: max(meter() for meter in meters)
 
 

@@ -1,5 +1,6 @@
 """Meters for this module's own code. Rates are per second of the process's CPU time."""
 
+import contextlib
 import time
 from pathlib import Path
 from typing import Any, Callable
@@ -13,14 +14,18 @@ from .._lab.sweep import ber
 
 Meter = Callable[[], float]
 
-_SECONDS = 0.1
+CLEAN_DB = 30
 
 
-def per_cpu_second(work: Callable[[], float]) -> float:
+def scaled(meter: Meter, factor: float) -> Meter:
+    return lambda: factor * meter()
+
+
+def per_cpu_second(work: Callable[[], float], seconds: float = 0.1) -> float:
     """Repeats `work`, which returns its number of items, for long enough to time it."""
     began = time.process_time()
     items = 0.0
-    while time.process_time() - began < _SECONDS:
+    while time.process_time() - began < seconds:
         items += work()
     return items / (time.process_time() - began)
 
@@ -42,15 +47,24 @@ def noise(count: int, voltage: float) -> Array:
     return parts.view(np.complex64) * np.float32(voltage / np.sqrt(2))
 
 
+def _test_payloads(length: int, count: int) -> Array:
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(_native.test_frame_source(length, count), sink)
+    graph.run()
+    return np.array(sink.data(), np.uint8).reshape(count, length)
+
+
 def capture(
     settings: Any, payload: int, snr_db: float, samples: int
 ) -> tuple[Array, int]:
-    """About so many samples of back-to-back frames in noise, and the number of frames."""
-    rng = np.random.default_rng(1)
+    """About so many samples of back-to-back test frames in noise, and their number."""
     transmitter = _native.link_transmitter(settings)
     count = max(1, samples // _native.describe_link(settings, payload)["frame_samples"])
     sent = np.concatenate(
-        [transmitter.write(rng.bytes(payload), i)[0] for i in range(count)]
+        [
+            transmitter.write(row.tobytes(), i)[0]
+            for i, row in enumerate(_test_payloads(payload, count))
+        ]
     )
     return sent + noise(len(sent), _native.noise_voltage(snr_db, settings)), count
 
@@ -65,54 +79,102 @@ def file_source(path: Path) -> Any:
     return blocks.file_source(gr.sizeof_gr_complex, str(path), True)
 
 
-def _source_seconds() -> float:
-    """The CPU time of the file source's thread, by Linux's clock for that thread."""
-    tasks = Path("/proc/self/task").iterdir()
-    sources = [
-        int(task.name)
-        for task in tasks
-        if (task / "comm").read_text().startswith("file_source")
-    ]
-    return sum(time.clock_gettime(~thread << 3 | 6) for thread in sources)
+def threads_named(prefix: str, process: object = "self") -> list[int]:
+    found = []
+    # A thread may end while they are listed.
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        for task in Path(f"/proc/{process}/task").iterdir():
+            with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+                if (task / "comm").read_text().startswith(prefix):
+                    found.append(int(task.name))
+    return found
 
 
-def steady_rate(graph: Any, source: Any) -> float:
-    """Samples per CPU second of every thread but the source's, once all are running."""
-    marks = []
+def _cpu_seconds_but_the_sources() -> float:
+    """A thread's own clock has a number that Linux derives from the thread's."""
+    clocks = [~thread << 3 | 6 for thread in threads_named("file_source")]
+    return time.process_time() - sum(map(time.clock_gettime, clocks))
+
+
+def steady_rate(
+    graph: Any,
+    source: Any,
+    seconds: float = 0.4,
+    clock: Callable[[], float] = _cpu_seconds_but_the_sources,
+    pause: Callable[[float], None] = time.sleep,
+) -> float:
+    """Samples per second of the clock, once all threads are running."""
     graph.start()
     try:
-        for pause in _SECONDS, 4 * _SECONDS:
-            time.sleep(pause)
-            seconds = time.process_time() - time.thread_time() - _source_seconds()
-            marks.append((source.nitems_written(0), seconds))
+        pause(seconds / 4)
+        while not source.nitems_written(0):
+            pause(seconds / 4)
+        first, began = source.nitems_written(0), clock()
+        pause(seconds)
+        while source.nitems_written(0) == first:
+            pause(seconds)
+        return (source.nitems_written(0) - first) / (clock() - began)
     finally:
         graph.stop()
         graph.wait()
-    samples, seconds = np.diff(marks, axis=0)[0]
-    return samples / seconds
 
 
-def receiving(path: Path, settings: Any, stages: bool = False) -> Meter:
-    """A flowgraph from a file to payload bytes, which must all arrive."""
+def receiver_on(path: Path, settings: Any, threads: int = 1) -> tuple[Any, Any, Any]:
+    """A flowgraph from a looping file to payload bytes, its source and its receiver."""
+    graph = gr.top_block()
+    source, receiver = file_source(path), _native.receiver(settings, threads=threads)
+    graph.connect(source, receiver, blocks.null_sink(1))
+    return graph, source, receiver
 
+
+def _check_all_arrived(statistics: dict[str, int]) -> None:
+    """The end of the run may cut one frame off."""
+    if statistics["frames_lost"] or statistics["frames_bad"] > 1:
+        raise RuntimeError(f"the benchmark lost frames: {statistics}")
+
+
+def receiving(
+    path: Path, settings: Any, monitored: bool = True, threads: int = 0
+) -> Meter:
+    """Samples per CPU second; or, given a number of threads, by the wall clock."""
+
+    def meter() -> float:
+        graph, source, receiver = receiver_on(path, settings, max(threads, 1))
+        monitor = _native.ber_monitor()
+        if monitored:
+            graph.msg_connect(receiver, "frames", monitor, "frames")
+        clock = time.perf_counter if threads else _cpu_seconds_but_the_sources
+        rate = steady_rate(graph, source, clock=clock)
+        statistics, scored = receiver.statistics(), monitor.total()["bits"]
+        _check_all_arrived(statistics)
+        # A monitor that fell behind would have done less than its share of the work.
+        return rate * (
+            min(1, scored / 8 / statistics["bytes_ok"])
+            if monitored and statistics["bytes_ok"]
+            else 1
+        )
+
+    return meter
+
+
+def receiving_in_stages(path: Path, settings: Any) -> Meter:
     def meter() -> float:
         graph = gr.top_block()
         source = file_source(path)
-        if stages:
-            estimator = _native.channel_estimator(settings)
-            deallocator = _native.subcarrier_deallocator(settings)
-            last = _native.detector(settings)
-            graph.connect(
-                source, _native.frame_synchronizer(settings), estimator, deallocator, last
-            )
-            graph.connect((estimator, 1), (deallocator, 1), (last, 1))
-        else:
-            last = _native.receiver(settings)
-            graph.connect(source, last)
-        graph.connect(last, blocks.null_sink(1))
+        estimator = _native.channel_estimator(settings)
+        deallocator = _native.subcarrier_deallocator(settings)
+        detector = _native.detector(settings)
+        graph.connect(
+            source,
+            _native.frame_synchronizer(settings),
+            estimator,
+            deallocator,
+            detector,
+            blocks.null_sink(1),
+        )
+        graph.connect((estimator, 1), (deallocator, 1), (detector, 1))
         rate = steady_rate(graph, source)
-        if last.statistics()["frames_lost"] or last.statistics()["frames_bad"] > 1:
-            raise RuntimeError(f"the benchmark lost frames: {last.statistics()}")
+        _check_all_arrived(detector.statistics())
         return rate
 
     return meter

@@ -11,11 +11,10 @@ import numpy as np
 from .. import _native
 from .._lab.results import crossing
 from .._lab.sweep import ber
-from . import baselines, behaviour, meters
-from .meters import Meter, kernel
+from . import baselines, behaviour, liquid, meters, whole_programs
+from .meters import CLEAN_DB, Meter, kernel, scaled
 
 _SAMPLES = 2_000_000
-_CLEAN_DB = 30
 _LARGE_SCHEMES = ["mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8,M=4,W=2"]
 _SCHEMES = [
     *(name for name in _native.ofdm_scheme_names() if name != "codebook"),
@@ -35,12 +34,16 @@ class Row:
     baseline_name: str = ""
     baseline: Optional[Meter] = None
     target: Optional[float] = None
+    bits_per_sample: Optional[float] = None
+    """Of our frames, where the unit is a payload bit."""
 
     def measure(self, rounds: int) -> dict[str, Any]:
         """The two alternate, so that a machine's changing speed cancels in the ratio."""
         pairs = [
             (self.ours(), self.baseline() if self.baseline else 0) for _ in range(rounds)
         ]
+        # A baseline gives 0 for a run in which it dropped most of its input.
+        pairs = [pair for pair in pairs if pair[1]] or pairs
         ours, theirs = map(statistics.median, zip(*pairs))
         return {
             "name": self.name,
@@ -49,8 +52,13 @@ class Row:
             "baseline": self.baseline_name,
             "baseline_rate": theirs or None,
             "ratio": statistics.median(a / b for a, b in pairs) if theirs else None,
-            "target": self.target,
+            "target": self.target if theirs else None,
+            "sample_rate": ours / self.bits_per_sample if self.bits_per_sample else None,
         }
+
+
+def _code_of(settings: Any) -> str:
+    return "uncoded" if settings.code == "none" else settings.code
 
 
 class Suite:
@@ -78,35 +86,38 @@ class Suite:
         samples.tofile(self._folder / name)
         return self._folder / name
 
-    def _receiving(
-        self, settings: Any, payload: int, snr_db: float, stages: bool = False
-    ) -> Meter:
-        samples, _ = meters.capture(settings, payload, snr_db, _SAMPLES)
-        return meters.receiving(self._stored(samples), settings, stages)
+    def _capture(self, settings: Any, payload: int = 1000) -> Any:
+        """Clean if uncoded, and otherwise 3 dB above the threshold."""
+        snr_db = CLEAN_DB if settings.code == "none" else self.threshold_db + 3
+        return meters.capture(settings, payload, snr_db, _SAMPLES)[0]
+
+    def _per_bit(
+        self,
+        settings: Any,
+        peer: str,
+        theirs: Optional[Meter],
+        target: Optional[float] = None,
+    ) -> Row:
+        bits = 8000 / _native.describe_link(settings, 1000)["frame_samples"]
+        ours = meters.receiving(self._stored(self._capture(settings)), settings)
+        name = f"receiver, {_code_of(settings)}"
+        return Row(name, "bit", scaled(ours, bits), peer, theirs, target, bits)
 
     def link(self) -> Iterator[Row]:
-        stock = baselines.ofdm_rx(self._folder, 1000)
-        yield Row(
-            "receiver, uncoded",
-            "sample",
-            self._receiving(self._uncoded, 1000, _CLEAN_DB),
-            "ofdm_rx",
-            stock,
-            25,
-        )
-        yield Row(
-            "receiver, tlc:rate=0.5",
-            "sample",
-            self._receiving(self._coded, 1000, self.threshold_db + 3),
-            "ofdm_rx",
-            stock,
-            12,
-        )
+        """The monitor is connected to every whole receiver."""
+        if peer := liquid.ofdmflexframesync(1000):
+            yield self._per_bit(self._uncoded, "liquid-dsp", peer, 10)
+            yield self._per_bit(self._coded, "liquid-dsp", peer, 3.5)
+        stock = baselines.ofdm_rx(self._folder, 1000, "bit")
+        for settings in self._uncoded, self._coded:
+            yield self._per_bit(settings, "ofdm_rx", stock)
         short = baselines.ofdm_rx(self._folder, 96)
         yield Row(
             "receiver, 96-byte frames",
             "sample",
-            self._receiving(self._uncoded, 96, _CLEAN_DB),
+            meters.receiving(
+                self._stored(self._capture(self._uncoded, 96)), self._uncoded
+            ),
             "ofdm_rx, 96 bytes",
             short,
             25,
@@ -126,9 +137,11 @@ class Suite:
         yield Row(
             "stage blocks, uncoded",
             "sample",
-            self._receiving(self._uncoded, 1000, _CLEAN_DB, stages=True),
+            meters.receiving_in_stages(
+                self._stored(self._capture(self._uncoded)), self._uncoded
+            ),
             "ofdm_rx",
-            stock,
+            baselines.ofdm_rx(self._folder, 1000),
             10,
         )
         yield Row(
@@ -139,6 +152,30 @@ class Suite:
             baselines.ofdm_tx(),
             5,
         )
+
+    def use(self) -> Iterator[Row]:
+        """What the monitor, the dashboard and `mrimci rx` cost, and what threads gain."""
+        for settings in self._uncoded, self._coded:
+            samples = self._capture(settings)
+            path, code = self._stored(samples), _code_of(settings)
+            bare = meters.receiving(path, settings, monitored=False)
+            monitored = meters.receiving(path, settings)
+            yield Row(f"monitor, {code}", "sample", monitored, "without", bare, 0.9)
+            drawn = whole_programs.with_dashboard(path, settings)
+            yield Row(f"dashboard, {code}", "sample", drawn, "without", bare, 0.8)
+            if rx := whole_programs.rx_command(self._folder / "ether", settings, samples):
+                yield Row(f"mrimci rx, {code}", "sample", rx, "the block", monitored, 0.7)
+        two, one = (
+            meters.receiving(path, self._coded, threads=count) for count in (2, 1)
+        )
+        yield Row(f"2 threads, {code}", "sample", two, "1 thread", one, 1.6)
+        large, usual = (
+            meters.receiving(
+                self._stored(self._capture(settings), settings.scheme), settings
+            )
+            for settings in (_native.link_settings(_LARGE_SCHEMES[1], code), self._coded)
+        )
+        yield Row(f"{_LARGE_SCHEMES[1]}, {code}", "sample", large, "mrim", usual, 0.25)
 
     def kernels(self) -> Iterator[Row]:
         ml = _native.scheme_workload("mrim", "ml")
@@ -257,14 +294,12 @@ class Suite:
 
     def latency_us(self) -> dict[str, float]:
         return {
-            "uncoded": 1e6 * behaviour.latency(self._uncoded, _CLEAN_DB),
+            "uncoded": 1e6 * behaviour.latency(self._uncoded, CLEAN_DB),
             self._coded.code: 1e6 * behaviour.latency(self._coded, self.threshold_db + 3),
         }
 
     def memory_mb(self) -> dict[str, float]:
-        path = self._stored(
-            meters.capture(self._coded, 1000, self.threshold_db + 3, _SAMPLES)[0]
-        )
+        path = self._stored(self._capture(self._coded))
         return dict(
             zip(
                 ["1e8 samples", "1e9 samples"],

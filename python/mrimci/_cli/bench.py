@@ -14,7 +14,7 @@ from .._bench.suite import Suite
 from . import flags
 from .console import SUCCESS, show, table
 
-_TABLES = ("link", "kernels", "simulator", "stress", "schemes")
+_TABLES = ("link", "use", "kernels", "simulator", "stress", "schemes")
 _PARTS = (*_TABLES, "latency", "memory")
 # The rest of a core is for the radio's driver, and for other programs.
 _HEADROOM = 0.7
@@ -57,8 +57,11 @@ def run(args: argparse.Namespace) -> int:
         ]
         if "link" in parts:
             result["coded_threshold_db"] = suite.threshold_db
-            rates = (_HEADROOM * row["rate"] for row in result["rows"])
-            result["highest_sample_rate"] = dict(zip(["uncoded", "tlc:rate=0.5"], rates))
+            result["highest_sample_rate"] = {
+                row["name"].removeprefix("receiver, "): _HEADROOM * row["sample_rate"]
+                for row in result["rows"]
+                if row["sample_rate"]
+            }
         if "latency" in parts:
             result["latency_us"] = suite.latency_us()
         if "memory" in parts:
@@ -84,9 +87,10 @@ def _as_text(result: dict[str, Any]) -> str:
             if row["target"]
             else ""
         )
-        rows.append(
-            [row["name"], f"{row['rate'] / 1e6:.4g} M{row['unit']}", *compared, target]
-        )
+        rate = f"{row['rate'] / 1e6:.4g} M{row['unit']}"
+        if row["sample_rate"]:
+            rate += f" ({row['sample_rate'] / 1e6:.4g} Msample)"
+        rows.append([row["name"], rate, *compared, target])
     lines = [f"{result['cpu']}, running {result['simd']}", "", table(rows), ""]
     for key, title, scale, unit in [
         (
