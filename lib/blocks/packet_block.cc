@@ -1,5 +1,6 @@
 #include "blocks/packet_block.h"
 
+#include "blocks/host_clock.h"
 #include "support/errors.h"
 #include "support/numeric.h"
 
@@ -11,8 +12,9 @@ size_t weight_of(const pmt::pmt_t& pdu) { return pmt::length(pmt::cdr(pdu)) + 25
 
 } // namespace
 
-void packet_block::accept_payloads(size_t length)
+void packet_block::accept_payloads(size_t length, double longest_wait)
 {
+    d_longest_wait = longest_wait;
     d_untagged_length = length;
     listen(MRIMCI_KEY("pdus"), [this](const pmt::pmt_t& pdu) { add_pdu(pdu); });
 }
@@ -21,11 +23,31 @@ void packet_block::add_pdu(const pmt::pmt_t& pdu)
 {
     constexpr size_t most_bytes = size_t{1} << 30;
     check_pdu(pdu);
+    drop_stale_pdus();
     if (d_pdu_bytes + weight_of(pdu) > most_bytes)
         reject("a PDU, as ", d_pdus.size(),
                " already wait and fill 1 GiB; send them more slowly");
     d_pdu_bytes += weight_of(pdu);
-    d_pdus.push_back(pdu);
+    d_pdus.push_back({pdu, host_time()});
+    d_next_arrived = d_pdus.front().arrived;
+}
+
+packet_block::waiting_pdu packet_block::take_pdu()
+{
+    waiting_pdu first = std::move(d_pdus.front());
+    d_pdus.pop_front();
+    d_pdu_bytes -= weight_of(first.pdu);
+    d_next_arrived = d_pdus.empty() ? INFINITY : d_pdus.front().arrived;
+    return first;
+}
+
+void packet_block::drop_stale_pdus()
+{
+    while (!d_pdus.empty() && host_time() - d_pdus.front().arrived > d_longest_wait) {
+        take_pdu();
+        drop(text("a PDU that waited longer than max_backlog=", d_longest_wait,
+                  " s; the link carries less than is offered"));
+    }
 }
 
 bool packet_block::has_unprompted()
@@ -39,12 +61,15 @@ bool packet_block::has_unprompted()
 
 void packet_block::make_unprompted()
 {
-    const pmt::pmt_t pdu = d_pdus.front();
-    d_pdus.pop_front();
-    d_pdu_bytes -= weight_of(pdu);
+    drop_stale_pdus();
+    if (d_pdus.empty())
+        return;
+    const waiting_pdu next = take_pdu();
     size_t size = 0;
-    const uint8_t* bytes = pmt::u8vector_elements(pmt::cdr(pdu), size);
-    guarded([&] { process({{bytes, nullptr}, size, entries(pmt::car(pdu))}); });
+    const uint8_t* bytes = pmt::u8vector_elements(pmt::cdr(next.pdu), size);
+    guarded([&] {
+        process({{bytes, nullptr}, size, entries(pmt::car(next.pdu)), next.arrived});
+    });
 }
 
 void packet_block::queue_packet(size_t size, const entries& meta)

@@ -11,6 +11,8 @@ struct packet {
     size_t size;
     //! The tags on its first item, or a PDU's dictionary.
     const entries& meta;
+    //! When a PDU arrived, by host_time(). A stream's packets have none.
+    std::optional<double> arrived = std::nullopt;
 
     template <class T>
     const T* items(size_t port = 0) const
@@ -25,8 +27,13 @@ protected:
     //! May throw, to have the packet counted and dropped.
     virtual void process(const packet& in) = 0;
 
-    //! Also takes PDUs, and cuts a stream of bytes with no tags into packets of `length`.
-    void accept_payloads(size_t length);
+    /*!
+     * Also takes PDUs, and cuts a stream of bytes with no tags into packets of `length`.
+     * \param longest_wait seconds after which a waiting PDU is dropped
+     */
+    void accept_payloads(size_t length, double longest_wait = INFINITY);
+    //! When the PDU that is next in line arrived; infinite if none waits. For any thread.
+    double next_pdu_arrived() const { return d_next_arrived; }
 
     //! Appends a packet to every output, tagged with its length and with `meta`.
     void queue_packet(size_t size, const entries& meta);
@@ -39,11 +46,20 @@ protected:
 
 private:
     void begin(const std::vector<gr::tag_t>& tags, uint64_t offset);
+    struct waiting_pdu {
+        pmt::pmt_t pdu;
+        double arrived;
+    };
+
     void add_pdu(const pmt::pmt_t& pdu);
+    waiting_pdu take_pdu();
+    void drop_stale_pdus();
 
     size_t d_untagged_length = 0;
     bool d_seen_tags = false;
-    std::deque<pmt::pmt_t> d_pdus;
+    std::deque<waiting_pdu> d_pdus;
+    std::atomic<double> d_next_arrived{INFINITY};
+    double d_longest_wait = INFINITY;
     size_t d_pdu_bytes = 0;
 
     enum { none, tagged, untagged, skipped } d_state = none;

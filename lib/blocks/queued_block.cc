@@ -20,6 +20,15 @@ __attribute__((constructor)) void use_gnuradio_planner_lock()
 
 } // namespace
 
+uint64_t items_taken_from(gr::buffer& output)
+{
+    const gr::thread::scoped_lock lock(*output.mutex());
+    uint64_t fewest = output.nitems_written();
+    for (size_t reader = 0; reader < output.nreaders(); ++reader)
+        fewest = std::min(fewest, output.reader(reader)->nitems_read());
+    return fewest;
+}
+
 void queued_block::enlarge_buffers()
 {
     // set_min_output_buffer() would print a line for each block.
@@ -173,11 +182,29 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     consume_each(static_cast<int>(seen - d_held));
 
     if (d_written == 0 && d_sent == d_size && fills_pauses() && !finished() &&
-        !input_ends_at(0)) {
-        d_written = std::min<size_t>(d_room, 1024);
-        std::memset(outputs[0], 0, d_written * output_signature()->sizeof_stream_item(0));
-    }
+        !input_ends_at(0))
+        fill_pause();
     return static_cast<int>(d_written);
+}
+
+//! The next frame must wait for every zero in the buffer, so that is kept nearly empty.
+void queued_block::fill_pause()
+{
+    // About 1 ms at 1.92 Msample/s, and 8 ms at 250 ksample/s.
+    constexpr uint64_t most_unread = 2048;
+    const uint64_t unread = nitems_written(0) - items_taken_from(*detail()->output(0));
+    if (unread > most_unread / 2) {
+        // The scheduler would call again at once, as the buffer has room. It signals
+        // when samples are read and when a message arrives.
+        gr::tpb_detail& scheduler = detail()->d_tpb;
+        gr::thread::scoped_lock lock(scheduler.mutex);
+        if (!scheduler.output_changed)
+            scheduler.output_cond.timed_wait(lock, boost::posix_time::milliseconds(5));
+        return;
+    }
+    d_written = std::min<size_t>(d_room, most_unread - unread);
+    for (void* output : *d_outputs)
+        std::memset(output, 0, d_written * output_signature()->sizeof_stream_item(0));
 }
 
 } // namespace gr::mrimci

@@ -7,6 +7,9 @@
 
 namespace gr::mrimci {
 
+//! How many items of a block's output its slowest reader has taken. For any thread.
+uint64_t items_taken_from(gr::buffer& output);
+
 /*!
  * Output waits in a queue until there is room for it. The last input item is consumed
  * only at the stream's end, since the scheduler would otherwise stop a sink without
@@ -50,11 +53,14 @@ protected:
         return d_direct ? static_cast<T*>((*d_outputs)[port]) + d_latest
                         : reinterpret_cast<T*>(d_queues[port].data()) + d_latest;
     }
+    //! The number that the next queued item will have in the output stream.
+    uint64_t queued_end() { return nitems_written(0) + d_written + d_size - d_sent; }
     //! Tags one of the items that queue() appended last.
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item = 0);
 
 private:
     void drain();
+    void fill_pause();
     bool input_ends_at(size_t seen) const;
     size_t available() const;
 

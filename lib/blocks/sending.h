@@ -50,24 +50,39 @@ inline entries timing_in(const entries& meta)
 class burst_block : public packet_block
 {
 protected:
-    explicit burst_block(int gap) : d_gap(in_range("gap", gap, 0, 1 << 24)) {}
-
-    //! Room for a frame. The gap follows it, inside the same burst.
-    cfloat* queue_burst(size_t samples, const entries& timing)
+    //! \param gap, lead_in zeros after each frame, and at the start of each burst
+    explicit burst_block(int gap, int lead_in = 0)
+        : d_gap(in_range("gap", gap, 0, 1 << 24)),
+          d_lead_in(in_range("lead_in", lead_in, 0, 1 << 24))
     {
-        if (fills_pauses()) {
-            queue(samples + d_gap);
-        } else {
-            queue_packet(samples + d_gap, timing);
-            tag(MRIMCI_KEY("tx_sob"), pmt::PMT_T);
-            tag(MRIMCI_KEY("tx_eob"), pmt::PMT_T, samples + d_gap - 1);
-        }
-        std::fill_n(queued<cfloat>() + samples, d_gap, 0);
-        return queued<cfloat>();
     }
 
+    //! Room for a frame on every port, between its zeros. Returns that of port 0.
+    cfloat* queue_burst(size_t samples, const entries& timing)
+    {
+        // A continuous stream is one long burst.
+        d_frame_at = fills_pauses() && queued_end() >= d_lead_in ? 0 : d_lead_in;
+        const size_t length = d_frame_at + samples + d_gap;
+        if (fills_pauses()) {
+            queue(length);
+        } else {
+            queue_packet(length, timing);
+            tag(MRIMCI_KEY("tx_sob"), pmt::PMT_T);
+            tag(MRIMCI_KEY("tx_eob"), pmt::PMT_T, length - 1);
+        }
+        for (int port = 0; port < output_signature()->max_streams(); ++port) {
+            std::fill_n(queued<cfloat>(port), d_frame_at, 0);
+            std::fill_n(queued_frame(port) + samples, d_gap, 0);
+        }
+        return queued_frame(0);
+    }
+
+    cfloat* queued_frame(size_t port) { return queued<cfloat>(port) + d_frame_at; }
+    size_t gap() const { return d_gap; }
+
 private:
-    size_t d_gap;
+    size_t d_gap, d_lead_in;
+    size_t d_frame_at = 0;
 };
 
 } // namespace gr::mrimci

@@ -1,8 +1,12 @@
 #include <gnuradio/mrimci/link/link_transmitter.h>
 #include <gnuradio/mrimci/transmitter.h>
 
+#include "blocks/host_clock.h"
 #include "blocks/ports.h"
+#include "blocks/send_ledger.h"
 #include "blocks/sending.h"
+
+#include <gnuradio/block_detail.h>
 
 #include <mutex>
 
@@ -13,17 +17,29 @@ class transmitter_impl : public transmitter, public burst_block
 {
 public:
     transmitter_impl(const link_settings& settings, int payload_len, int gap,
-                     bool continuous, double backoff_db)
-        : gr::block("transmitter", optional_bytes(), streams<cfloat>()), burst_block(gap),
-          d_continuous(continuous), d_backoff_db(backoff_db), d_settings(settings),
-          d_link(settings, backoff_db)
+                     bool continuous, double backoff_db, int lead_in, double max_backlog)
+        : gr::block("transmitter", optional_bytes(), streams<cfloat>()),
+          burst_block(gap, lead_in), d_continuous(continuous), d_backoff_db(backoff_db),
+          d_settings(settings), d_link(settings, backoff_db)
     {
         d_link.frame_samples(in_range("payload_len", payload_len, 1, 65535));
-        accept_payloads(payload_len);
+        const bool limited = in_range("max_backlog", max_backlog, 0, 1e9) > 0;
+        accept_payloads(payload_len, limited ? max_backlog : INFINITY);
         listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) {
             set_settings(changed_by(message, current_settings()));
         });
-        enlarge_buffers();
+        // Frames in the buffer can no longer be dropped, and would outlast the limit.
+        if (!limited)
+            enlarge_buffers();
+    }
+
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (detail()->output(0) != d_output.lock())
+            d_ledger.restart();
+        d_output = detail()->output(0);
+        return burst_block::start();
     }
 
     void set_settings(const link_settings& settings) override
@@ -36,11 +52,25 @@ public:
 
     std::map<std::string, uint64_t> statistics() const override
     {
-        return {{"frames", d_frames},
-                {"bytes", d_bytes},
-                {"samples", d_samples},
-                {"clipped", d_clipped},
-                {"dropped", dropped()}};
+        return statistics_until(UINT64_MAX);
+    }
+
+    std::map<std::string, uint64_t> statistics_until(uint64_t sample) const override
+    {
+        const std::lock_guard lock(d_mutex);
+        const send_totals sent = d_ledger.totals(sample);
+        return {{"frames", sent.frames},   {"bytes", sent.bytes},
+                {"samples", sent.samples}, {"clipped", sent.clipped},
+                {"dropped", dropped()},    {"times_ignored", d_times_ignored}};
+    }
+
+    double backlog() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        double oldest = next_pdu_arrived();
+        if (const gr::buffer_sptr output = d_output.lock())
+            oldest = std::min(oldest, d_ledger.arrival_after(items_taken_from(*output)));
+        return std::max(0.0, host_time() - oldest);
     }
 
 private:
@@ -54,17 +84,37 @@ private:
 
     void process(const packet& in) override
     {
+        if (in.arrived)
+            warn_of_backlog();
         const std::lock_guard lock(d_mutex);
         const size_t samples = d_link.frame_samples(in.size);
         const frame_kind kind = kind_in(in.meta);
         const entries timing = timing_in(in.meta);
         const uint32_t sequence = d_numbering.next(in.meta);
-        d_clipped += d_link.write(in.items<uint8_t>(), in.size, sequence,
-                                  queue_burst(samples, timing), kind);
-        d_bytes += in.size;
-        d_samples += samples;
-        ++d_frames;
+        if (d_continuous && !timing.pairs().empty() && d_times_ignored++ == 0)
+            d_logger->warn("tx_time is ignored in continuous mode, and the frame is sent "
+                           "at once; use bursts (further ones are only counted)");
+        const size_t clipped = d_link.write(in.items<uint8_t>(), in.size, sequence,
+                                            queue_burst(samples, timing), kind);
+        d_ledger.add(queued_end() - gap(), in.arrived.value_or(INFINITY),
+                     {1, in.size, samples, clipped});
     }
+
+    //! At one second, and again whenever it has doubled.
+    void warn_of_backlog()
+    {
+        const double seconds = backlog();
+        if (seconds < first_warning / 10)
+            d_next_warning = first_warning;
+        if (seconds < d_next_warning)
+            return;
+        d_next_warning = 2 * seconds;
+        d_logger->warn("the backlog is {:.1f} s: the link carries less than is offered; "
+                       "send less, or set max_backlog",
+                       seconds);
+    }
+
+    static constexpr double first_warning = 1;
 
     const bool d_continuous;
     const double d_backoff_db;
@@ -72,16 +122,20 @@ private:
     link_settings d_settings;
     link_transmitter d_link;
     frame_numbering d_numbering;
-    std::atomic<uint64_t> d_frames{0}, d_bytes{0}, d_samples{0}, d_clipped{0};
+    send_ledger d_ledger;
+    std::weak_ptr<gr::buffer> d_output;
+    uint64_t d_times_ignored = 0;
+    double d_next_warning = first_warning;
 };
 
 } // namespace
 
 transmitter::sptr transmitter::make(const link_settings& settings, int payload_len,
-                                    int gap, bool continuous, double backoff_db)
+                                    int gap, bool continuous, double backoff_db,
+                                    int lead_in, double max_backlog)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(settings, payload_len, gap,
-                                                       continuous, backoff_db);
+    return gnuradio::make_block_sptr<transmitter_impl>(
+        settings, payload_len, gap, continuous, backoff_db, lead_in, max_backlog);
 }
 
 } // namespace gr::mrimci

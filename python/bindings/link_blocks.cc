@@ -12,9 +12,17 @@ void bind_link_blocks(py::module_& module)
     block_class<transmitter>(
         module, "transmitter", "PDUs or bytes in, frames of samples out.",
         &transmitter::make, "settings"_a = "mrim", "payload_len"_a = 1000, "gap"_a = 0,
-        "continuous"_a = false, "backoff_db"_a = default_backoff_db)
+        "continuous"_a = false, "backoff_db"_a = default_backoff_db, "lead_in"_a = 0,
+        "max_backlog"_a = 0.0)
         .def("set_settings", setter(&transmitter::set_settings, "settings"), "settings"_a)
-        .def("statistics", &transmitter::statistics);
+        .def("statistics",
+             [](const transmitter& self) {
+                 py::dict values = py::cast(self.statistics());
+                 values["backlog_seconds"] = self.backlog();
+                 return values;
+             })
+        .def("statistics_until", &transmitter::statistics_until, "sample"_a)
+        .def("backlog", &transmitter::backlog);
     block_class<receiver>(module, "receiver",
                           "Samples in; PDUs, bytes, frame reports and statistics out. "
                           "Takes a list of settings too.",

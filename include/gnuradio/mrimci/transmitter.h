@@ -10,24 +10,42 @@ namespace gr::mrimci {
 /*!
  * The whole transmitter: PDUs or bytes in, frames of samples out.
  *
- * Bytes are framed by their "packet_len" tags, or else every payload_len bytes. Each
- * burst is tagged for a USRP sink, unless the output is continuous: then zeros fill
- * the pauses.
+ * Ports:
+ * - bytes in, optional: payloads, cut by their "packet_len" tags, or else every
+ *   payload_len bytes
+ * - "pdus" in: payloads of 1 to 65535 bytes
+ * - "settings" in: a scheme string, or a dictionary with the keys "scheme" and "code"
+ * - complex out: the frames
+ *
+ * A PDU's dictionary, or the tags on a payload's first byte, may give "sequence", "kind"
+ * and "tx_time". Each frame is a burst, with the tags "packet_len", "tx_sob" and any
+ * "tx_time" on its first sample, and "tx_eob" on its last.
  */
 class transmitter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<transmitter>;
 
-    //! \param gap zeros after each frame, besides its own tail
+    /*!
+     * \param gap zeros after each frame, besides its own tail
+     * \param continuous no bursts and no tags: zeros fill the pauses
+     * \param backoff_db the mean power below a full-scale tone
+     * \param lead_in zeros at the start of each burst, for an amplifier to settle
+     * \param max_backlog seconds after which a waiting PDU is dropped; 0 keeps all
+     */
     static sptr make(const link_settings& settings = {}, int payload_len = 1000,
                      int gap = 0, bool continuous = false,
-                     double backoff_db = default_backoff_db);
+                     double backoff_db = default_backoff_db, int lead_in = 0,
+                     double max_backlog = 0);
 
     //! Takes effect from the next frame.
     virtual void set_settings(const link_settings& settings) = 0;
-    //! frames, bytes, samples, clipped and dropped.
+    //! frames, bytes, samples, clipped, dropped and times_ignored.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
+    //! The same, of the frames that lie wholly before this recent sample of the output.
+    virtual std::map<std::string, uint64_t> statistics_until(uint64_t sample) const = 0;
+    //! Seconds for which the oldest PDU that the next block has not taken has waited.
+    virtual double backlog() const = 0;
 };
 
 } // namespace gr::mrimci
