@@ -1,7 +1,8 @@
-// Finds the samples that a USRP source lost, from the jumps in its time tags.
+// Finds the samples that a radio's source lost, from the jumps in its time tags.
 #pragma once
 
 #include "blocks/messages.h"
+#include "blocks/time_tags.h"
 
 #include <gnuradio/tags.h>
 
@@ -25,6 +26,9 @@ public:
                      pmt::to_double(pmt::tuple_ref(tag.value, 1))});
     }
 
+    //! The next time tag follows a pause, not a loss.
+    void restart() { d_last.reset(); }
+
     uint64_t overflows = 0, samples_lost = 0;
 
 private:
@@ -32,13 +36,6 @@ private:
         uint64_t sample;
         double seconds, fraction;
     };
-
-    static bool is_time(const pmt::pmt_t& value)
-    {
-        return pmt::is_tuple(value) && pmt::length(value) == 2 &&
-               pmt::is_uint64(pmt::tuple_ref(value, 0)) &&
-               pmt::is_real(pmt::tuple_ref(value, 1));
-    }
 
     void set_rate(double rate)
     {

@@ -13,6 +13,7 @@ void bind_scheme_files(py::module_& module);
 void bind_link_blocks(py::module_& module);
 void bind_stage_blocks(py::module_& module);
 void bind_measurement_blocks(py::module_& module);
+void bind_radio(py::module_& module);
 void bind_space_time_blocks(py::module_& module);
 
 PYBIND11_MODULE(_native, module)
@@ -27,6 +28,7 @@ PYBIND11_MODULE(_native, module)
     bind_link_blocks(module);
     bind_stage_blocks(module);
     bind_measurement_blocks(module);
+    bind_radio(module);
     bind_space_time_blocks(module);
 }
 

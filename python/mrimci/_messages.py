@@ -29,6 +29,17 @@ class MessageSink(gr.basic_block):
             self.take(self.delete_head_nowait(pmt.intern("in")))
 
 
+def numbers_in(message: Any) -> dict[str, float]:
+    """The numbers of a dictionary, by name. Any other message has none."""
+    numbers = {}
+    while pmt.is_pair(message) and pmt.is_pair(entry := pmt.car(message)):
+        key, value = pmt.car(entry), pmt.cdr(entry)
+        if pmt.is_symbol(key) and (pmt.is_real(value) or pmt.is_integer(value)):
+            numbers[pmt.symbol_to_string(key)] = pmt.to_double(value)
+        message = pmt.cdr(message)
+    return numbers
+
+
 def is_underrun(message: Any) -> bool:
     """For a message from a USRP sink's port async_msgs."""
     return "underflow" in pmt.write_string(message)

@@ -50,6 +50,7 @@ class GrcCase(Case):
             "HOME": str(self.folder),
             "GRC_BLOCKS_PATH": str(BUILD / "grc/blocks"),
             "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
+            "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
         }
 
     def grcc(self, path, check=True):

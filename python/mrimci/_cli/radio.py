@@ -1,37 +1,98 @@
-"""Opens a USRP, and says what it did not set as asked."""
+"""The flags that name a radio, and a way to run a flowgraph that has one."""
 
 import argparse
 import os
-from typing import Any
+from typing import Any, Callable, Optional, Sequence, Union
 
+from .._radio import radio_sink, radio_source
+from .._radio.blocks import TROUBLES
+from . import flags, flowgraphs
 from .console import complain
-from .flags import add_rate, real
+from .flags import real
+
+_NAMES = {
+    "antenna": "default: the device's",
+    "subdev": "which front ends are the channels, such as 'A:A A:B'",
+    "stream_args": "for the driver's stream, such as spp=1000",
+    "clock_source": "such as external or gpsdo",
+    "time_source": "such as external or gpsdo",
+}
+_OPTIONS = *_NAMES, "channels", "lo_offset", "bandwidth", "wire_format"
+_RADIO_ONLY = *_OPTIONS, *"freq gain duration log frames continuous lead_in".split()
 
 
-def refuse_without_usrp(args: argparse.Namespace) -> None:
-    for key in "freq gain antenna lo_offset duration log frames continuous".split():
-        if args.usrp is None and getattr(args, key, None):
-            raise ValueError(f"--{key.replace('_', '-')} has no meaning without --usrp")
+def given(args: argparse.Namespace) -> bool:
+    return args.usrp is not None or args.soapy is not None
 
 
-def add_usrp(parser: argparse.ArgumentParser) -> Any:
-    group = parser.add_argument_group("USRP")
-    group.add_argument(
+def refuse_without_radio(args: argparse.Namespace) -> None:
+    for key in _RADIO_ONLY:
+        # Captures have channels too.
+        if not given(args) and key != "channels" and getattr(args, key, None):
+            raise ValueError(
+                f"--{key.replace('_', '-')} has no meaning without --usrp or --soapy"
+            )
+
+
+def _channels(text: str) -> list[int]:
+    channels = [flags.integer(0, 63)(part) for part in text.split(",")]
+    if len(channels) > 4 or len(set(channels)) < len(channels):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is impossible; allowed: 1 to 4 different channels, such as 0,1"
+        )
+    return channels
+
+
+def gain_or_auto(text: str) -> Union[float, str]:
+    return text if text == "auto" else real(-100, 200)(text)
+
+
+def add_device(group: Any) -> None:
+    """The flags that say which device, and how it is wired."""
+    which = group.add_mutually_exclusive_group()
+    which.add_argument(
         "--usrp", metavar="ARGS", help="UHD device arguments, such as type=b200"
     )
-    group.add_argument(
-        "--freq", metavar="HZ", type=real(0, 1e12), help="centre frequency"
+    which.add_argument(
+        "--soapy", metavar="ARGS", help="SoapySDR arguments, such as driver=hackrf"
     )
-    add_rate(group)
     group.add_argument(
-        "--gain", metavar="DB", type=real(-100, 200), default=0, help="default: 0"
+        "--channels",
+        metavar="LIST",
+        type=_channels,
+        help="one for each antenna, such as 0,1; default: 0, or one for each port",
     )
-    group.add_argument("--antenna", metavar="NAME", help="default: the device's")
+    for key, summary in _NAMES.items():
+        group.add_argument("--" + key.replace("_", "-"), metavar="TEXT", help=summary)
+    group.add_argument(
+        "--wire-format",
+        choices=("sc16", "sc12", "sc8"),
+        help="between a USRP and the computer; default: sc16",
+    )
+    group.add_argument(
+        "--bandwidth", metavar="HZ", type=real(1, 1e10), help="of the analog filter"
+    )
     group.add_argument(
         "--lo-offset",
         metavar="HZ",
         type=real(-1e9, 1e9),
-        help="default: the sample rate, up to 10e6",
+        help="default: off the band if a USRP has room for that, else 0",
+    )
+
+
+def add_radio(parser: argparse.ArgumentParser, auto_gain: bool = False) -> Any:
+    group = parser.add_argument_group("radio")
+    add_device(group)
+    group.add_argument(
+        "--freq", metavar="HZ", type=real(0, 1e12), help="centre frequency"
+    )
+    flags.add_rate(group)
+    group.add_argument(
+        "--gain",
+        metavar="DB",
+        type=gain_or_auto if auto_gain else real(-100, 200),
+        default=0,
+        help="or auto; default: 0" if auto_gain else "default: 0",
     )
     group.add_argument(
         "--duration",
@@ -42,48 +103,65 @@ def add_usrp(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def open_usrp(args: argparse.Namespace, transmit: bool, length_tag: str = "") -> Any:
-    if args.freq is None:
-        raise ValueError("--usrp needs --freq")
-    # This command reports overflows and changed settings itself.
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
+def rate_of(args: argparse.Namespace) -> float:
+    return args.rate or flags.DEFAULT_RATE
+
+
+def open_sink(args: argparse.Namespace, **changed: Any) -> Any:
+    """Keywords, such as freq, gain or channels, go before the flags."""
+    return radio_sink(**_arguments(args, changed))
+
+
+def open_source(args: argparse.Namespace, **changed: Any) -> Any:
+    return radio_source(**_arguments(args, changed))
+
+
+def _arguments(args: argparse.Namespace, changed: dict[str, Any]) -> dict[str, Any]:
+    flagged = {key: getattr(args, key, None) for key in (*_OPTIONS, "freq", "gain")}
+    values = {
+        key: value
+        for key, value in (*flagged.items(), *changed.items())
+        if value is not None
+    }
+    if "freq" not in values:
+        raise ValueError(f"--{'soapy' if args.usrp is None else 'usrp'} needs --freq")
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    # The commands count overflows and underruns, for which UHD prints bare letters.
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
-    try:
-        from gnuradio import uhd
-    except ImportError as error:
-        raise ValueError(
-            f"GNU Radio's UHD module is missing ({error}); try: mrimci doctor"
-        ) from None
+    return {
+        "device": args.soapy if args.usrp is None else args.usrp,
+        "driver": "soapy" if args.usrp is None else "uhd",
+        "samp_rate": rate_of(args),
+        "warn": complain,
+        **values,
+    }
 
-    stream = uhd.stream_args(cpu_format="fc32", channels=[0])
-    try:
-        radio = (
-            uhd.usrp_sink(args.usrp, stream, length_tag)
-            if transmit
-            else uhd.usrp_source(args.usrp, stream)
-        )
-    except (RuntimeError, LookupError, ValueError) as error:
-        reason = " ".join(str(error).split())
-        if "No devices found" in reason:
-            reason = "none was found. Check its cable and power, and run uhd_find_devices"
-        raise ValueError(f"cannot open the USRP {args.usrp!r}: {reason}") from None
 
-    if args.antenna and args.antenna not in radio.get_antennas():
-        raise ValueError(
-            f"antenna {args.antenna!r} is unknown; allowed:"
-            f" {', '.join(radio.get_antennas())}"
-        )
-    if args.antenna:
-        radio.set_antenna(args.antenna)
-    radio.set_samp_rate(args.rate)
-    lo_offset = min(args.rate, 10e6) if args.lo_offset is None else args.lo_offset
-    radio.set_center_freq(uhd.tune_request(args.freq, lo_offset))
-    radio.set_gain(args.gain)
-    for name, wanted, actual, tolerance in [
-        ("sample rate", args.rate, radio.get_samp_rate(), 1e-6 * args.rate),
-        ("frequency", args.freq, radio.get_center_freq(), 100),
-        ("gain", args.gain, radio.get_gain(), 1),
-    ]:
-        if abs(actual - wanted) > tolerance:
-            complain(f"the device changed the {name} from {wanted:.10g} to {actual:.10g}")
-    return radio
+def failure_of(radios: Sequence[Any]) -> str:
+    return next(filter(None, (radio.failure() for radio in radios)), "")
+
+
+def run(
+    graph: Any,
+    radios: Sequence[Any],
+    duration: Optional[float] = None,
+    goes_on: Callable[[], bool] = lambda: True,
+) -> bool:
+    """Returns whether the flowgraph ended by itself, and with its radios working.
+
+    A radio that fails to start raises ValueError. One that fails later is named in one
+    message, and failure_of() tells the caller.
+    """
+    ended = flowgraphs.run(graph, duration, lambda: not failure_of(radios) and goes_on())
+    failure = failure_of(radios)
+    if "failed to start" in failure:
+        raise ValueError(failure)
+    if failure:
+        complain(failure)
+    return ended and not failure
+
+
+def complain_of_troubles(counts: dict[str, Any]) -> None:
+    for key, meaning in TROUBLES.items():
+        if counts.get(key):
+            complain(f"{counts[key]:.0f} {meaning}")

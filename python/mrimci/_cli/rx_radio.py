@@ -1,6 +1,7 @@
 """mrimci rx, from a radio"""
 
 import argparse
+import math
 import sys
 import time
 from typing import Any, Callable
@@ -9,9 +10,8 @@ from gnuradio import gr
 
 from .. import _native
 from .._messages import MessageSink
-from . import flags, flowgraphs
+from . import flags, flowgraphs, radio
 from .console import cell, complain
-from .radio import add_usrp, open_usrp, refuse_without_usrp
 from .reception import Reception
 
 _RATES = (
@@ -26,10 +26,13 @@ _RATES = (
     "snr_db",
     "goodput",
 )
+_COUNTS = "frames_ok", "frames_bad", "frames_lost", "frames_other", "headers_failed"
+# More clipping than this costs SNR.
+_HARMFUL_CLIPPING = 1e-3
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_usrp(parser).add_argument(
+    radio.add_radio(parser, auto_gain=True).add_argument(
         "--log",
         metavar="CSV",
         default="",
@@ -40,76 +43,111 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def check(args: argparse.Namespace) -> None:
     if args.log and args.output:
         raise ValueError("--log is for test frames; allowed: without -o")
-    if args.swap_iq and args.usrp is not None:
-        raise ValueError("--swap-iq is for captures; allowed: without --usrp")
-    if (args.usrp is None) == (args.input is None):
-        raise ValueError("give either the samples IN or --usrp ARGS")
-    refuse_without_usrp(args)
+    if args.swap_iq and radio.given(args):
+        raise ValueError("--swap-iq is for captures; allowed: without --usrp or --soapy")
+    if radio.given(args) == (args.input is not None):
+        raise ValueError("give either the samples IN or --usrp ARGS, or --soapy ARGS")
+    radio.refuse_without_radio(args)
+
+
+class _Progress:
+    """Prints a line each second, whether or not frames arrive."""
+
+    def __init__(self, source: Any, receiver: Any) -> None:
+        self._source, self._receiver = source, receiver
+        self._shown_at = time.monotonic()
+        self.peak_db = -math.inf
+        self._line_peak_db, self._line_clipped = -math.inf, 0.0
+        self._clipping = False
+
+    def update(self, rates: Callable[[], dict[str, Any]] = dict) -> bool:
+        device = self._source.statistics()
+        # NaN, for no samples, never wins.
+        self._line_peak_db = max(self._line_peak_db, device["peak_db"])
+        self._line_clipped = max(self._line_clipped, device["clipped_share"])
+        self.peak_db = max(self.peak_db, device["peak_db"])
+        if time.monotonic() - self._shown_at >= 1:
+            self._shown_at = time.monotonic()
+            self._show(device, rates())
+        return True
+
+    def _show(self, device: dict[str, float], rates: dict[str, Any]) -> None:
+        counts = self._receiver.statistics()
+        heard = self._line_peak_db > -math.inf
+        figures = {
+            **rates,
+            "level_db": round(self._line_peak_db, 1) if heard else None,
+            "clipped": f"{100 * self._line_clipped:.2g}%" if heard else None,
+            "gain": device["gain"],
+            **{key: counts[key] for key in _COUNTS},
+            "overflows": int(device["overflows"]),
+        }
+        line = "  ".join(f"{key}={cell(value)}" for key, value in figures.items())
+        print(line, file=sys.stderr, flush=True)
+        clipping = self._line_clipped > _HARMFUL_CLIPPING
+        if clipping and not self._clipping and not self._source.sets_own_gain():
+            complain("the input clips; lower --gain, or add attenuation")
+        self._clipping = clipping
+        self._line_peak_db, self._line_clipped = -math.inf, 0.0
 
 
 def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str, Any]:
     settings = flags.link_settings(args)
     flags.spare_scheme_files([settings.scheme], [args.output, args.log])
     receiver = _native.receiver(settings, **flags.receiver_options(args))
-    radio = open_usrp(args, transmit=False)
+    source = radio.open_source(args)
     graph = gr.top_block()
-    graph.connect(radio, receiver)
+    graph.connect(source, receiver)
+    if source.sets_own_gain():
+        graph.msg_connect(receiver, "stats", source, "stats")
+    progress = _Progress(source, receiver)
     if args.output:
         reception = Reception(settings, write)
         sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
         graph.msg_connect(receiver, "frames", sink, "in")
-        flowgraphs.run(
-            graph, args.duration, lambda: not reception.file.ended and not sink.error
+        radio.run(
+            graph,
+            [source],
+            args.duration,
+            lambda: not reception.file.ended and not sink.error and progress.update(),
         )
         sink.drain()
         if sink.error:
             raise sink.error
         totals = reception.finish(receiver.statistics())
     else:
-        totals = _measure(args, graph, receiver, radio.get_samp_rate())
+        totals = _measure(args, graph, source, receiver, progress)
+    device = source.statistics()
+    totals.update(
+        {key: int(device[key]) for key in ("overflows", "samples_lost")},
+        level_db=progress.peak_db if progress.peak_db > -math.inf else None,
+        gain=device["gain"],
+        rate=source.driver.rate,
+    )
     if totals["overflows"]:
         complain(
-            f"{totals['overflows']} overflows lost {totals['samples_lost']} samples;"
-            " lower --rate or raise --threads"
+            f"{totals['overflows']} overflows lost {totals['samples_lost'] or 'some'}"
+            " samples; lower --rate or raise --threads"
         )
-    if not totals["frames_ok"]:
+    if not totals["frames_ok"] and not source.failure():
         complain(
             "no good frame arrived; check the frequency, the rate, the gains and the link"
             " settings"
         )
-    return {**totals, "rate": radio.get_samp_rate()}
+    return totals
 
 
 def _measure(
-    args: argparse.Namespace, graph: Any, receiver: Any, rate: float
+    args: argparse.Namespace, graph: Any, source: Any, receiver: Any, progress: _Progress
 ) -> dict[str, Any]:
-    monitor = _native.ber_monitor(rate, csv_path=args.log)
+    monitor = _native.ber_monitor(radio.rate_of(args), csv_path=args.log)
     graph.msg_connect(receiver, "frames", monitor, "frames")
-    shown_at = time.monotonic()
 
-    def show_progress() -> bool:
-        nonlocal shown_at
-        if time.monotonic() - shown_at >= 1:
-            shown_at = time.monotonic()
-            figures = {**monitor.window(), **receiver.statistics()}
-            keys = (
-                "ber",
-                "fer",
-                "snr_db",
-                "frames_ok",
-                "frames_bad",
-                "frames_lost",
-                "frames_other",
-                "overflows",
-            )
-            print(
-                "  ".join(f"{key}={cell(figures[key])}" for key in keys),
-                file=sys.stderr,
-                flush=True,
-            )
-        return True
+    def rates() -> dict[str, Any]:
+        window = monitor.window()
+        return {key: window[key] for key in ("ber", "fer", "snr_db")}
 
-    flowgraphs.run(graph, args.duration, show_progress)
+    radio.run(graph, [source], args.duration, lambda: progress.update(rates))
     totals, figures = receiver.statistics(), monitor.total()
     spoilt = totals["frames_bad"] + totals["frames_lost"] + totals["frames_other"]
     counts = {key: int(figures[key]) for key in ("bits", "bit_errors")}
@@ -117,5 +155,5 @@ def _measure(
         **totals,
         **counts,
         **{key: figures[key] for key in _RATES},
-        "complete": totals["frames_ok"] > 0 and not spoilt,
+        "complete": totals["frames_ok"] > 0 and not spoilt and not source.failure(),
     }

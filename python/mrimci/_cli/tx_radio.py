@@ -6,32 +6,36 @@ from typing import Any, Iterator, Optional
 from gnuradio import gr
 
 from .. import _native
-from .._messages import MessageSink, is_underrun
-from . import flags, flowgraphs
-from .console import complain
-from .radio import add_usrp, open_usrp, refuse_without_usrp
+from . import flags, flowgraphs, radio
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    usrp = add_usrp(parser)
-    usrp.add_argument(
+    group = radio.add_radio(parser)
+    group.add_argument(
         "--frames",
         metavar="N",
         type=flags.integer(1, 1e15),
         default=0,
         help="test frames to send; default: no end",
     )
-    usrp.add_argument(
+    group.add_argument(
         "--continuous",
         action="store_true",
         help="one endless stream, not a burst per frame",
     )
+    group.add_argument(
+        "--lead-in",
+        metavar="SAMPLES",
+        type=flags.integer(0, 2**24),
+        default=0,
+        help="zeros before each burst, for an amplifier to settle; default: 0",
+    )
 
 
 def check(args: argparse.Namespace) -> None:
-    if (args.usrp is None) == (args.output is None):
-        raise ValueError("give either -o OUT or --usrp ARGS")
-    refuse_without_usrp(args)
+    if radio.given(args) == (args.output is not None):
+        raise ValueError("give either -o OUT or --usrp ARGS, or --soapy ARGS")
+    radio.refuse_without_radio(args)
     if args.output and not args.file:
         raise ValueError("give the FILE to send")
     if args.file and args.frames:
@@ -41,35 +45,44 @@ def check(args: argparse.Namespace) -> None:
 def send(
     args: argparse.Namespace, settings: Any, parts: Optional[Iterator[tuple[bytes, str]]]
 ) -> dict[str, Any]:
+    # SoapySDR's drivers hold samples back until a buffer is full.
+    continuous = args.continuous or args.soapy is not None
     transmitter = _native.transmitter(
-        settings, args.payload, args.gap, args.continuous, args.backoff
+        settings, args.payload, args.gap, continuous, args.backoff, args.lead_in
     )
-    radio = open_usrp(
-        args, transmit=True, length_tag="" if args.continuous else "packet_len"
-    )
+    ports = transmitter.output_signature().max_streams()
+    channels = args.channels or list(range(ports))
+    if len(channels) != ports:
+        raise ValueError(
+            f"--channels names {len(channels)}, but these link settings send on {ports}"
+        )
+    sink = radio.open_sink(args, channels=channels)
     source = (
         flowgraphs.PartSource(parts)
         if parts
         else _native.test_frame_source(args.payload, args.frames)
     )
-    events: dict[str, Any] = {"underruns": 0}
-
-    def count_underruns(message: Any) -> None:
-        events["underruns"] += is_underrun(message)
-
-    listener = MessageSink(count_underruns)
     graph = gr.top_block()
-    graph.connect(source, transmitter, radio)
-    graph.msg_connect(radio, "async_msgs", listener, "in")
-    ended = flowgraphs.run(graph, args.duration)
-    listener.drain()
-    if parts:
-        if source.error:
-            raise source.error
-        events["complete"] = ended
-    if events["underruns"]:
-        complain(
-            f"{events['underruns']} underruns: samples reached the USRP too late; lower"
-            " --rate"
-        )
-    return {**transmitter.statistics(), **events, "rate": radio.get_samp_rate()}
+    graph.connect(source, transmitter)
+    for port in range(ports):
+        graph.connect((transmitter, port), (sink, port))
+    ended = radio.run(graph, [sink], args.duration)
+    if parts and source.error:
+        raise source.error
+
+    device = sink.statistics()
+    sent = transmitter.statistics_until(int(device["samples_sent"]))
+    del sent["times_ignored"]
+    counts = {
+        key: int(device[key]) for key in ("underruns", "packets_dropped", "packets_late")
+    }
+    radio.complain_of_troubles(counts)
+    spoilt = sink.failure() or counts["packets_dropped"] or counts["packets_late"]
+    # An underrun breaks the frame that it falls into.
+    file_spoilt = parts and (not ended or counts["underruns"])
+    return {
+        **sent,
+        **counts,
+        "complete": not spoilt and not file_spoilt,
+        "rate": sink.driver.rate,
+    }

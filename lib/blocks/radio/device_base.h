@@ -1,0 +1,95 @@
+// What the sink and the source of a radio share: the driver's block, and its failure.
+#pragma once
+
+#include "blocks/host_clock.h"
+#include "blocks/messages.h"
+#include "blocks/radio/device_block.h"
+#include "blocks/radio/hosted_block.h"
+#include "blocks/radio/rate_converter.h"
+#include "support/text.h"
+
+#include <atomic>
+#include <mutex>
+
+namespace gr::mrimci {
+
+class device_base : public device_block
+{
+public:
+    bool running() const override { return d_running; }
+
+    std::string failure() const override
+    {
+        const std::lock_guard lock(d_failure_mutex);
+        return d_failure;
+    }
+
+    void fail(const std::string& cause) override
+    {
+        const std::lock_guard lock(d_failure_mutex);
+        if (d_failure.empty())
+            d_failure = cause;
+        d_failed = true;
+    }
+
+    void poll() override
+    {
+        // A driver that never returns cannot be stopped, but it can be named.
+        if (host_time() - d_calling_since > 2 * patience)
+            fail("does not answer");
+        publish_status();
+    }
+
+protected:
+    //! Seconds without progress after which a device counts as gone.
+    static constexpr double patience = 2;
+
+    device_base(const gr::block_sptr& device, double from_rate, double to_rate)
+        : d_device(device)
+    {
+        // Less than this is within the error of any oscillator.
+        constexpr double same_rate = 1e-6;
+        if (std::abs(to_rate / from_rate - 1) > same_rate)
+            d_converter.emplace(from_rate, to_rate, d_device.channels());
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(MRIMCI_KEY("status"));
+    }
+
+    //! Calls the driver. Whatever it throws becomes the failure `what`.
+    template <class Call>
+    void attempt(const char* what, Call call)
+    {
+        d_calling_since = host_time();
+        try {
+            call();
+        } catch (const std::exception& error) {
+            fail(text(what, " (", trimmed(error.what()), ")"));
+        }
+        d_calling_since = INFINITY;
+    }
+
+    void publish_status()
+    {
+        pmt::pmt_t status = to_dict(statistics());
+        if (d_failed)
+            status = pmt::acons(MRIMCI_KEY("failure"), pmt::intern(failure()), status);
+        message_port_pub(MRIMCI_KEY("status"), status);
+    }
+
+    void start_device()
+    {
+        attempt("failed to start", [this] { d_device->start(); });
+        d_running = true;
+    }
+
+    hosted_block d_device;
+    std::optional<rate_converter> d_converter;
+    std::atomic<bool> d_running{false}, d_failed{false};
+
+private:
+    mutable std::mutex d_failure_mutex;
+    std::string d_failure;
+    std::atomic<double> d_calling_since{INFINITY};
+};
+
+} // namespace gr::mrimci

@@ -1,0 +1,353 @@
+#include "blocks/radio/device_base.h"
+#include "blocks/radio/send_reports.h"
+#include "blocks/time_tags.h"
+
+#include <boost/thread/thread.hpp>
+
+namespace gr::mrimci {
+namespace {
+
+class device_sink : public device_base
+{
+public:
+    device_sink(const gr::block_sptr& device, double link_rate, double device_rate,
+                bool timed)
+        : gr::block("radio_sink", device->input_signature(), device->output_signature()),
+          device_base(device, link_rate, device_rate), d_link_rate(link_rate),
+          d_device_rate(device_rate), d_timed(timed),
+          d_aligns(timed && d_device.channels() > 1)
+    {
+    }
+
+    bool start() override
+    {
+        follow_clock();
+        d_stream = idle;
+        d_drained_at = d_taken_at = device_time();
+        start_device();
+        return true;
+    }
+
+    bool stop() override
+    {
+        // An interruption is not an error, and must not leave a destructor.
+        const boost::this_thread::disable_interruption uninterrupted;
+        d_hurried = std::uncaught_exceptions() > 0;
+        if (!d_timed)
+            fill_last_buffer();
+        const bool usable = !d_failed;
+        if (!d_timed && usable)
+            wait_until([this] { return device_time() >= d_drained_at; }, d_drained_at);
+        // UHD's block ends the burst here, and SoapySDR's closes the stream.
+        if (usable || !d_timed)
+            attempt("was lost", [this] { d_device->stop(); });
+        d_bursts_ended += d_timed && usable ? 1 : 0;
+        if (d_timed && !d_failed && d_consumed > 0)
+            wait_for_confirmation();
+        count_sent(d_failed ? d_taken_at : device_time());
+        publish_status();
+        d_running = false;
+        return true;
+    }
+
+    int general_work(int, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override
+    {
+        if (d_failed)
+            return WORK_DONE;
+        follow_clock();
+        const size_t offered =
+            *std::min_element(ninput_items.begin(), ninput_items.end());
+        piece next = cut_piece(offered);
+        if (d_timed && !d_aligns && d_stream != in_burst && next.tags.empty() &&
+            is_silent(inputs[0], offered))
+            pace_filler(next);
+        else
+            d_signal_sent = true;
+        if (send(inputs, next)) {
+            d_consumed += next.count;
+            consume_each(static_cast<int>(next.count));
+            count_sent(d_taken_at);
+        }
+        return d_failed ? WORK_DONE : 0;
+    }
+
+    std::map<std::string, double> statistics() override
+    {
+        const send_reports counts = reports();
+        return {{"samples_sent", d_sent.load()},
+                {"underruns", counts.underruns},
+                {"packets_dropped", counts.packets_dropped},
+                {"packets_late", counts.packets_late},
+                {"times_ignored", d_times_ignored.load()}};
+    }
+
+    void set_clock_offset(double seconds) override { d_new_offset = seconds; }
+
+private:
+    //! Samples with tags on the first alone, and perhaps the end of a burst on the last.
+    struct piece {
+        size_t count;
+        std::vector<gr::tag_t> tags;
+        bool ends_burst = false;
+    };
+
+    double device_time() const { return host_time() + d_offset; }
+
+    void follow_clock()
+    {
+        // More than this is no drift: someone has set the device's time.
+        constexpr double jump = 0.01;
+        const double change = d_new_offset - d_offset;
+        d_offset += change;
+        if (std::abs(change) > jump) {
+            d_drained_at += change;
+            d_taken_at += change;
+        }
+    }
+
+    piece cut_piece(size_t offered)
+    {
+        const uint64_t first = nitems_read(0);
+        piece next{std::min(offered, hosted_block::most_items), {}};
+        get_tags_in_range(d_tags, 0, first, first + next.count);
+        for (const gr::tag_t& tag : d_tags) {
+            const size_t at = tag.offset - first;
+            if (at >= next.count)
+                break;
+            if (tag.key == MRIMCI_KEY("tx_eob")) {
+                next.count = at + 1;
+                next.ends_burst = true;
+            } else if (at > 0) {
+                next.count = at;
+            } else if (tag.key != length_key()) {
+                next.tags.push_back(tag);
+            }
+        }
+        return next;
+    }
+
+    static bool is_silent(const void* input, size_t count)
+    {
+        const auto* first = static_cast<const gr_complex*>(input);
+        return std::all_of(first, first + count,
+                           [](gr_complex value) { return value == gr_complex(); });
+    }
+
+    //! The next frame must wait for every zero in the device's queue, so keep them few.
+    void pace_filler(piece& zeros)
+    {
+        constexpr double queued_seconds = 0.003, piece_seconds = 0.001;
+        zeros.count =
+            std::min(zeros.count, static_cast<size_t>(piece_seconds * d_link_rate) + 1);
+        sleep_for(std::min(d_drained_at - device_time() - queued_seconds, 0.1));
+        // A host that wakes late now loses only zeros.
+        if (d_stream == continuous && device_time() > d_drained_at)
+            excuse_underrun();
+    }
+
+    //! Returns whether the device took all of it.
+    bool send(gr_vector_const_void_star inputs, piece& next)
+    {
+        begin_piece(next);
+        size_t count = next.count;
+        if (d_converter) {
+            d_converter->convert(inputs, count, next.ends_burst);
+            count = d_converter->size();
+            for (size_t channel = 0; channel < inputs.size(); ++channel)
+                inputs[channel] = d_converter->output(channel);
+        }
+        if (next.ends_burst) {
+            d_device.tag(count - 1, MRIMCI_KEY("tx_eob"), pmt::PMT_T);
+            d_stream = idle;
+            ++d_bursts_ended;
+        }
+        return write(inputs, count);
+    }
+
+    void begin_piece(piece& next)
+    {
+        bool has_time = false;
+        for (const gr::tag_t& tag : next.tags) {
+            d_device.tag(0, tag.key, tag.value);
+            if (tag.key == MRIMCI_KEY("tx_sob")) {
+                d_stream = in_burst;
+            } else if (tag.key == MRIMCI_KEY("tx_time") && !d_timed) {
+                ++d_times_ignored;
+            } else if (tag.key == MRIMCI_KEY("tx_time") && is_time(tag.value)) {
+                has_time = true;
+                d_drained_at = std::max(d_drained_at, seconds_of(tag.value));
+            }
+        }
+        const bool starts = d_stream == idle || has_tag(next, MRIMCI_KEY("tx_sob"));
+        if (d_stream == idle) {
+            d_device.tag(0, MRIMCI_KEY("tx_sob"), pmt::PMT_T);
+            d_stream = continuous;
+        }
+        if (d_aligns && starts && !has_time)
+            start_together();
+        else if (d_aligns && d_stream == continuous && fell_behind())
+            next.ends_burst = true;
+    }
+
+    static bool has_tag(const piece& next, const pmt::pmt_t& key)
+    {
+        return std::any_of(next.tags.begin(), next.tags.end(),
+                           [&](const gr::tag_t& tag) { return tag.key == key; });
+    }
+
+    //! Several channels start together only at a stated time.
+    void start_together()
+    {
+        // The pause lets the last burst end; the lead covers the way to the device.
+        constexpr double pause_samples = 32, least_lead = 0.005, lead = 0.05;
+        d_drained_at += pause_samples / d_device_rate;
+        if (d_drained_at < device_time() + std::min(least_lead, queue_seconds() / 2))
+            d_drained_at = device_time() + lead;
+        const double whole = std::floor(d_drained_at);
+        d_device.tag(0, MRIMCI_KEY("tx_time"),
+                     pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(whole)),
+                                     pmt::from_double(d_drained_at - whole)));
+    }
+
+    //! Of a B2xx, whose queue is the shortest.
+    double queue_seconds() const { return 32640 / d_device_rate; }
+
+    //! Every later packet of a timed stream would then be late too.
+    bool fell_behind() const { return device_time() > d_drained_at; }
+
+    bool write(gr_vector_const_void_star& inputs, size_t count)
+    {
+        while (count > 0 && !d_failed) {
+            const double began = device_time();
+            size_t taken = 0;
+            attempt("was lost", [&] {
+                taken = d_device.write(inputs, std::min(count, hosted_block::most_items));
+            });
+            if (taken > 0) {
+                d_drained_at = std::max(d_drained_at, began) +
+                               static_cast<double>(taken) / d_device_rate;
+                d_taken_at = device_time();
+                d_refused_since.reset();
+                count -= taken;
+                for (const void*& input : inputs)
+                    input = static_cast<const gr_complex*>(input) + taken;
+                continue;
+            }
+            d_refused_since = d_refused_since.value_or(began);
+            if (device_time() > std::max(*d_refused_since, d_drained_at) + patience)
+                fail("stopped taking samples");
+            boost::this_thread::interruption_point();
+            sleep_for(0.001);
+        }
+        return count == 0;
+    }
+
+    //! Some SoapySDR drivers send only whole buffers, whose size their block has noted.
+    void fill_last_buffer()
+    {
+        if (d_failed || d_consumed == 0)
+            return;
+        const size_t count = 2 * static_cast<size_t>(d_device->max_noutput_items());
+        const std::vector<gr_complex> zeros(count);
+        piece padding{count, {}, true};
+        const double drained_before = d_drained_at, taken_before = d_taken_at;
+        if (!send(gr_vector_const_void_star(d_device.channels(), zeros.data()),
+                  padding)) {
+            d_drained_at = drained_before;
+            d_taken_at = taken_before;
+        }
+    }
+
+    template <class Condition>
+    bool wait_until(Condition holds, double deadline)
+    {
+        // A burst may be timed for next week: who stops the flowgraph does not wait.
+        for (const double began = host_time(); !holds(); sleep_for(0.002)) {
+            d_hurried = d_hurried || boost::this_thread::interruption_requested();
+            if (device_time() > deadline || (d_hurried && host_time() > began + patience))
+                return false;
+        }
+        return true;
+    }
+
+    void wait_for_confirmation()
+    {
+        const uint64_t before = reports().bursts_left;
+        const bool all = wait_until(
+            [this] {
+                const send_reports seen = reports();
+                return device_time() >= d_drained_at &&
+                       seen.bursts_left + seen.packets_late >= d_bursts_ended;
+            },
+            std::max(d_drained_at, device_time()) + patience / 2);
+        // UHD can merge two bursts, and loses the end of one with a dropped packet.
+        if (!all && device_time() >= d_drained_at && reports().bursts_left == before)
+            fail("did not confirm that the last samples left");
+    }
+
+    void count_sent(double by)
+    {
+        const double waiting = std::ceil(std::max(0.0, d_drained_at - by) * d_link_rate);
+        d_sent = std::max(d_sent.load(), static_cast<double>(d_consumed) - waiting);
+    }
+
+    void excuse_underrun()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_excuses.push_back(host_time());
+    }
+
+    send_reports reports()
+    {
+        // gr-uhd looks for reports every 0.2 s at worst, and they wait for a poll.
+        constexpr double report_delay = 0.6;
+        const std::lock_guard lock(d_mutex);
+        while (!d_excuses.empty() && d_excuses.front() < host_time() - report_delay)
+            d_excuses.pop_front();
+        if (d_signal_sent.exchange(false))
+            d_signal_at = host_time();
+        while (const pmt::pmt_t message = d_device.next_event()) {
+            const uint64_t underruns = d_reports.underruns;
+            d_reports.add(message);
+            if (d_reports.underruns == underruns)
+                continue;
+            if (!d_excuses.empty() || host_time() > d_signal_at + patience)
+                d_reports.underruns = underruns;
+            if (!d_excuses.empty())
+                d_excuses.pop_front();
+        }
+        return d_reports;
+    }
+
+    const double d_link_rate, d_device_rate;
+    const bool d_timed, d_aligns;
+    std::vector<gr::tag_t> d_tags;
+    enum { idle, in_burst, continuous } d_stream = idle;
+    uint64_t d_consumed = 0, d_bursts_ended = 0;
+    bool d_hurried = false;
+
+    // By the device's clock.
+    double d_offset = 0;
+    double d_drained_at = 0; //!< when its queue will be empty
+    double d_taken_at = 0;   //!< when it last took samples
+    std::optional<double> d_refused_since;
+
+    std::atomic<double> d_new_offset{0}, d_sent{0};
+    std::atomic<uint64_t> d_times_ignored{0};
+    std::atomic<bool> d_signal_sent{false};
+    std::mutex d_mutex;
+    send_reports d_reports;
+    std::deque<double> d_excuses; //!< when the queue ran dry between frames
+    double d_signal_at = 0;
+};
+
+} // namespace
+
+device_block::sptr device_block::make_sink(const gr::block_sptr& device, double link_rate,
+                                           double device_rate, bool timed)
+{
+    return gnuradio::make_block_sptr<device_sink>(device, link_rate, device_rate, timed);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,185 @@
+#include "blocks/level_meter.h"
+#include "blocks/overflow_counter.h"
+#include "blocks/radio/device_base.h"
+
+#include <boost/thread/thread.hpp>
+
+namespace gr::mrimci {
+namespace {
+
+class device_source : public device_base
+{
+public:
+    device_source(const gr::block_sptr& device, double link_rate, double device_rate)
+        : gr::block("radio_source", device->input_signature(),
+                    device->output_signature()),
+          device_base(device, device_rate, link_rate), d_link_rate(link_rate),
+          d_raw(d_device.channels(), std::vector<gr_complex>(hosted_block::most_items)),
+          d_meters(d_device.channels()), d_levels(level_meter().take())
+    {
+        message_port_register_in(MRIMCI_KEY("stats"));
+        set_msg_handler(MRIMCI_KEY("stats"), [this](const pmt::pmt_t& stats) {
+            count_frames(entries(stats));
+        });
+    }
+
+    bool start() override
+    {
+        d_overflows.restart();
+        d_stamped = false;
+        start_device();
+        return true;
+    }
+
+    bool stop() override
+    {
+        attempt("failed to stop", [this] { d_device->stop(); });
+        publish_status();
+        d_running = false;
+        return true;
+    }
+
+    int general_work(int noutput_items, gr_vector_int&, gr_vector_const_void_star&,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!d_converter) {
+            const size_t count = receive(outputs, noutput_items);
+            return count > 0 ? static_cast<int>(count) : WORK_DONE;
+        }
+        while (d_delivered == d_converter->size()) {
+            gr_vector_void_star raw;
+            for (auto& channel : d_raw)
+                raw.push_back(channel.data());
+            const size_t count = receive(raw, hosted_block::most_items);
+            if (count == 0)
+                return WORK_DONE;
+            d_converter->convert({raw.begin(), raw.end()}, count, false);
+            d_delivered = 0;
+        }
+        const size_t count =
+            std::min<size_t>(noutput_items, d_converter->size() - d_delivered);
+        for (size_t channel = 0; channel < outputs.size(); ++channel)
+            std::copy_n(d_converter->output(channel) + d_delivered, count,
+                        static_cast<gr_complex*>(outputs[channel]));
+        d_delivered += count;
+        return static_cast<int>(count);
+    }
+
+    void poll() override
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            // The channels share one gain, so the loudest counts.
+            d_levels = d_meters[0].take();
+            for (size_t channel = 1; channel < d_meters.size(); ++channel)
+                for (const auto& [name, value] : d_meters[channel].take())
+                    d_levels[name] = std::max(d_levels[name], value);
+        }
+        device_base::poll();
+    }
+
+    std::map<std::string, double> statistics() override
+    {
+        const std::lock_guard lock(d_mutex);
+        auto values = d_levels;
+        values["overflows"] = static_cast<double>(d_overflows.overflows);
+        values["samples_lost"] = static_cast<double>(d_overflows.samples_lost);
+        values["frames_heard"] = d_frames_heard;
+        return values;
+    }
+
+private:
+    void count_frames(const entries& stats)
+    {
+        double sum = 0;
+        for (const char* key :
+             {"frames_ok", "frames_bad", "frames_other", "headers_failed"})
+            if (const pmt::pmt_t count = stats.find(pmt::intern(key));
+                count && pmt::is_integer(count))
+                sum += pmt::to_double(count);
+        d_frames_heard = sum;
+    }
+
+    //! Returns 0 only if the device has failed.
+    size_t receive(gr_vector_void_star& buffers, size_t room)
+    {
+        size_t count = 0;
+        for (const double began = host_time(); !d_failed;) {
+            attempt("was lost", [&] { count = d_device.read(buffers, room, d_tags); });
+            if (count > 0)
+                break;
+            if (host_time() - began > patience)
+                fail("stopped delivering samples");
+            boost::this_thread::interruption_point();
+            sleep_for(0.001);
+        }
+        const std::lock_guard lock(d_mutex);
+        for (size_t channel = 0; channel < buffers.size(); ++channel)
+            d_meters[channel].add(static_cast<gr_complex*>(buffers[channel]), count);
+        if (!d_tags.empty())
+            pass_tags();
+        d_received += count;
+        return count;
+    }
+
+    static bool is_time_tag(const gr::tag_t& tag)
+    {
+        return tag.key == MRIMCI_KEY("rx_time");
+    }
+
+    double frequency() const
+    {
+        for (const gr::tag_t& tag : d_tags)
+            if (tag.key == MRIMCI_KEY("rx_freq"))
+                return pmt::to_double(tag.value);
+        return 0;
+    }
+
+    void pass_tags()
+    {
+        for (gr::tag_t& tag : d_tags)
+            tag.offset = d_received;
+        const uint64_t before = d_overflows.overflows;
+        d_overflows.read(d_tags);
+        // Without a clock, SoapySDR's block marks an overflow by repeating its tags.
+        const bool timed = std::any_of(d_tags.begin(), d_tags.end(), is_time_tag);
+        d_overflows.overflows +=
+            !timed && d_stamped && frequency() == d_frequency ? 1 : 0;
+        d_frequency = frequency();
+        // After resampling, a retune's time would be a sample or two off: a false jump.
+        if (d_converter && d_stamped && d_overflows.overflows == before)
+            d_tags.erase(std::remove_if(d_tags.begin(), d_tags.end(), is_time_tag),
+                         d_tags.end());
+        d_stamped = true;
+        for (const gr::tag_t& tag : d_tags)
+            for (size_t channel = 0; channel < d_device.channels(); ++channel)
+                add_item_tag(channel, nitems_written(0), tag.key,
+                             tag.key == MRIMCI_KEY("rx_rate") && d_converter
+                                 ? pmt::from_double(d_link_rate)
+                                 : tag.value);
+    }
+
+    const double d_link_rate;
+    std::vector<std::vector<gr_complex>> d_raw;
+    size_t d_delivered = 0; //!< of the converter's output
+    uint64_t d_received = 0;
+    std::vector<gr::tag_t> d_tags;
+    bool d_stamped = false;
+    double d_frequency = 0;
+
+    std::atomic<double> d_frames_heard{NAN};
+    std::mutex d_mutex;
+    std::vector<level_meter> d_meters;
+    std::map<std::string, double> d_levels;
+    overflow_counter d_overflows;
+};
+
+} // namespace
+
+device_block::sptr device_block::make_source(const gr::block_sptr& device,
+                                             double link_rate, double device_rate)
+{
+    return gnuradio::make_block_sptr<device_source>(device, link_rate, device_rate);
+}
+
+} // namespace gr::mrimci
