@@ -13,8 +13,8 @@ namespace gr::mrimci {
 
 struct arq_options {
     int address = 1, peer = 2; //!< 0 to 255
-    double max_delay = 0.06;   //!< seconds that a packet may wait for its first frame
-    double timeout = 2;        //!< seconds after which an unconfirmed packet is given up
+    double max_delay = 1;      //!< seconds that a packet may wait for its first frame
+    double timeout = 1;        //!< seconds after which an unconfirmed packet is given up
     //! Must differ each time that a station starts. The low half is its first frame's
     //! number.
     uint64_t seed = 1;
