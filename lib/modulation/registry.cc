@@ -15,6 +15,7 @@
     SCHEME("dm", define_dm)           \
     SCHEME("remo", define_remo)       \
     SCHEME("im", define_im)           \
+    SCHEME("im-td", define_im_td)     \
     SCHEME("ci-im", define_ci_im)     \
     SCHEME("riqim", define_riqim)     \
     SCHEME("iqim", define_iqim)       \
@@ -85,11 +86,12 @@ modem_ptr make_modem(const std::string& spec)
     }
     if (is_space_time(spec))
         reject("scheme ", shown(keys.name()),
-               " is a space-time scheme and cannot be sent as OFDM; allowed here: ",
+               " is a space-time scheme and needs a transmit port for each path; allowed "
+               "here: ",
                joined(ofdm_scheme_names()));
     reject("scheme ", shown(keys.name()),
            " is unknown; allowed: ", joined(ofdm_scheme_names()),
-           ", and off the OFDM link ", joined(space_time_scheme_names()));
+           ", and the space-time schemes ", joined(space_time_scheme_names()));
 }
 
 } // namespace gr::mrimci

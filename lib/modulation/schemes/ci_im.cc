@@ -1,4 +1,5 @@
 // CI-OFDM-IM: neighbouring active carriers trade the imaginary parts of rotated symbols.
+// It is reconstructed from the descriptions in Song et al. and Luong et al.
 
 #include "modulation/schemes/clusters.h"
 #include "support/errors.h"

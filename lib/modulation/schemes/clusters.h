@@ -28,7 +28,8 @@ inline site split_site(int real_carrier, int imaginary_carrier)
 /*!
  * Appends the k symbols of one cluster (0 or 1) to a row of sites. Their real parts
  * stay in that cluster on `real_parts`; their imaginary parts cross to the other
- * cluster, on `imaginary_parts`.
+ * cluster, on `imaginary_parts`. With one pattern for both, that is the coordinate
+ * interleaving of Song et al., eq. (2), placed by their eqs. (3) and (4).
  */
 void append_cluster(std::vector<site>& row, int n, int cluster, const pattern& real_parts,
                     const pattern& imaginary_parts);

@@ -1,6 +1,6 @@
 // CI-OFDM-RIQIM and CI-OFDM-IQIM: the real and the imaginary parts have their own
 // patterns. RIQIM repeats that pair in both clusters; IQIM gives each cluster's symbols
-// a pair of their own.
+// a pair of their own. Both are reconstructed from the descriptions in Song et al.
 
 #include "modulation/schemes/clusters.h"
 #include "support/errors.h"

@@ -1,4 +1,6 @@
 // MRIM-CI-OFDM (Song et al.), and RIM-CI-OFDM, which is the same with one mode.
+// Equation numbers are theirs. A subblock has the bits of eq. (1): one pattern for both
+// clusters, a mode for each, and k symbols for each. append_cluster() places them.
 
 #include "modulation/schemes/clusters.h"
 #include "modulation/schemes/rotation.h"
@@ -25,6 +27,7 @@ std::vector<constellation> listed_modes(const std::string& list, int order, int 
     return sets;
 }
 
+//! Eq. (11): mode m is QAM turned by theta_in + m theta_rot.
 std::vector<constellation> rotated_modes(options& spec, int order, int modes)
 {
     std::vector<constellation> sets{read_rotated_qam(spec, order)};

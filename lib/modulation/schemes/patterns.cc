@@ -7,18 +7,22 @@
 
 namespace gr::mrimci {
 
+pattern pattern_of(unsigned mask)
+{
+    pattern active;
+    for (int carrier = 0; mask >> carrier != 0; ++carrier)
+        if (mask >> carrier & 1)
+            active.push_back(carrier);
+    return active;
+}
+
 pattern_table all_patterns(int n, int k)
 {
     // Combinatorial numbering is the order of the masks read as numbers.
     pattern_table table;
-    for (unsigned mask = 0; mask < 1U << n; ++mask) {
-        if (__builtin_popcount(mask) != k)
-            continue;
-        table.emplace_back();
-        for (int carrier = 0; carrier < n; ++carrier)
-            if (mask >> carrier & 1)
-                table.back().push_back(carrier);
-    }
+    for (unsigned mask = 0; mask < 1U << n; ++mask)
+        if (__builtin_popcount(mask) == k)
+            table.push_back(pattern_of(mask));
     return table;
 }
 

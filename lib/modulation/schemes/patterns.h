@@ -13,6 +13,9 @@ using pattern_table = std::vector<pattern>;
 
 constexpr int largest_cluster = 16;
 
+//! The carriers whose bits are set.
+pattern pattern_of(unsigned mask);
+
 //! All ways to choose k of n, in the order of the combinatorial number system.
 pattern_table all_patterns(int n, int k);
 
@@ -26,7 +29,7 @@ pattern_table parse_patterns(const std::string& masks, int n, int k);
 pattern_table read_patterns(options& spec, int n, int k,
                             const char* masks_for_4_2 = nullptr);
 
-//! The table of Song et al., which the schemes with two clusters share.
+//! Table 1 of Song et al., which the schemes with two clusters share.
 constexpr const char* mrim_masks_for_4_2 = "1100/0110/0101/1010";
 
 } // namespace gr::mrimci

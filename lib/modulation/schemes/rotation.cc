@@ -38,6 +38,7 @@ double best_angle(const std::function<double(double, double)>& score,
 
 double inner_angle(int order)
 {
+    // Recalled, not checked against their source. 15° does give Song et al.'s Table 4.
     switch (order) {
     case 2:
         return 45;

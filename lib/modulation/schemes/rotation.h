@@ -15,10 +15,12 @@ double best_angle(const std::function<double(double angle, double best)>& score,
                   int steps_per_degree = 10);
 
 //! The rotation of gray_qam(order) that gives coordinate interleaving its diversity.
+//! Song et al. take it from Basar's CI-OFDM-IM, and do not print it.
 double inner_angle(int order);
 
 //! The step between modes that maximises the inter-constellation minimum product
-//! distance (IMPD).
+//! distance (IMPD): Song et al., eqs. (10) and (12). They search in steps of 1° and then
+//! of 0.1°; this tries every step of 0.1°.
 double impd_angle(const constellation& first_mode, int modes);
 
 } // namespace gr::mrimci

@@ -19,11 +19,11 @@ figures:
       - {text: II gains on I at 6.5 bit/s/Hz, gain: ["II, 6.5 bit/s/Hz", "I, 6.5 bit/s/Hz"], at: 1.0e-3, at_least: 0}
   yildirim-3:
     title: Two receive antennas, 4 bit/s/Hz
-    missing: [CIOD-SM]
     curves:
       CIOD-MBM I: {scheme: "ciod-mbm1:nt=4,nrf=3"}
       CIOD-MBM II: {scheme: "ciod-mbm2:nt=4,nrf=1"}
       CIOD: {scheme: "ciod:M=16"}
+      CIOD-SM: {scheme: "ciod-sm:nt=4,M=8"}
       MBM: {scheme: "mbm:nrf=2,M=4"}
       SIMO: {scheme: "simo:M=16"}
     claims:

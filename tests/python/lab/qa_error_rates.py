@@ -75,6 +75,28 @@ class Uncoded(Case):
             rtol=0.04,
         )
 
+    def test_remo_matches_its_first_authors_script(self):
+        np.testing.assert_allclose(
+            rates("remo:design=tuned", [5, 10]), [3.08e-2, 4.11e-3], rtol=0.04
+        )
+
+    def test_ofdm_im_matches_imtoolkit(self):
+        np.testing.assert_allclose(
+            rates("im:n=4,k=1,M=4", [3.98, 8.98, 13.98]),
+            [6.61e-2, 1.53e-2, 3.41e-3],
+            rtol=0.04,
+        )
+
+    def test_no_tuned_table_of_remo_loses(self):
+        for n, k in (4, 2), (5, 2), (5, 3), (6, 3), (8, 2), (8, 4):
+            paper, tuned = (
+                mrimci.theory.union_bound(f"remo:n={n},k={k},design={design}", [15])[
+                    "ber"
+                ]
+                for design in ("paper", "tuned")
+            )
+            self.assertLess(tuned, paper, (n, k))
+
     def test_max_log_is_within_a_fifth_of_a_decibel(self):
         for scheme, near in ("mrim", 16.4), ("mrim:W=4", 21.4):
             self.assertLess(
