@@ -1,7 +1,9 @@
 // An OFDM scheme in the frequency domain: y = h x + noise on each subcarrier.
 
 #include "modulation/registry.h"
-#include "ofdm/fft.h"
+#include "ofdm/combine/combiner.h"
+#include "simulation/carrier_channel.h"
+#include "simulation/channel_knowledge.h"
 #include "simulation/experiment.h"
 #include "support/bits.h"
 #include "support/errors.h"
@@ -14,28 +16,34 @@
 namespace gr::mrimci {
 namespace {
 
+constexpr size_t combiner_step = vector_bytes / sizeof(float);
+
 class carrier_experiment : public experiment
 {
 public:
-    explicit carrier_experiment(const experiment_settings& settings)
+    carrier_experiment(const experiment_settings& settings, channel_spec channel)
         : experiment(settings), d_coding(make_modem(settings.scheme), settings.code),
-          d_channel(settings.channel), d_knowledge(settings.csi),
+          d_channel(std::move(channel)), d_knowledge(settings.csi),
           d_how(
               checked_decoder_options(scheme(), settings.detector, settings.iterations)),
           d_coder(make_coder())
     {
+        const carrier_channel check(d_channel, layout());
         describe(d_coder, d_coder.message_bits());
     }
 
 private:
     struct buffers {
         std::vector<uint8_t> sent, decided, message, decoded;
-        aligned_vector<cfloat> y, h;
-        std::unique_ptr<fft> transform;
+        aligned_vector<cfloat> y, h; //!< [antenna][carrier], and padding for the combiner
+        std::vector<antenna_symbol> antennas;
+        combiner combining;
     };
 
     const modem& scheme() const { return d_coding.scheme(); }
     bool coded() const { return d_coding.code().layers > 0; }
+
+    frame_layout layout() const { return {d_coder.subblocks(), scheme().subcarriers()}; }
 
     block_coder make_coder()
     {
@@ -59,14 +67,13 @@ private:
                                 : coded()                                   ? 1 << 15
                                                                             : 1 << 18;
         buffers work;
-        if (d_channel.kind == channel_spec::taps)
-            work.transform = std::make_unique<fft>(d_channel.fft, fft::forward);
+        carrier_channel channel(d_channel, layout());
         for (size_t done = 0; done < carriers; done += together * frame_carriers)
-            run_frames(together, noise_var, random, work, counts);
+            run_frames(together, noise_var, random, channel, work, counts);
     }
 
-    void run_frames(size_t frames, double noise_var, random_source& random, buffers& work,
-                    error_counts& counts) const
+    void run_frames(size_t frames, double noise_var, random_source& random,
+                    carrier_channel& channel, buffers& work, error_counts& counts) const
     {
         const size_t subblocks = frames * d_coder.subblocks();
         const size_t carriers = subblocks * scheme().subcarriers();
@@ -79,16 +86,28 @@ private:
             random.bits(subblocks * scheme().bits(), sent);
         }
 
-        cfloat* y = room_for(work.y, carriers);
-        cfloat* h = room_for(work.h, carriers);
+        const size_t received = d_channel.antennas * carriers;
+        cfloat* y = room_for(work.y, received + combiner_step);
+        cfloat* h = room_for(work.h, received + combiner_step);
         scheme().modulate(sent, subblocks, y);
-        draw_channel(random, subblocks, work);
-        volk_32fc_x2_multiply_32fc(y, y, h, carriers);
-        random.add_gaussian(noise_var, carriers, y);
-        const auto assumed_noise = static_cast<float>(
-            noise_var + d_knowledge.estimate(random, noise_var, carriers, h));
+        channel.draw(random, frames, h);
+        // The first antenna's place holds what was sent, so it comes last.
+        for (size_t antenna = d_channel.antennas; antenna-- > 0;)
+            volk_32fc_x2_multiply_32fc(y + antenna * carriers, y, h + antenna * carriers,
+                                       carriers);
+        random.add_gaussian(noise_var, received, y);
+        const auto with_errors = static_cast<float>(
+            noise_var + d_knowledge.estimate(random, noise_var, received, h));
 
-        const observations in{y, h, subblocks};
+        work.antennas.clear();
+        for (size_t first = 0; first < received; first += carriers)
+            work.antennas.push_back({y + first, h + first, nullptr, with_errors});
+        work.combining.start(round_up(carriers, combiner_step), 1, 1, false);
+        const combined_symbol combined =
+            work.combining.combine(work.antennas.data(), work.antennas.size());
+        const float assumed_noise = work.combining.noise_var();
+
+        const observations in{combined.y, combined.h, subblocks};
         scheme().detect(in, d_how.detector, assumed_noise,
                         room_for(work.decided, work.sent.size()));
         const uint16_t* errors = count_raw_errors(layout_of(scheme()), sent,
@@ -108,30 +127,6 @@ private:
                              std::accumulate(errors, errors + d_coder.subblocks(), 0U));
     }
 
-    void draw_channel(random_source& random, size_t subblocks, buffers& work) const
-    {
-        if (d_channel.kind == channel_spec::awgn)
-            std::fill(work.h.begin(), work.h.end(), 1);
-        if (d_channel.kind == channel_spec::iid)
-            random.gaussian(1, work.h.size(), work.h.data());
-        if (!work.transform)
-            return;
-
-        // Each OFDM symbol has its own taps, and no frame shares a symbol with another.
-        const size_t per_symbol = d_channel.fft / scheme().subcarriers();
-        for (size_t first = 0; first < subblocks;) {
-            const size_t count =
-                std::min(per_symbol, d_coder.subblocks() - first % d_coder.subblocks());
-            random.gaussian(1.0 / static_cast<double>(d_channel.paths), d_channel.paths,
-                            work.transform->in());
-            const cfloat* response = work.transform->execute();
-            for (size_t plane = 0; plane < scheme().subcarriers(); ++plane)
-                std::copy_n(response + plane * per_symbol, count,
-                            &work.h[plane * subblocks + first]);
-            first += count;
-        }
-    }
-
     coded_scheme d_coding;
     channel_spec d_channel;
     channel_knowledge d_knowledge;
@@ -141,9 +136,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<experiment> make_carrier_experiment(const experiment_settings& settings)
+std::unique_ptr<experiment> make_carrier_experiment(const experiment_settings& settings,
+                                                    channel_spec channel)
 {
-    return std::make_unique<carrier_experiment>(settings);
+    return std::make_unique<carrier_experiment>(settings, std::move(channel));
 }
 
 } // namespace gr::mrimci

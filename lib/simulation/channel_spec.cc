@@ -3,55 +3,189 @@
 #include "support/errors.h"
 #include "support/options.h"
 
+#include <filesystem>
+
 namespace gr::mrimci {
+namespace {
+
+//! That of `mrimci tx` and `rx`. With 128 carriers they are 15 kHz apart, as in LTE.
+constexpr double default_sample_rate = 1.92e6;
+
+bool holds_measurements(const std::string& path)
+{
+    const std::string ending =
+        lower_case(std::filesystem::path(path).extension().string());
+    return ending == ".npy" || ending == ".npz" || ending == ".mat";
+}
+
+} // namespace
 
 channel_spec::channel_spec(const std::string& spec)
 {
     options keys(spec);
     kind = choice_named<decltype(kind)>(
-        "channel", keys.name(), std::array{"awgn", "iid", "taps", "mimo", "link"});
-    if (kind == taps || kind == link) {
-        paths = keys.integer("L", 10, kind == taps ? 1 : 0, 64);
-        fft = keys.integer("fft", fft, 64, 4096);
+        "channel", keys.name(),
+        std::array{"awgn", "iid", "rician", "taps", "tdl", "measured", "mimo", "link"});
+    if (kind == iid || kind == rician || kind == mimo)
+        paths = {{0, 1}};
+    if (kind == rician) {
+        const auto k_factor_db = keys.real("K", -60, 60);
+        if (!k_factor_db)
+            reject("rician needs its K factor in dB, as in rician:K=6");
+        add_line_of_sight(*k_factor_db);
     }
+    if (kind == taps)
+        read_equal_taps(keys, 1);
+    if (kind == tdl)
+        read_profile(keys);
+    if (kind == measured)
+        read_measured(keys);
+    if (kind == link)
+        read_link_fading(keys);
+    if (kind == taps || kind == tdl || kind == link)
+        fft = keys.integer("fft", fft, 64, 4096);
+    if (kind == tdl || kind == measured || kind == link)
+        sample_rate = keys.real("rate", 1, 1e10);
+    if (kind == tdl || kind == link)
+        read_doppler(keys);
+    prefix = fft / 8;
     if (kind == link) {
-        prefix = keys.integer("cp", fft / 8, 4, fft / 2);
+        prefix = keys.integer("cp", prefix, 4, fft / 2);
         payload_bytes = keys.integer("bytes", 500, 1, 65535);
         carrier_offset = keys.real("cfo", -4, 4).value_or(0);
         ideal_receiver = keys.word("receiver", {"real", "ideal"}) == "ideal";
+        read_interference(keys);
+        training = keys.optional_integer("training", 2, 16).value_or(training);
+        streams = keys.optional_integer("streams", 1, 2).value_or(streams);
     }
+    antennas = keys.optional_integer("nr", 1, kind == link ? 4 : 256).value_or(0);
     name = keys.finish();
 }
 
-channel_knowledge::channel_knowledge(const std::string& spec)
+double channel_spec::samples_per_second() const
 {
-    options keys(spec);
-    d_kind = choice_named<decltype(d_kind)>(
-        "channel knowledge", keys.name(),
-        std::array{"perfect", "additive", "fixed", "mmse"});
-    if (d_kind == additive || d_kind == fixed) {
-        const auto variance = keys.real("var", 0, 1);
-        if (!variance)
-            reject(keys.name(), " needs the error's variance, as in ", keys.name(),
-                   ":var=0.01");
-        d_variance = *variance;
-    }
-    d_name = keys.finish();
+    return sample_rate.value_or(default_sample_rate);
 }
 
-double channel_knowledge::estimate(random_source& random, double noise_var, size_t count,
-                                   cfloat* h) const
+//! Rayleigh taps of equal power, one sample apart.
+void channel_spec::read_equal_taps(options& keys, int fewest)
 {
-    if (d_kind == exact)
-        return 0;
-    const double variance = d_kind == mmse ? noise_var / (1 + noise_var) : d_variance;
-    // Song et al. make the error independent of the channel; Luong et al., of the
-    // estimate.
-    const double kept = d_kind == additive ? 1 : 1 - variance;
-    for (size_t i = 0; i < count; ++i)
-        h[i] *= static_cast<float>(kept);
-    random.add_gaussian(variance * kept, count, h);
-    return variance;
+    const int count = keys.integer("L", 10, fewest, 64);
+    for (int delay = 0; delay < count; ++delay)
+        paths.push_back({static_cast<double>(delay), 1.0 / count});
+}
+
+//! K is the power of the line of sight over that of all other paths.
+void channel_spec::add_line_of_sight(double k_factor_db)
+{
+    paths.push_back({0, from_db(k_factor_db), true});
+    paths = scaled_profile(paths, 1);
+}
+
+void channel_spec::read_link_fading(options& keys)
+{
+    options ahead = keys;
+    const auto path = ahead.file();
+    if (path && holds_measurements(*path)) {
+        read_measured(keys);
+    } else if (path || ahead.compact("model")) {
+        read_profile(keys);
+    } else {
+        read_equal_taps(keys, 0);
+        if (const auto k_factor_db = keys.real("K", -60, 60))
+            add_line_of_sight(*k_factor_db);
+        // Reading the absent keys lists them in the message about an unknown one.
+        keys.compact("model");
+        keys.file();
+    }
+}
+
+void channel_spec::read_profile(options& keys)
+{
+    const auto model = keys.compact("model");
+    file = keys.file();
+    if (model.has_value() == file.has_value())
+        reject(keys.name(), " needs either a model or a file, as in ", keys.name(),
+               ":model=C,spread=1e-6 or ", keys.name(), ":file=profile.csv");
+    if (file && holds_measurements(*file))
+        reject(*file, " is no power-delay profile; allowed: a CSV table. For measured ",
+               "responses, use measured:file=", *file);
+    spread = keys.real("spread", 0, 1e9);
+    if (spread > 1e-2)
+        reject("spread=", *spread, " is too long; allowed: seconds, such as 300e-9");
+    if (model) {
+        const standard_profile standard = standard_profile_named(*model);
+        if (standard.normalised && !spread)
+            reject("model=", *model, " needs its RMS delay spread in seconds, as in ",
+                   keys.name(), ":model=", *model, ",spread=300e-9");
+        content.profile = standard.paths;
+        d_normalised = standard.normalised;
+    }
+}
+
+void channel_spec::read_measured(options& keys)
+{
+    file = keys.file();
+    if (!file)
+        reject("measured needs a file, as in measured:file=channel.npy");
+    file_is_measured = true;
+    scale_each = keys.word("scale", {"file", "each"}) == "each";
+}
+
+void channel_spec::read_doppler(options& keys)
+{
+    // Beyond this, the link's channel changes too fast for its interpolation.
+    constexpr double most_subcarriers = 0.2;
+    const double hertz =
+        keys.real("doppler", 0, most_subcarriers * samples_per_second() / fft)
+            .value_or(0);
+    if (hertz > 0 &&
+        (file_is_measured || (!file && paths.empty() && content.profile.empty())))
+        reject("doppler=", hertz,
+               " has no paths to move; allowed: with L=1 or more, a "
+               "model or a power-delay profile");
+    doppler = hertz / samples_per_second();
+}
+
+void channel_spec::read_interference(options& keys)
+{
+    const auto tone_db = keys.real("tone", -60, 60);
+    const auto band_db = keys.real("band", -60, 60);
+    const auto centre = keys.real("at", -fft / 2.0, fft / 2.0);
+    const auto width = keys.real("width", 0.25, fft);
+    if (tone_db && (band_db || width))
+        reject("link: a tone has no band or width; allowed: tone=DB or band=DB,width=N");
+    if (!tone_db && !band_db && (centre || width))
+        reject(
+            "link: at and width describe interference; allowed: with tone=DB or band=DB");
+    // By default it lies well inside the band, and between two carriers.
+    if (tone_db || band_db)
+        interference = {from_db(tone_db ? *tone_db : *band_db), centre.value_or(20.3),
+                        tone_db ? 0 : width.value_or(6)};
+}
+
+void channel_spec::resolve(const channel_file_reader& read)
+{
+    if (file && !read)
+        reject("channel ", name, " needs a reader for its file");
+    if (file)
+        content = read(*this);
+    if (content.profile.empty())
+        return;
+
+    // TR 38.901 scales its normalised delays by the spread, which rounding has left a
+    // little off their own RMS value.
+    const double own_spread = d_normalised ? 1 : rms_delay_spread(content.profile);
+    if (spread > 0 && own_spread == 0)
+        reject("spread=", *spread, " cannot stretch a profile with one delay");
+    const double stretch = spread && own_spread > 0 ? *spread / own_spread : 1;
+    paths = scaled_profile(content.profile, stretch * samples_per_second());
+    constexpr double longest = 4096;
+    for (const channel_path& path : paths)
+        if (path.delay > longest)
+            reject("channel ", name, " has a delay of ",
+                   path.delay / samples_per_second(), " s, or ", path.delay,
+                   " samples; allowed: up to ", longest, " samples");
 }
 
 } // namespace gr::mrimci

@@ -1,43 +1,81 @@
-// The strings that name a simulated channel, and what the receiver knows of it.
+// The strings that name a simulated channel.
 #pragma once
 
-#include "simulation/random_source.h"
+#include <gnuradio/mrimci/link/link_settings.h>
 
-#include <string>
+#include "simulation/delay_profiles.h"
+#include "support/numeric.h"
+
+#include <functional>
+#include <optional>
 
 namespace gr::mrimci {
+
+class options;
+struct channel_spec;
+
+//! What the file of a channel holds: a profile, or measurements.
+struct channel_file {
+    path_list profile; //!< delays in seconds, or in any unit if a spread is given
+    //! [snapshot][antenna][port][length], of unit mean power. They are impulse responses
+    //! for the link, and otherwise the gains of carriers in order of frequency.
+    std::vector<cfloat> measured;
+    size_t length = 0;
+};
+
+//! Python reads the files, since it has the libraries for their formats.
+using channel_file_reader = std::function<channel_file(const channel_spec&)>;
+
+//! A tone, or a band of Gaussian noise. Frequencies are in subcarriers from DC.
+struct interference_spec {
+    double power; //!< relative to the mean power of the signal
+    double centre;
+    double width; //!< zero for a tone
+};
 
 struct channel_spec {
     explicit channel_spec(const std::string& spec);
 
-    enum { awgn, iid, taps, mimo, link } kind = iid;
+    //! Fills in `paths` or `measured`, once `antennas` and `ports` are settled.
+    void resolve(const channel_file_reader& read);
+
+    //! The link takes its fading from the keys of taps, rician, tdl or measured.
+    enum { awgn, iid, rician, taps, tdl, measured, mimo, link } kind = iid;
     std::string name;
-    size_t paths = 0; //!< Rayleigh taps of equal power, one sample apart; 0 for none
+    size_t antennas = 0; //!< that receive; 0 if the string does not say
+    size_t ports = 1;    //!< that transmit
     int fft = 128;
+    std::optional<double> sample_rate;
+
+    path_list paths;    //!< delays in samples; empty without fading, and if measured
+    double doppler = 0; //!< the largest shift, in cycles per sample
+    std::optional<double> spread; //!< RMS, in seconds
+
+    std::optional<std::string> file;
+    bool file_is_measured = false;
+    bool scale_each = false; //!< snapshot to unit power, rather than the whole file
+    channel_file content;
 
     // For the link alone.
     int prefix = 16;
+    int training = link_settings().training;
+    int streams = 1;
     size_t payload_bytes = 0;
     double carrier_offset = 0;
     bool ideal_receiver = false;
-};
-
-class channel_knowledge
-{
-public:
-    explicit channel_knowledge(const std::string& spec);
-
-    const std::string& name() const { return d_name; }
-    bool perfect() const { return d_kind == exact; }
-
-    //! Turns the true channel into the receiver's estimate. Returns the error's variance.
-    double estimate(random_source& random, double noise_var, size_t count,
-                    cfloat* h) const;
+    std::optional<interference_spec> interference;
 
 private:
-    enum { exact, additive, fixed, mmse } d_kind = exact;
-    std::string d_name;
-    double d_variance = 0;
+    double samples_per_second() const;
+    void read_equal_taps(options& keys, int fewest);
+    void add_line_of_sight(double k_factor_db);
+    void read_link_fading(options& keys);
+    void read_profile(options& keys);
+    void read_measured(options& keys);
+    void read_doppler(options& keys);
+    void read_interference(options& keys);
+
+    bool d_normalised = false; //!< the profile's delays are in units of the spread
 };
 
 } // namespace gr::mrimci

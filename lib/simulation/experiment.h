@@ -4,6 +4,7 @@
 #include "coding/block_coder.h"
 #include "link/measurement/error_counts.h"
 #include "simulation/channel_spec.h"
+#include "simulation/random_source.h"
 
 namespace gr::mrimci {
 
@@ -47,12 +48,15 @@ protected:
     std::vector<std::pair<size_t, size_t>> d_layers;
 };
 
-std::unique_ptr<experiment> make_experiment(experiment_settings settings);
+std::unique_ptr<experiment> make_experiment(experiment_settings settings,
+                                            const channel_file_reader& read = {});
 
 // One kind per file.
-std::unique_ptr<experiment> make_carrier_experiment(const experiment_settings& settings);
+std::unique_ptr<experiment> make_carrier_experiment(const experiment_settings& settings,
+                                                    channel_spec channel);
 std::unique_ptr<experiment>
 make_space_time_experiment(const experiment_settings& settings);
-std::unique_ptr<experiment> make_link_experiment(const experiment_settings& settings);
+std::unique_ptr<experiment> make_link_experiment(const experiment_settings& settings,
+                                                 channel_spec channel);
 
 } // namespace gr::mrimci

@@ -1,13 +1,17 @@
-// The whole link in the time domain, on taps that hold for one frame.
+// The whole link in the time domain. Each frame has a channel of its own.
 
 #include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
 #include "link/measurement/test_frames.h"
-#include "ofdm/fft.h"
 #include "simulation/experiment.h"
+#include "simulation/ideal_receiver.h"
+#include "simulation/interferer.h"
 #include "support/errors.h"
 
+#include <volk/volk.h>
+
+#include <list>
 #include <mutex>
 #include <set>
 
@@ -17,49 +21,118 @@ namespace {
 //! So far down that nothing clips.
 constexpr double backoff_db = 30;
 
-//! One thread's transmitter, channel and receivers.
+std::vector<cfloat*> rows_of(std::vector<cfloat>& samples, size_t rows, size_t stride)
+{
+    std::vector<cfloat*> starts(rows);
+    for (size_t row = 0; row < rows; ++row)
+        starts[row] = &samples[row * stride];
+    return starts;
+}
+
+//! One thread's transmitter, channel and receiver.
 class test_link
 {
 public:
     test_link(const link_settings& settings, const frame_format& format,
-              const channel_spec& channel, const receiver_options& options)
-        : d_settings(settings), d_format(format), d_grid(format.grid()),
-          d_channel(channel), d_how(checked_decoder_options(
-                                  format.scheme(), options.detector, options.iterations)),
-          d_transmitter(settings, backoff_db),
-          d_receiver(
-              {settings}, [this](const frame_report& report) { score(report); }, options),
-          d_fft(d_grid.fft, fft::forward), d_payload(channel.payload_bytes),
-          d_taps(std::max<size_t>(channel.paths, 1), 1)
+              const channel_spec& spec, const receiver_options& options)
+        : d_settings(settings), d_format(format), d_spec(spec), d_options(options),
+          d_transmitter(settings, backoff_db), d_channel(spec),
+          d_payload(spec.payload_bytes)
     {
-        d_receiver.set_details(true);
+        if (spec.interference)
+            d_interferer.emplace(spec, *spec.interference, from_db(-backoff_db));
+        const decoder_options how = checked_decoder_options(
+            format.scheme(), options.detector, options.iterations);
+        if (spec.ideal_receiver)
+            d_ideal.emplace(format, spec, d_channel, how, backoff_db);
     }
 
-    void run(size_t frames, double noise_var, random_source& random, error_counts& counts)
+    error_counts run(size_t frames, double noise_var, random_source& random)
     {
-        const double noise =
-            std::pow(noise_voltage(-to_db(noise_var), d_settings, backoff_db), 2);
+        d_noise = std::pow(noise_voltage(-to_db(noise_var), d_settings, backoff_db), 2);
         d_counts = {};
-        for (size_t frame = 0; frame < frames; ++frame) {
-            send(random);
-            d_awaited.insert(d_sequence);
-            if (!d_channel.ideal_receiver && d_channel.carrier_offset != 0)
-                for (size_t i = 0; i < d_received.size(); ++i)
-                    d_received[i] *= phasor(2 * pi * d_channel.carrier_offset *
-                                            static_cast<double>(i) / d_channel.fft);
-            random.add_gaussian(noise, d_received.size(), d_received.data());
-            if (d_channel.ideal_receiver)
-                score(receive_ideally(noise));
-            else
-                d_receiver.push(d_received.data(), d_received.size());
+        if (!d_ideal) {
+            // A receiver learns from what it hears, and batches must be independent.
+            d_real.emplace(
+                std::vector{d_settings},
+                [this](const frame_report& report) { score(report); }, d_options);
+            d_real->set_details(true, false);
         }
-        d_receiver.flush();
+        if (d_interferer) {
+            // A receiver hears a lasting interferer before the first frame comes.
+            constexpr size_t idle_symbols = 32;
+            d_interferer->start(random);
+            clear_air(idle_symbols * d_format.grid().symbol());
+            disturb(random);
+            if (d_real)
+                push();
+        }
+        const auto first = static_cast<uint32_t>(random.word());
+        for (uint32_t frame = 0; frame < frames; ++frame)
+            run_frame(first + frame, random);
+        if (d_real)
+            d_real->flush();
         d_counts.add_lost(d_awaited.size());
         d_awaited.clear();
-        counts += d_counts;
+        return d_counts;
     }
 
 private:
+    void run_frame(uint32_t sequence, random_source& random)
+    {
+        const size_t length = d_payload.size();
+        const size_t samples = d_format.samples(length);
+        write_test_payload(sequence, length, d_payload.data());
+        room_for(d_sent, d_spec.ports * samples);
+        d_transmitter.write_ports(d_payload.data(), length, sequence,
+                                  rows_of(d_sent, d_spec.ports, samples).data());
+        d_awaited.insert(sequence);
+
+        const size_t start = random.word() % d_spec.fft;
+        clear_air(start + d_channel.output_size(samples) + d_format.grid().symbol());
+        d_channel.draw(random);
+        d_channel.pass(d_sent.data(), samples, &d_received[start], d_stride);
+        if (d_real && d_spec.carrier_offset != 0)
+            shift_carrier();
+        disturb(random);
+        if (d_real)
+            push();
+        else
+            score(d_ideal->receive(
+                {d_format.header(length, sequence, frame_kind::packet),
+                 &d_received[start], d_stride,
+                 d_interferer ? d_interferer->latest() + start : nullptr, d_noise}));
+    }
+
+    void clear_air(size_t samples)
+    {
+        d_stride = samples;
+        d_received.assign(d_spec.antennas * samples, 0);
+    }
+
+    void shift_carrier()
+    {
+        const double step = 2 * pi * d_spec.carrier_offset / d_spec.fft;
+        while (d_carrier.size() < d_stride)
+            d_carrier.push_back(phasor(step * static_cast<double>(d_carrier.size())));
+        for (size_t first = 0; first < d_received.size(); first += d_stride)
+            volk_32fc_x2_multiply_32fc(&d_received[first], &d_received[first],
+                                       d_carrier.data(), d_stride);
+    }
+
+    void disturb(random_source& random)
+    {
+        if (d_interferer)
+            d_interferer->add(random, d_stride, d_received.data());
+        random.add_gaussian(d_noise, d_received.size(), d_received.data());
+    }
+
+    void push()
+    {
+        d_real->push_antennas(rows_of(d_received, d_spec.antennas, d_stride).data(),
+                              d_stride);
+    }
+
     void score(const frame_report& report)
     {
         const bool decoded =
@@ -68,97 +141,47 @@ private:
             d_scorer.score(d_format.coding(), report, d_counts);
     }
 
-    void send(random_source& random)
-    {
-        d_sequence = static_cast<uint32_t>(random.word());
-        write_test_payload(d_sequence, d_payload.size(), d_payload.data());
-        d_sent.resize(d_format.samples(d_payload.size()));
-        d_transmitter.write(d_payload.data(), d_payload.size(), d_sequence,
-                            d_sent.data());
-        if (d_channel.paths)
-            random.gaussian(1.0 / static_cast<double>(d_taps.size()), d_taps.size(),
-                            d_taps.data());
-
-        d_start = random.word() % d_grid.fft;
-        d_received.assign(d_start + d_sent.size() + d_taps.size() + d_grid.symbol(), 0);
-        for (size_t delay = 0; delay < d_taps.size(); ++delay) {
-            const cfloat tap = d_taps[delay];
-            cfloat* out = &d_received[d_start + delay];
-            for (size_t i = 0; i < d_sent.size(); ++i)
-                out[i] += tap * d_sent[i];
-        }
-    }
-
-    //! With the true timing, channel and noise variance, and no carrier offset.
-    frame_report receive_ideally(double noise)
-    {
-        const auto size = static_cast<double>(d_grid.fft);
-        const auto gain =
-            static_cast<float>(size * std::sqrt(from_db(-backoff_db) /
-                                                static_cast<double>(d_grid.active())));
-        band y(d_grid.band_size);
-        band h(d_grid.band_size);
-        std::fill_n(d_fft.in(), d_grid.fft, 0);
-        std::transform(d_taps.begin(), d_taps.end(), d_fft.in(),
-                       [gain](cfloat tap) { return tap * gain; });
-        d_fft.execute();
-        d_fft.store_band(d_grid, h.data());
-
-        const frame_shape shape = d_format.shape(d_payload.size());
-        const size_t subblocks = d_format.subblocks(d_payload.size());
-        std::vector<cfloat> y_planes(subblocks * d_format.scheme().subcarriers());
-        std::vector<cfloat> h_planes(y_planes.size());
-        for (size_t symbol = 0; symbol < shape.payload_symbols; ++symbol) {
-            d_fft.execute(
-                &d_received[d_start + shape.payload_position(symbol) * d_grid.symbol() +
-                            d_grid.prefix]);
-            d_fft.store_band(d_grid, y.data());
-            d_format.map().collect(y.data(), h.data(), symbol, subblocks, y_planes.data(),
-                                   h_planes.data());
-        }
-        frame_report report;
-        report.header = d_format.header(d_payload.size(), d_sequence, frame_kind::packet);
-        d_codec.decode(d_format.coding(), {y_planes.data(), h_planes.data(), subblocks},
-                       static_cast<float>(noise * size), d_how, true, report);
-        return report;
-    }
-
     const link_settings& d_settings;
     const frame_format& d_format;
-    const numerology& d_grid;
-    const channel_spec& d_channel;
-    decoder_options d_how;
+    const channel_spec& d_spec;
+    receiver_options d_options;
     link_transmitter d_transmitter;
-    link_receiver d_receiver;
-    payload_codec d_codec;
+    link_channel d_channel;
+    std::optional<interferer> d_interferer;
+    std::optional<link_receiver> d_real;
+    std::optional<ideal_receiver> d_ideal;
     test_frame_scorer d_scorer;
-    fft d_fft;
 
+    double d_noise = 0; //!< per sample
     error_counts d_counts;
     std::set<uint32_t> d_awaited;
-    uint32_t d_sequence = 0;
-    size_t d_start = 0;
     std::vector<uint8_t> d_payload;
-    std::vector<cfloat> d_taps, d_sent, d_received;
+    std::vector<cfloat> d_sent, d_carrier;
+    std::vector<cfloat> d_received; //!< [antenna][d_stride]
+    size_t d_stride = 0;
 };
 
 class link_experiment : public experiment
 {
 public:
-    explicit link_experiment(const experiment_settings& settings)
-        : experiment(settings), d_channel(settings.channel),
-          d_link(settings.scheme, settings.code, d_channel.fft, d_channel.prefix),
+    link_experiment(const experiment_settings& settings, channel_spec channel)
+        : experiment(settings), d_channel(std::move(channel)),
+          d_link(settings.scheme, settings.code, d_channel.fft, d_channel.prefix, {}, {},
+                 d_channel.training, d_channel.streams),
           d_format(d_link), d_options{settings.detector, settings.iterations}
     {
+        d_options.antennas = static_cast<int>(d_channel.antennas);
+        // The first link checks the options.
         d_idle.emplace_back(d_link, d_format, d_channel, d_options);
-        const frame_format& format = d_format;
         const size_t length = d_channel.payload_bytes;
         const uint8_t layer1_rate =
-            format.header(length, 0, frame_kind::packet).layer1_rate;
-        describe(format.coding().coder(format.subblocks(length), 8 * (length + crc_bytes),
-                                       layer1_rate),
+            d_format.header(length, 0, frame_kind::packet).layer1_rate;
+        describe(d_format.coding().coder(d_format.subblocks(length),
+                                         8 * (length + crc_bytes), layer1_rate),
                  8 * length);
-        d_frames = ceil_div(1 << 18, format.samples(length));
+        // All ports use the same subcarriers.
+        d_efficiency *= static_cast<double>(d_format.ports());
+        d_frames = ceil_div(1 << 18, d_channel.antennas * d_format.samples(length));
     }
 
 private:
@@ -172,7 +195,7 @@ private:
             d_idle.emplace_back(d_link, d_format, d_channel, d_options);
         mine.splice(mine.begin(), d_idle, d_idle.begin());
         lock.unlock();
-        mine.front().run(d_frames, noise_var, random, counts);
+        counts += mine.front().run(d_frames, noise_var, random);
         lock.lock();
         d_idle.splice(d_idle.begin(), mine);
     }
@@ -188,9 +211,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<experiment> make_link_experiment(const experiment_settings& settings)
+std::unique_ptr<experiment> make_link_experiment(const experiment_settings& settings,
+                                                 channel_spec channel)
 {
-    return std::make_unique<link_experiment>(settings);
+    return std::make_unique<link_experiment>(settings, std::move(channel));
 }
 
 } // namespace gr::mrimci

@@ -16,6 +16,9 @@ public:
     explicit random_source(uint64_t seed);
 
     uint64_t word() { return mixed_bits(d_counter++); }
+    //! From 0 to just below 1.
+    double uniform() { return static_cast<double>(word() >> 11) * 0x1p-53; }
+    cfloat phasor() { return mrimci::phasor(2 * pi * uniform()); }
     //! One bit per byte.
     void bits(size_t count, uint8_t* out);
     //! Circular complex Gaussians.

@@ -1,5 +1,6 @@
 // A space-time scheme on the mirror channel. A frame is one block.
 
+#include "simulation/channel_knowledge.h"
 #include "simulation/experiment.h"
 #include "simulation/mirror_fading.h"
 #include "support/errors.h"

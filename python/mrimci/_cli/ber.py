@@ -3,7 +3,14 @@
 import argparse
 from pathlib import Path
 
-from .._files.output import check_writable, replace_file
+from .. import _native
+from .._files.output import (
+    check_distinct,
+    check_writable,
+    is_standard_output,
+    replace_file,
+)
+from .._lab import exports
 from .._lab import results as result_file
 from .._lab.results import Point, Results
 from .._lab.sweep import Interrupted, ber
@@ -45,7 +52,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--channel",
         metavar="H",
         action="append",
-        help="+ awgn, iid (default), taps:L=10, link:L=10 or mimo",
+        help="+ awgn, iid (default), rician:K=6, taps:L=10, tdl:model=C,spread=1e-6,"
+        " tdl:file=CSV, measured:file=PATH, mimo, or link with the keys of any from"
+        " rician to measured; each takes nr=2 for receive antennas",
+    )
+    what.add_argument(
+        "--training",
+        metavar="N",
+        type=int,
+        choices=(2, 4, 8, 16),
+        action="append",
+        help="+ on link: payload symbols between training symbols; default: 16",
+    )
+    what.add_argument(
+        "--streams",
+        metavar="N",
+        type=int,
+        choices=(1, 2),
+        action="append",
+        help="+ on link: spatial streams; default: 1",
     )
     level = what.add_mutually_exclusive_group(required=True)
     level.add_argument(
@@ -105,23 +130,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the result file; a run goes on from what it holds",
     )
     how.add_argument("--csv", metavar="CSV", type=Path, help="also export the points")
+    how.add_argument(
+        "--mat",
+        metavar="MAT",
+        type=Path,
+        help="also export the curves for MATLAB or Octave",
+    )
+
+
+def _check_files(args: argparse.Namespace) -> None:
+    taken = {args.output.resolve(): "the result file"} if args.output else {}
+    for flag, path in ("--csv", args.csv), ("--mat", args.mat):
+        if not path:
+            continue
+        if path.resolve() in taken:
+            raise ValueError(
+                f"{path} is also {taken[path.resolve()]}; allowed: another file"
+            )
+        taken[path.resolve()] = f"the file of {flag}"
+        if is_first_rank():
+            check_writable(path)
+            if result_file.is_result_file(path):
+                raise ValueError(
+                    f"{path} is a result file; allowed for {flag}: another file"
+                )
+    written = [args.output, args.csv, args.mat]
+    flags.spare_scheme_files(args.scheme or [], written)
+    read = (_native.file_of_channel(spec) for spec in args.channel or [] if spec)
+    check_distinct((Path(name).expanduser() for name in read if name), written)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.csv and args.output and args.csv.resolve() == args.output.resolve():
-        raise ValueError(f"{args.csv} is also the result file; allowed: another file")
-    if args.csv and is_first_rank():
-        check_writable(args.csv)
-        if result_file.is_result_file(args.csv):
-            raise ValueError(
-                f"{args.csv} is a result file; allowed for --csv: another file"
-            )
-    flags.spare_scheme_files(args.scheme or [], [args.output, args.csv])
+    _check_files(args)
     keys = (
         "code",
         "csi",
         "detector",
         "channel",
+        "training",
+        "streams",
         "carriers",
         "iterations",
         "errors",
@@ -153,12 +200,14 @@ def _report(args: argparse.Namespace, results: Results) -> None:
     if not is_first_rank():
         return
     if args.csv:
-        replace_file(args.csv, result_file.as_csv(results).encode())
+        replace_file(args.csv, exports.as_csv(results))
+    if args.mat:
+        replace_file(args.mat, exports.as_mat(results))
     show(
         results,
         args.json,
         "\n\n".join(map(_curve_table, result_file.curves(results["points"]))),
-        beside=args.csv,
+        beside=args.mat if is_standard_output(args.mat) else args.csv,
     )
 
 

@@ -1,15 +1,22 @@
 """mrimci plot"""
 
 import argparse
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Optional
 
-from .._lab import plots, results, series
+from .._lab import curve_files, plots, results, series
+from .._lab.text_tables import read_tables
 from .console import SUCCESS, complain, show
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", metavar="RESULTS", type=Path, nargs="+", help="from mrimci ber -o"
+        "files",
+        metavar="RESULTS",
+        type=Path,
+        nargs="+",
+        help="from mrimci ber -o or --csv, or any CSV of levels in dB and error rates",
     )
     parser.add_argument(
         "-o",
@@ -40,28 +47,90 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", default="")
 
 
+@dataclass
+class _Curve:
+    line: series.Series
+    points: Optional[list[results.Point]] = None  # if it comes from our simulator
+
+
+def _is_json(path: Path) -> bool:
+    if path.suffix.lower() == ".json" or not path.is_file():
+        return path.suffix.lower() not in (".csv", ".tsv", ".txt")
+    return results.is_result_file(path)
+
+
+def _read(args: argparse.Namespace, axis: str) -> tuple[list[_Curve], dict[str, Any]]:
+    """The curves of all result files, which may continue each other, and then those of
+    each table."""
+    loaded = {path: results.load(path) for path in args.files if _is_json(path)}
+    ours = results.curves([point for file in loaded.values() for point in file["points"]])
+    sources = [""] * len(ours)
+    foreign = []
+    for path in args.files:
+        for table in [] if path in loaded else read_tables(path):
+            if curve_files.is_export(table):
+                ours += results.curves(curve_files.exported_points(table))
+                sources += [f"  ({path.name})".replace("$", r"\$")] * (
+                    len(ours) - len(sources)
+                )
+            else:
+                foreign += curve_files.foreign_curves(table, axis, args.metric)
+
+    labels = series.labels_for(ours)
+    curves = [
+        _Curve(
+            series.simulated(
+                label + source * (labels.count(label) > 1), points, axis, args.metric
+            ),
+            points,
+        )
+        for label, source, points in zip(labels, sources, ours)
+    ]
+    codebooks = {
+        identity: table
+        for file in loaded.values()
+        for identity, table in file.get("codebooks", {}).items()
+    }
+    return curves + [_Curve(line) for line in foreign], codebooks
+
+
 def run(args: argparse.Namespace) -> int:
     plots.format_of(args.output)
     axis = f"{args.axis}_db"
-    curves = results.curves(
-        [point for path in args.files for point in results.load(path)["points"]]
-    )
+    curves, codebooks = _read(args, axis)
     if len(args.label) > len(curves):
         raise ValueError(
             f"{len(args.label)} labels are too many; allowed: up to {len(curves)}, one"
             " per curve"
         )
-    labels = args.label + series.labels_for(curves)[len(args.label) :]
+    labels = series.distinct(
+        args.label + [curve.line.label for curve in curves[len(args.label) :]]
+    )
     lines = []
     for label, curve in zip(labels, curves):
-        lines.append(series.simulated(label, curve, axis, args.metric))
-        for kind in args.theory:
+        curve.line.label = label
+        lines.append(curve.line)
+        if not (curve.line.x or curve.line.bounds):
+            complain(f"{label} has no point with a {args.metric}")
+        for kind in args.theory if curve.points else []:
             try:
-                lines.append(series.predicted(kind, label, curve, axis, args.metric))
-            except ValueError as error:
-                complain(f"no {kind} for {label}: {error}")
+                lines.append(
+                    series.predicted(
+                        kind, label, curve.points or [], axis, args.metric, codebooks
+                    )
+                )
+            except (ValueError, KeyError) as error:
+                cause = (
+                    f"its table lacks {error}" if isinstance(error, KeyError) else error
+                )
+                complain(f"no {kind} for {label}: {cause}")
     if not any(line.x or line.bounds for line in lines):
         raise ValueError(f"these files hold no point with a {args.metric}")
     plots.draw(args.output, lines, axis, args.metric, args.title)
-    show({"image": str(args.output), "curves": labels}, args.json, str(args.output))
+    drawn = [{"x": curve.line.x, "y": curve.line.y} for curve in curves]
+    show(
+        {"image": str(args.output), "curves": labels, "points": drawn},
+        args.json,
+        str(args.output),
+    )
     return SUCCESS

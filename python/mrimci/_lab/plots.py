@@ -129,7 +129,8 @@ def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
             line.y,
             marker=marker,
             color=colour,
-            label=line.label,
+            # matplotlib hides the labels that start with an underscore.
+            label=" " * line.label.startswith("_") + line.label,
             linewidth=1.3,
             markersize=4.5,
             markerfacecolor="white",

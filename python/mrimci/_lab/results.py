@@ -1,13 +1,14 @@
 """Result files, and the error rates that follow from a point's counts."""
 
-import csv
-import io
 import json
 import math
 from pathlib import Path
 from typing import Any, Optional
 
+import numpy as np
+
 from .. import _native
+from .._checks import Array
 from .._files.output import is_standard_output, replace_file
 
 FORMAT = "mrimci-results"
@@ -17,6 +18,16 @@ Point = dict[str, Any]
 Results = dict[str, Any]
 
 CURVE_KEYS = ("scheme", "code", "channel", "csi", "detector", "iterations", "carriers")
+RATES = (
+    "ber",
+    "fer",
+    "ser",
+    "index_error_rate",
+    "ber_raw",
+    "ber_pattern",
+    "ber_mode",
+    "ber_symbol",
+)
 _LARGEST_FILE = 1 << 28
 
 
@@ -55,6 +66,12 @@ def load(path: Path) -> Results:
                 raise ValueError(
                     f"{path} is damaged: {key} of point {number} is no number"
                 )
+    try:
+        for table in results.get("codebooks", {}).values():
+            codewords(table)
+            int(table["index_bits"])
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged: a codebook is no table") from None
     return results
 
 
@@ -74,7 +91,7 @@ def check_new_name(path: Path) -> None:
     if path.suffix.lower() in (".csv", ".png", ".svg", ".pdf", ".mat", ".npy"):
         raise ValueError(
             f"{path} would hold JSON; allowed: a name such as {path.stem}.json. --csv"
-            " exports results, and mrimci plot draws them"
+            " and --mat export results, and mrimci plot draws them"
         )
 
 
@@ -82,13 +99,9 @@ def save(results: Results, path: Path) -> None:
     replace_file(path, (json.dumps(results, indent=1) + "\n").encode())
 
 
-def as_csv(results: Results) -> str:
-    points = [{**point, "seed": results["seed"]} for point in results["points"]]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(points[0]) if points else [], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(points)
-    return text.getvalue()
+def codewords(table: dict[str, Any]) -> Array:
+    """Of one of a result's "codebooks"."""
+    return np.array(table["real"], float) + 1j * np.array(table["imag"], float)
 
 
 def update_rates(point: Point, burst: float) -> None:
@@ -135,12 +148,16 @@ def update_rates(point: Point, burst: float) -> None:
         rate(name, wrong, trials, 0, received, 1 if point["layers"] else run)
 
 
+def curve_of(point: Point) -> tuple[Any, ...]:
+    """Equal for the points of one curve."""
+    return *(point[name] for name in (*CURVE_KEYS, "identity")), point.get("channel_id")
+
+
 def curves(points: list[Point]) -> list[list[Point]]:
     """The points that share their settings, by rising SNR."""
     grouped: dict[tuple[Any, ...], list[Point]] = {}
     for point in points:
-        key = tuple(point[name] for name in (*CURVE_KEYS, "identity"))
-        grouped.setdefault(key, []).append(point)
+        grouped.setdefault(curve_of(point), []).append(point)
     return [
         sorted(curve, key=lambda point: point["snr_db"]) for curve in grouped.values()
     ]

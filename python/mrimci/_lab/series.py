@@ -1,12 +1,14 @@
 """One line of a plot, from simulated points or from theory."""
 
+import re
 from dataclasses import dataclass, field
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 
 from .. import _native, theory
-from .results import CURVE_KEYS, Point, crossing
+from .._schemes import codebook
+from .results import CURVE_KEYS, Point, codewords, crossing
 
 THEORIES = ("bound", "closed-form", "capacity")
 
@@ -32,6 +34,22 @@ class Series:
         return float(np.interp(x, self.x, self.y)) if inside else None
 
 
+def _shortened(name: str) -> str:
+    """Long names hold paths or lists of points, and differ most often at their ends."""
+    return name if len(name) <= 56 else f"{name[:27]}…{name[-28:]}"
+
+
+def distinct(labels: list[str]) -> list[str]:
+    """Numbers the labels that occur more than once."""
+    numbered: list[str] = []
+    for label in labels:
+        count = int(labels.count(label) > 1)
+        while count and f"{label} ({count})" in labels + numbered:
+            count += 1
+        numbered.append(f"{label} ({count})" if count else label)
+    return numbered
+
+
 def labels_for(curves: list[list[Point]]) -> list[str]:
     """The scheme, and whichever settings tell the curves apart."""
     firsts = [curve[0] for curve in curves]
@@ -39,7 +57,7 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
     def label(point: Point) -> str:
         # A code brings its own frame size, which so needs no mention.
         peers = [other for other in firsts if other["code"] == point["code"]]
-        words = [point["scheme"][:48] + "…" * (len(point["scheme"]) > 48)]
+        words = [_shortened(point["scheme"])]
         words += [point["code"]] * (point["code"] != "none")
         if any(
             other["scheme"] == point["scheme"] and other["identity"] != point["identity"]
@@ -47,11 +65,18 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
         ):
             words.append(point["identity"].partition(":")[2][:11])
         for key in CURVE_KEYS[2:]:
-            if any(other[key] != point[key] for other in peers):
+            others = peers if key == "carriers" else firsts
+            if any(other[key] != point[key] for other in others):
                 words.append(
                     point[key] if isinstance(point[key], str) else f"{key}={point[key]}"
                 )
-        return "  ".join(words)
+        if any(
+            other["channel"] == point["channel"]
+            and other.get("channel_id") != point.get("channel_id")
+            for other in firsts
+        ):
+            words.append(f"file id={str(point.get('channel_id'))[:8]}")
+        return "  ".join(words).replace("$", r"\$")
 
     return [label(point) for point in firsts]
 
@@ -69,38 +94,56 @@ def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:
     )
 
 
-def _capacity_limit(label: str, point: Point, axis: str) -> Series:
+def _capacity_limit(label: str, spec: str, point: Point, axis: str) -> Series:
     """An upright line where the BICM capacity reaches the code's rate."""
     layers = "two_layers" if len(point["layers"]) == 2 else "one_layer"
     snr_db = np.arange(-20, 40, 1.0)
-    capacity = theory.bicm_capacity(point["scheme"], snr_db, 5000)[layers]
+    capacity = theory.bicm_capacity(spec, snr_db, 5000)[layers]
     limit = np.interp(point["efficiency"], np.maximum.accumulate(capacity), snr_db)
     x = float(limit) + point[axis] - point["snr_db"]
     return Series("BICM limit (sampled)", [x, x], [1e-20, 1], like=label, markers=False)
 
 
+def _scheme_of(point: Point, codebooks: dict[str, Any]) -> str:
+    """The scheme as it was simulated, whatever has become of a codebook's file."""
+    spec = point["scheme"]
+    if table := codebooks.get(point["identity"]):
+        return codebook(codewords(table), table["index_bits"]).name
+    if (
+        not _native.is_space_time(spec)
+        and _native.scheme_identity(spec) != point["identity"]
+    ):
+        raise ValueError("its table has changed since the simulation")
+    return spec
+
+
 def predicted(
-    kind: str, label: str, curve: list[Point], axis: str, metric: str
+    kind: str,
+    label: str,
+    curve: list[Point],
+    axis: str,
+    metric: str,
+    codebooks: Optional[dict[str, Any]] = None,
 ) -> Series:
     """Raises ValueError if that theory does not cover the curve."""
     first = curve[0]
     if first["channel"].split(":")[0] not in ("iid", "taps", "mimo"):
-        raise ValueError("theory covers Rayleigh fading")
+        raise ValueError("theory covers independent Rayleigh fading")
     if (first["code"] == "none") == (kind == "capacity"):
         raise ValueError(f"it does not apply to the code {first['code']}")
-    spec = first["scheme"]
-    if (
-        not _native.is_space_time(spec)
-        and _native.scheme_identity(spec) != first["identity"]
-    ):
-        raise ValueError("its table has changed since the simulation")
+    spec = _scheme_of(first, codebooks or {})
+    # A space-time scheme counts its own antennas.
+    given = re.search(r"\bnr=(\d+)", first["channel"])
+    antennas = int(given[1]) if given and not _native.is_space_time(spec) else 1
+    if antennas > 1 and kind != "bound":
+        raise ValueError("it covers one receive antenna")
     if kind == "capacity":
-        return _capacity_limit(label, first, axis)
+        return _capacity_limit(label, spec, first, axis)
     snr_db = np.linspace(first["snr_db"], curve[-1]["snr_db"], 30)
     if kind == "bound":
         if first["csi"] != "perfect":
             raise ValueError("the union bound needs perfect channel knowledge")
-        values = theory.union_bound(first["scheme"], snr_db)
+        values = theory.union_bound(spec, snr_db, nr=antennas)
         for part in "pattern", "mode", "symbol":
             if first[f"{part}_bits"]:
                 values[f"ber_{part}"] = (
@@ -108,7 +151,7 @@ def predicted(
                 )
         name = "union bound (sampled)" if values["sampled"] else "union bound"
     else:
-        values = theory.remo_closed_form(first["scheme"], snr_db, first["csi"])
+        values = theory.remo_closed_form(spec, snr_db, first["csi"])
         name = "closed form"
     if metric not in values:
         raise ValueError(f"the {name} gives no {metric}")

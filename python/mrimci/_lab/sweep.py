@@ -14,7 +14,8 @@ from .. import _native
 from .._checks import as_reals, real, whole
 from .._schemes import spec_of
 from . import results as result_file
-from .results import CURVE_KEYS, Point, Results
+from .experiments import Experiment
+from .results import Point, Results, curve_of
 from .workers import Workers, is_first_rank
 
 Names = Union[str, Sequence[str]]
@@ -50,11 +51,16 @@ def ber(
     threads: Optional[int] = None,
     output: Union[str, os.PathLike[str], None] = None,
     progress: bool = False,
+    training: Optional[ArrayLike] = None,
+    streams: Optional[ArrayLike] = None,
 ) -> Results:
     """Simulates every combination of the schemes, codes, channels, CSI and detectors.
 
     Each of those is a string or a list of strings. Give the levels as `snr_db` or as
     `ebn0_db`. The result is a dictionary whose "points" are those of a result file.
+
+    `training` and `streams` are link settings, for the channel "link". Each is a number
+    or a list of them.
 
     A point ends at `errors` bit errors (1000), or frame errors if coded (100), or at
     `max_bits`. A curve ends once that error rate is below `floor`. With `output`, the
@@ -69,12 +75,15 @@ def ber(
     wanted = None if errors is None else whole("errors", errors, 1, 10**15)
     size = 0 if carriers is None else whole("carriers", carriers, 1, 2**18)
     limit = whole("iterations", iterations, 1, 1000)
+    channels = _names("channel", "" if channel is None else channel)
+    channels = _with_link_key(channels, "training", training)
+    channels = _with_link_key(channels, "streams", streams)
     experiments = [
-        _native.experiment(*names, limit, size)
+        Experiment(*names, limit, size)
         for names in itertools.product(
             _names("scheme", [spec_of(spec) for spec in _as_list(scheme)]),
             _names("code", code),
-            _names("channel", "" if channel is None else channel),
+            channels,
             _names("csi", "" if csi is None else csi),
             _names("detector", detector),
         )
@@ -101,6 +110,24 @@ def _names(argument: str, value: Any) -> list[str]:
             f"{argument}={value!r} is impossible; allowed: a string, or a list of them"
         )
     return names
+
+
+def _with_link_key(channels: list[str], key: str, given: Any) -> list[str]:
+    """The channel's string holds the link's settings, so that results show them."""
+    if given is None:
+        return channels
+    for channel in channels:
+        if channel.partition(":")[0].strip().lower() != "link":
+            raise ValueError(
+                f"{key} has no meaning on {channel or 'the default channel'}; allowed: on"
+                " the channel link"
+            )
+    values = [whole(key, value, 1, 16) for value in _as_list(given) or [None]]
+    return [
+        f"{channel}{',' if ':' in channel else ':'}{key}={value}"
+        for channel in channels
+        for value in values
+    ]
 
 
 def _levels(snr_db: Optional[ArrayLike], ebn0_db: Optional[ArrayLike]) -> list[float]:
@@ -155,7 +182,7 @@ class _Sweep:
 
     def run(
         self,
-        experiments: list[Any],
+        experiments: list[Experiment],
         levels: list[float],
         per_bit: bool,
         floor: float,
@@ -172,12 +199,12 @@ class _Sweep:
                 leave=False,
             ) as bar:
                 for experiment in experiments:
-                    shift = 10 * math.log10(experiment.efficiency)
+                    shift = 10 * math.log10(experiment.core.efficiency)
                     for level in levels:
                         point = self._find_point(
                             experiment, level + shift * per_bit, shift
                         )
-                        self._run_point(experiment, point, bar)
+                        self._run_point(experiment.core, point, bar)
                         name = "fer" if point["layers"] else "ber"
                         if floor and (
                             name in point["bounds"] or (point[name] or 1) < floor
@@ -201,24 +228,20 @@ class _Sweep:
             begun = [point for point in self.stored["points"] if point["batches"]]
             result_file.save({**self.stored, "points": begun}, self.path)
 
-    def _find_point(self, experiment: Any, snr_db: float, shift: float) -> Point:
-        name = experiment.settings["scheme"]
-        point = {
-            **experiment.settings,
-            "identity": (
-                name if _native.is_space_time(name) else _native.scheme_identity(name)
-            ),
-            "snr_db": round(snr_db, 6),
-        }
-        keys = (*CURVE_KEYS, "identity", "snr_db")
+    def _find_point(self, experiment: Experiment, snr_db: float, shift: float) -> Point:
+        point = {**experiment.curve, "snr_db": round(snr_db, 6)}
+        if experiment.codebook:
+            self.stored.setdefault("codebooks", {})[
+                point["identity"]
+            ] = experiment.codebook
         for old in self.stored["points"]:
-            if all(old[key] == point[key] for key in keys):
+            if old["snr_db"] == point["snr_db"] and curve_of(old) == curve_of(point):
                 point = old
                 break
         else:
             point["ebn0_db"] = round(snr_db - shift, 6)
-            point["efficiency"] = experiment.efficiency
-            point["layers"] = [list(layer) for layer in experiment.layers]
+            point["efficiency"] = experiment.core.efficiency
+            point["layers"] = [list(layer) for layer in experiment.core.layers]
             point.update(dict.fromkeys(["batches", *_native.count_names], 0))
             self.stored["points"].append(point)
         if not any(point is listed for listed in self.points):

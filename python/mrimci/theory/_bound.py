@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .. import _native
+from .._checks import Array, whole
+from .._schemes import spec_of
 from ._common import linear_snr, sample_count
 from ._events import EventSource
 
@@ -27,15 +29,18 @@ def pairwise_error(distances: Array, snr: float, diversity: int = 1) -> Array:
 
 
 def union_bound(
-    scheme: Any, snr_db: ArrayLike, samples: int = 200_000, seed: int = 1
+    scheme: Any, snr_db: ArrayLike, samples: int = 200_000, seed: int = 1, nr: int = 1
 ) -> dict[str, Any]:
     """An upper bound on the BER of ML detection, for any scheme.
 
     "ber" is the sum of "pattern", "mode" and "symbol", the shares that come from wrong
-    bits of each kind. Codebooks of more than 10 bits are sampled.
+    bits of each kind. Codebooks of more than 10 bits are sampled. `nr` counts the
+    receive antennas of an OFDM scheme; a space-time scheme names its own.
     """
     snr = linear_snr(snr_db)
     source = EventSource(scheme)
+    if whole("nr", nr, 1, 256) > 1 and _native.is_space_time(spec_of(scheme)):
+        raise ValueError(f"nr={nr} belongs in the string of a space-time scheme")
     shares = np.zeros((len(snr), 3))
     for events in source.chunks(sample_count(samples), seed, uniform=False):
         # Most events have the same distances as many others.
@@ -48,7 +53,7 @@ def union_bound(
         np.add.at(wrong, group, events.wrong_bits * events.weights[:, None])
         distinct = ordered[first][:, ordered.any(axis=0)]
         for row, value in zip(shares, snr):
-            row += pairwise_error(distinct, value, source.diversity) @ wrong
+            row += pairwise_error(distinct, value, source.diversity * nr) @ wrong
     shares /= source.bits
     return {
         "ber": shares.sum(axis=1),

@@ -21,7 +21,7 @@ def remo_closed_form(
     remo = ofdm_scheme(scheme)
     if not remo.name.startswith("remo:") or "symbols=qam" in remo.name:
         raise ValueError(f"{remo.name} has no closed form; allowed: remo with PSK")
-    name = _native.experiment(remo.name, "none", "iid", csi, "ml", 1, 0).settings["csi"]
+    name = _native.channel_knowledge_name(csi)
     if name.startswith("additive"):
         raise ValueError(f"{name} has no closed form; allowed: perfect, fixed, mmse")
     error: Any = 1 / (1 + snr) if name == "mmse" else float(name.partition("=")[2] or 0)

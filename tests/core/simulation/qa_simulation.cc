@@ -41,7 +41,11 @@ TEST(qa_simulation, a_batch_depends_on_its_arguments_alone)
 
 TEST(qa_simulation, bad_settings_name_the_cause)
 {
-    assert_rejected([] { make_experiment({"mrim", "none", "rician"}); }, "allowed: awgn");
+    assert_rejected(
+        [] {
+            make_experiment({"mrim", "none", "nakagami"});
+        },
+        "allowed: awgn");
     assert_rejected([] { make_experiment({"mrim", "none", "mimo"}); }, "cannot carry");
     assert_rejected(
         [] {

@@ -1,4 +1,4 @@
-"""mrimci ber, plot, reproduce and bench."""
+"""mrimci ber, plot and reproduce."""
 
 import csv
 import importlib.util
@@ -166,6 +166,12 @@ class Figures(Case):
             self.cli("ber --scheme codebook:file=own.csv --snr 5 -o run.json")
         done = self.cli("plot run.json -o run.png --theory bound --json")
         self.assertEqual(len(set(json.loads(done.stdout)["curves"])), 2)
+        self.assertEqual(done.stderr, "")
+        # The results of release 1 do not hold their tables.
+        held = json.loads(Path("run.json").read_text())
+        del held["codebooks"]
+        Path("run.json").write_text(json.dumps(held))
+        done = self.cli("plot run.json -o run.png --theory bound")
         self.assertEqual(done.stderr.count("has changed"), 1)
 
     def test_overlays_of_one_kind_of_bit_and_of_capacity(self):
@@ -191,7 +197,7 @@ class Figures(Case):
         ]:
             self.assertAlmostEqual(found[key][0], value, delta=tolerance, msg=key)
             self.assertEqual(found[key][1], "yes", key)
-        self.assertEqual(result["missing"], ["luong-3: OFDM-IM-TD"])
+        self.assertEqual(result["missing"], [])
         self.assertEqual([Path(image).exists() for image in result["images"]], [True] * 4)
 
     def test_every_description_names_real_schemes_and_curves(self):
@@ -205,12 +211,6 @@ class Figures(Case):
                 self.assertLessEqual(
                     set(labels), {*figure["curves"], *figure.get("missing", [])}, name
                 )
-
-    def test_the_benchmark_measures_every_row(self):
-        result = self.cli_json("bench --rounds 1")
-        self.assertEqual(sum(row["target"] is not None for row in result["rows"]), 8)
-        self.assertTrue(all(row["rate"] > 0 for row in result["rows"]))
-        self.assertEqual(set(result["highest_sample_rate"]), set(result["latency_us"]))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,96 @@
+"""A user's power-delay profile: a table with a delay and a power for each path."""
+
+import re
+from pathlib import Path
+from typing import Optional
+
+from .text_tables import Table, data_columns, read_tables
+
+ChannelPath = tuple[float, float, bool]  # delay, linear power, line of sight
+
+_MOST_PATHS = 1024
+_SECONDS = {
+    "ns": 1e-9, "nsec": 1e-9, "nanoseconds": 1e-9,
+    "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "microseconds": 1e-6,
+    "ms": 1e-3, "s": 1.0, "sec": 1.0, "seconds": 1.0,
+}  # fmt: skip
+# Longer than any radio channel's, so such numbers must be in another unit.
+_LONGEST_SECONDS = 1e-2
+
+
+def read_profile(path: Path, has_spread: bool) -> list[ChannelPath]:
+    """Delays are in seconds. With a spread to scale them, any unit will do."""
+    table, *others = read_tables(path)
+    words = [set(re.findall(r"[^\W_]+", name.lower())) for name in table.names]
+    models = [set(table.texts(i)) for i, name in enumerate(words) if "model" in name]
+    if others or any(len(found) > 1 for found in models):
+        raise ValueError(f"{path} holds several profiles; allowed: one to a file")
+    if len(table.rows) > _MOST_PATHS:
+        raise ValueError(
+            f"{path} has {len(table.rows)} paths; allowed: up to {_MOST_PATHS}"
+        )
+
+    columns = data_columns(table)
+    delay = _named(columns, words, {"delay", "delays", "tau", *_SECONDS})
+    power = _named(columns, words, {"power", "powers", "gain", "db", "dbm", "linear"})
+    rest = [column for column in columns if column not in (delay, power)]
+    if len(rest) == (delay is None) + (power is None):
+        delay = rest.pop(0) if delay is None else delay
+        power = rest.pop(0) if power is None else power
+    if delay is None or power is None or delay == power:
+        raise ValueError(
+            f"{path} does not say which columns to read; allowed: a header such as"
+            " delay_ns,power_db"
+        )
+    delays = _complete(table, delay)
+    direct = [
+        any(re.match(r"los\b|line.of.sight", cell, re.I) for cell in row.cells)
+        for row in table.rows
+    ]
+    unit = 1 if has_spread else _unit(path, words[delay], delays)
+    powers = _linear_powers(path, words[power], _complete(table, power))
+    return list(zip((unit * value for value in delays), powers, direct))
+
+
+def _named(columns: list[int], words: list[set[str]], wanted: set[str]) -> Optional[int]:
+    found = [column for column in columns if words[column] & wanted]
+    return found[0] if len(found) == 1 else None
+
+
+def _complete(table: Table, column: int) -> list[float]:
+    values = []
+    for row, value in zip(table.rows, table.numbers(column)):
+        if value is None:
+            raise ValueError(
+                f"{table.path}, line {row.line}: a cell is empty; allowed: a delay and a"
+                " power for every path"
+            )
+        values.append(value)
+    return values
+
+
+def _unit(path: Path, words: set[str], delays: list[float]) -> float:
+    for name, seconds in _SECONDS.items():
+        if name in words:
+            return seconds
+    if max(delays) - min(delays) > _LONGEST_SECONDS:
+        raise ValueError(
+            f"{path} has a delay of {max(delays):g} with no unit; allowed: seconds, a"
+            " header such as delay_ns or delay_us, or spread= to scale the delays"
+        )
+    return 1
+
+
+def _linear_powers(path: Path, words: set[str], powers: list[float]) -> list[float]:
+    if words & {"linear", "lin"}:
+        if min(powers) < 0 or max(powers) == 0 or words & {"gain", "amplitude"}:
+            raise ValueError(
+                f"{path} has no linear powers; allowed: squared gains, or dB"
+            )
+        return [power / max(powers) for power in powers]
+    if not words & {"db", "dbm"} and min(powers) >= 0 and len(set(powers)) > 1:
+        raise ValueError(
+            f"{path} has powers that may be linear or in dB; allowed: a header that says"
+            " power_db or power_linear"
+        )
+    return [10 ** ((power - max(powers)) / 10) for power in powers]
