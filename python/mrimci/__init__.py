@@ -80,5 +80,12 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
+def __dir__() -> list[str]:
+    """The public names, loaded or not, without those that only serve this file."""
+    return sorted(
+        {*__all__, *_ON_DEMAND, *(name for name in globals() if name[0] == "_")}
+    )
+
+
 if os.environ.get("MRIMCI_SIMD"):
     set_simd_target(os.environ["MRIMCI_SIMD"])

@@ -7,7 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Array, as_bits, as_observations, as_rows, real, spread
+from ._checks import (
+    Array,
+    as_bits,
+    as_observations,
+    as_reals,
+    as_rows,
+    real,
+    spread,
+    whole,
+)
 
 
 def spec_of(spec: Any) -> str:
@@ -50,9 +59,44 @@ class _Named:
 
 
 class scheme(_Named):
-    """An OFDM scheme. The string of a space-time scheme gives a space_time_scheme.
+    """A modulation scheme, from a string such as "mrim:n=4,k=2,M=4,W=2".
 
-    Bits are pattern bits, then mode bits, then symbol bits. A positive LLR means 0.
+    The OFDM schemes, with their defaults:
+
+        mrim:n=4,k=2,M=4,W=2  MRIM-CI-OFDM: two clusters share a pattern, choose a
+                              mode each, and trade imaginary parts
+        rim-ci:n=4,k=2,M=4    the same with one mode
+        riqim:n=4,k=2,M=4     one pattern for real and one for imaginary parts
+        iqim:n=4,k=2,M=4      the same, but each cluster has its own two patterns
+        ci-im:n=4,k=2,M=4     OFDM-IM with coordinate interleaving
+        im:n=4,k=2,M=4        OFDM-IM, also called MCIK-OFDM
+        im-td:n=4,k=2,M=4     OFDM-IM whose idle carriers repeat the symbols
+        remo:n=4,k=2,M=4      ReMO: one symbol on all active carriers
+        dm:n=4,k=2,M=16       dual-mode OFDM-IM: the pattern chooses between two QAMs
+        ofdm:M=4              plain QAM on every carrier
+        codebook:file=PATH    your own table of codewords
+
+    Their keys:
+
+        n             carriers in a cluster
+        k             how many of them are active
+        M             points in the constellation
+        W             modes, which are rotated copies of the constellation
+        design=tuned  better tables than the papers', for mrim, rim-ci and remo
+
+    These strings give a space_time_scheme instead:
+
+        ciod-mbm1:nt=4,nrf=1,M=4,nr=2  CIOD with media-based modulation, scheme I
+        ciod-mbm2:nt=2,nrf=2,M=4,nr=2  scheme II
+        ciod:M=4,nr=2                  a coordinate-interleaved orthogonal design
+        ciod-sm:nt=4,M=4,nr=2          CIOD with spatial modulation
+        mbm:nrf=2,M=4,nr=2             one antenna with RF mirrors
+        simo:M=4,nr=2                  one antenna
+
+    There nt counts transmit antennas, nrf mirrors, and nr receive antennas.
+
+    A subblock's bits are pattern bits, then mode bits, then symbol bits. A positive LLR
+    means 0.
     """
 
     def __new__(cls, spec: str = "mrim") -> Any:
@@ -91,52 +135,102 @@ class scheme(_Named):
         y: ArrayLike,
         h: ArrayLike,
         detector: str = "ml",
-        noise_var: Optional[float] = None,
+        noise_var: Optional[ArrayLike] = None,
+        antenna_axis: Optional[int] = None,
     ) -> Array:
-        """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var."""
-        received, channel, leading, unit = self._observations(y, h)
+        """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var.
+
+        With `antenna_axis`, that axis of y holds receive antennas, which are combined.
+        noise_var may then be one number per antenna.
+        """
         if detector == "llr" and noise_var is None:
             raise ValueError("the detector 'llr' needs noise_var")
-        variance = 0 if noise_var is None else real("noise_var", noise_var)
-        bits = self._core.detect(received, channel, detector, variance / unit / unit)
+        received, channel, leading, variance = self._observations(
+            y, h, 0 if noise_var is None else noise_var, antenna_axis
+        )
+        bits = self._core.detect(received, channel, detector, variance)
         return bits.reshape(*leading, self.bits_per_subblock)
 
     def llr(
         self,
         y: ArrayLike,
         h: ArrayLike,
-        noise_var: float,
+        noise_var: ArrayLike,
         exact: bool = False,
         index: Optional[ArrayLike] = None,
+        antenna_axis: Optional[int] = None,
     ) -> Array:
         """The LLRs of all bits. `index` gives known index bits, (..., index_bits), whose
-        own LLRs are then infinite."""
-        received, channel, leading, unit = self._observations(y, h)
-        if np.ndim(noise_var):
-            raise ValueError(
-                "noise_var is an array; allowed: one number. Divide y and h by each"
-                " carrier's noise voltage, and give 1"
-            )
+        own LLRs are then infinite. `antenna_axis` is as for detect()."""
+        received, channel, leading, variance = self._observations(
+            y, h, noise_var, antenna_axis
+        )
         if index is not None:
             known = as_bits("index", index)
             as_rows("index", known, self.index_bits)
             index = spread("index", known, (*leading, self.index_bits))
-        variance = real("noise_var", noise_var) / unit / unit
         llrs = self._core.llr(received, channel, variance, bool(exact), index)
         if np.isnan(llrs).any():
             raise ValueError(
-                f"noise_var={noise_var:g} is too small for this y and h; allowed: an SNR"
+                f"noise_var={noise_var} is too small for this y and h; allowed: an SNR"
                 " of up to 300 dB"
             )
         return llrs.reshape(*leading, self.bits_per_subblock)
 
     def _observations(
-        self, y: ArrayLike, h: ArrayLike
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        antenna_axis: Optional[int],
     ) -> tuple[Array, Array, tuple[int, ...], float]:
+        """Rows of y and h, the shape before the rows, and the noise variance."""
         received, channel, unit = as_observations(y, h)
+        if antenna_axis is not None:
+            received, channel, noise_var = _combined(
+                received, channel, noise_var, antenna_axis
+            )
+        if np.ndim(noise_var):
+            raise ValueError(
+                "noise_var is an array; allowed: one number. Divide y and h by each"
+                " carrier's noise voltage, and give 1"
+            )
         rows, leading = as_rows("y", received, self.subcarriers)
         channel = spread("h", channel, (*leading, self.subcarriers))
-        return rows, channel, leading, unit
+        return rows, channel, leading, real("noise_var", noise_var) / unit / unit
+
+
+def _combined(
+    y: Array, h: Array, noise_var: ArrayLike, axis: int
+) -> tuple[Array, Array, ArrayLike]:
+    """Maximum-ratio combining, to one y and h with the likelihoods of all antennas."""
+    if (
+        y.ndim < 2
+        or whole("antenna_axis", axis, -y.ndim, y.ndim - 1) % y.ndim == y.ndim - 1
+    ):
+        raise ValueError(
+            f"antenna_axis={axis} is impossible for y of shape {y.shape}; allowed: any"
+            " axis but the last, which holds the subcarriers"
+        )
+    y, h = (np.moveaxis(array, int(axis), -2) for array in (y, spread("h", h, y.shape)))
+    weights = np.ones((whole("the number of antennas", y.shape[-2], 1, 65536), 1))
+    if np.ndim(noise_var):
+        variances = as_reals("noise_var", noise_var)
+        if (
+            variances.shape != (len(weights),)
+            or not (variances > 0).all()
+            or np.isinf(variances).all()
+        ):
+            raise ValueError(
+                f"noise_var={variances} is impossible; allowed: one number, or a positive"
+                f" one for each of the {len(weights)} antennas"
+            )
+        noise_var = variances.min()
+        weights[:, 0] = noise_var / variances
+    weighted = weights * h.conj()
+    gain = np.sqrt((weighted * h).real.sum(axis=-2))
+    matched = (weighted * y).sum(axis=-2) / np.where(gain > 0, gain, 1)
+    return matched.astype(np.complex64), gain.astype(np.complex64), noise_var
 
 
 def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:

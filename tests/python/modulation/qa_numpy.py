@@ -134,6 +134,38 @@ class Numpy(Case):
         decided = s.detect(y, h, "llr", noise_var=0.25)[:, :2] @ [2, 1]
         np.testing.assert_array_equal(decided, np.argmax(np.log(a / b) @ signs.T, axis=1))
 
+    def test_antennas_combine_to_the_likelihoods_of_all_of_them(self):
+        s = mrimci.scheme("mrim:M=2")
+        y, h = gaussian(self.rng, 2, 40, 3, 8)
+        noise_var = np.array([0.5, 1, 4])
+        distances = abs(y[:, None] - h[:, None] * s.codewords()[:, None]) ** 2
+        metrics = (distances / noise_var[:, None]).sum(axis=(2, 3))
+        labels = np.arange(256)[:, None] >> np.arange(8)[::-1] & 1
+        np.testing.assert_array_equal(
+            s.detect(y, h, noise_var=noise_var, antenna_axis=1),
+            labels[metrics.argmin(axis=1)],
+        )
+        likelihoods = np.exp(-metrics)
+        np.testing.assert_allclose(
+            s.llr(*(a.swapaxes(0, 1) for a in (y, h)), noise_var, True, antenna_axis=0),
+            np.log(likelihoods @ (1 - labels) / (likelihoods @ labels)),
+            atol=2e-3,
+        )
+        self.assertRaisesRegex(ValueError, "the last", s.detect, y, h, antenna_axis=-1)
+        self.assertRaisesRegex(ValueError, "3 antennas", s.llr, y, h, [1], antenna_axis=1)
+
+    def test_help_and_dir_show_all_that_is_public(self):
+        with self.assertRaises(ValueError) as refusal:
+            mrimci.scheme("unknown")
+        names = [part.split()[-1] for part in str(refusal.exception).split(",")]
+        self.assertGreaterEqual(len(names), 17)
+        for name in names:
+            self.assertRegex(mrimci.scheme.__doc__, f"\n +{name}:")
+        self.assertEqual(
+            {name for name in dir(mrimci) if name[0] != "_"},
+            {*mrimci.__all__, "dashboard"},
+        )
+
     def test_a_space_time_scheme_is_y_equals_h_x(self):
         s = mrimci.scheme("ciod-mbm2:nt=4,nrf=2,M=4,nr=3")
         bits = self.rng.integers(0, 2, (50, s.bits_per_block))
