@@ -27,7 +27,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
 
 templates:
   imports: from gnuradio import mrimci

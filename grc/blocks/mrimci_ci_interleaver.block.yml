@@ -9,6 +9,12 @@ parameters:
   label: Link Settings
   dtype: raw
   default: link
+- id: framed
+  label: Framed
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
 
 inputs:
 - label: in
@@ -21,14 +27,16 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.ci_interleaver(${settings})
+  make: mrimci.ci_interleaver(${settings}, ${framed})
 
 documentation: |
   Trades imaginary parts between the carriers of each subblock. Schemes without \
   coordinate interleaving pass unchanged.
+
+  With Framed set to No, it works on a bare stream that needs no tags.
 
 file_format: 1

@@ -24,6 +24,31 @@ parameters:
   - LLR
   - Exhaustive ML
   hide: part
+- id: framed
+  label: Framed
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+- id: keep_bad
+  label: Keep Bad Frames
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if framed else 'all' }
+- id: llrs
+  label: Give LLRs
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'all' if framed else 'none' }
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: '0.1'
+  hide: ${ 'none' if not framed and (llrs or detector == 'llr') else 'all' }
 
 inputs:
 - label: y
@@ -34,25 +59,31 @@ inputs:
   dtype: complex
 
 outputs:
-- label: bytes
+- label: out
   domain: stream
-  dtype: byte
-  optional: true
+  dtype: ${ 'float' if llrs and not framed else 'byte' }
+  optional: ${ framed }
 - id: pdus
   domain: message
   optional: true
+  hide: ${ not framed }
 - id: frames
   domain: message
   optional: true
+  hide: ${ not framed }
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ settings.code.strip().lower() == 'none' }
-- ${ mrimci.detector(settings, detector) is not None }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ not framed or getattr(settings, "code", "none").strip().lower() == "none"  # For a coded link, use the LDPC Two-Layer Decoder instead. }'
+- '${ detector != "exhaustive" or mrimci.detector(settings, detector, False)  # Above 20 bits per subblock, set Detector to ML, which decides the same. }'
+- '${ framed or not llrs or detector == "ml"  # To give LLRs, set Detector to ML. }'
+- '${ framed or noise_var > 0  # Set Noise Variance to that of one carrier, 10 ** (-snr_db / 10). }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.detector(${settings}, '${detector}')
+  make: mrimci.detector(${settings}, '${detector}', ${framed}, ${keep_bad}${ '' if framed() else f', {llrs}, {noise_var}' })
+  callbacks:
+  - set_noise_var(${noise_var})
 
 documentation: |
   Decides the bits of uncoded frames, descrambles them and checks the CRC. The outputs \
@@ -60,5 +91,13 @@ documentation: |
 
   For a coded link, use the LDPC Two-Layer Decoder in its place. The exhaustive \
   detector serves up to 20 bits per subblock.
+
+  With Keep Bad Frames, the byte stream keeps its place, as a BER block needs: bad \
+  payloads leave as decoded, and lost ones as zeros.
+
+  With Framed set to No, it takes bare streams of y and h, and gives one bit per byte. \
+  With Give LLRs it gives one float per bit, positive for 0; GNU Radio's FEC decoders \
+  want the opposite sign. The LLRs and the LLR detector need the noise variance of one \
+  carrier.
 
 file_format: 1

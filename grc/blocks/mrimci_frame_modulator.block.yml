@@ -31,9 +31,9 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 0 <= gap <= 16777216 }
-- ${ 0 <= backoff_db <= 100 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 0 <= gap <= 16777216  # Set Gap to 0 to 16777216 samples. }'
+- '${ 0 <= backoff_db <= 100  # Set Back-off to 0 to 100 dB. }'
 
 templates:
   imports: from gnuradio import mrimci

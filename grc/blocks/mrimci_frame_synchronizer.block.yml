@@ -29,8 +29,8 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 0 <= max_offset <= settings.fft_len / 2 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 0 <= max_offset <= settings.fft_len / 2  # Set Offset Search to between 0 and half the FFT size. }'
 
 templates:
   imports: from gnuradio import mrimci

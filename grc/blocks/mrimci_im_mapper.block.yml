@@ -13,15 +13,23 @@ parameters:
   label: Payload (bytes)
   dtype: int
   default: '1000'
+  hide: ${ 'none' if framed else 'all' }
+- id: framed
+  label: Framed
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
 
 inputs:
 - label: in
   domain: stream
   dtype: byte
-  optional: true
+  optional: ${ framed }
 - id: pdus
   domain: message
   optional: true
+  hide: ${ not framed }
 
 outputs:
 - label: out
@@ -29,17 +37,20 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 1 <= payload_len <= 65535 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.im_mapper(${settings}, ${payload_len})
+  make: mrimci.im_mapper(${settings}, ${payload_len}, ${framed})
 
 documentation: |
   Maps the bits of an LDPC Two-Layer Encoder to subblocks, before coordinate \
   interleaving.
 
   It also takes payloads, as PDUs or bytes, and then does the encoder's work first.
+
+  With Framed set to No, it takes a bare stream of bits, one per byte, as in the \
+  paper's block diagram. There is then no CRC, scrambling, code or tag.
 
 file_format: 1

@@ -14,6 +14,13 @@ parameters:
   dtype: int
   default: '50'
   hide: part
+- id: keep_bad
+  label: Keep Bad Frames
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
 
 inputs:
 - label: y
@@ -36,12 +43,12 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 1 <= iterations <= 1000 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 1 <= iterations <= 1000  # Set LDPC Iterations to 1 to 1000. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.ldpc_two_layer_decoder(${settings}, ${iterations})
+  make: mrimci.ldpc_two_layer_decoder(${settings}, ${iterations}, ${keep_bad})
 
 documentation: |
   Demaps and decodes layer 1, and then layer 2 with the index known. The noise \
@@ -49,5 +56,8 @@ documentation: |
 
   The outputs are those of the MRIM Receiver. Each report says whether layer1_ok and \
   layer2_ok.
+
+  With Keep Bad Frames, the byte stream keeps its place, as a BER block needs: bad \
+  payloads leave as decoded, and lost ones as zeros.
 
 file_format: 1

@@ -29,8 +29,8 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 1 <= payload_len <= 65535 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
 
 templates:
   imports: from gnuradio import mrimci

@@ -39,8 +39,8 @@ outputs:
   vlen: ${ scheme.receive_antennas * scheme.paths }
 
 asserts:
-- ${ isinstance(scheme, mrimci.space_time_scheme) }
-- ${ -100 <= snr_db <= 300 }
+- '${ isinstance(scheme, mrimci.space_time_scheme)  # Add a Space-Time Scheme block, and put its ID in Scheme. }'
+- '${ -100 <= snr_db <= 300  # Set SNR to -100 to 300 dB. }'
 
 templates:
   imports: from gnuradio import mrimci

@@ -25,7 +25,7 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ isinstance(scheme, mrimci.space_time_scheme) }
+- '${ isinstance(scheme, mrimci.space_time_scheme)  # Add a Space-Time Scheme block, and put its ID in Scheme. }'
 
 templates:
   imports: from gnuradio import mrimci

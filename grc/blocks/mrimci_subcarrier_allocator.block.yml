@@ -9,6 +9,12 @@ parameters:
   label: Link Settings
   dtype: raw
   default: link
+- id: framed
+  label: Framed
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
 
 inputs:
 - label: in
@@ -21,16 +27,18 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.subcarrier_allocator(${settings})
+  make: mrimci.subcarrier_allocator(${settings}, ${framed})
 
 documentation: |
   Spreads each subblock over the band and adds the pilots.
 
   Gives one value per FFT carrier for each payload symbol, from the lowest frequency \
   up.
+
+  With Framed set to No, it works on a bare stream that needs no tags.
 
 file_format: 1

@@ -9,6 +9,12 @@ parameters:
   label: Link Settings
   dtype: raw
   default: link
+- id: framed
+  label: Framed
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
 
 inputs:
 - label: y
@@ -27,14 +33,16 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.subcarrier_deallocator(${settings})
+  make: mrimci.subcarrier_deallocator(${settings}, ${framed})
 
 documentation: |
   Drops the pilots and empty carriers, and gathers y and h into subblocks, one after \
   another. A Zadoff-Chu sequence becomes part of h.
+
+  With Framed set to No, it works on a bare stream that needs no tags.
 
 file_format: 1

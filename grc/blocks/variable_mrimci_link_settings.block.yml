@@ -12,10 +12,41 @@ parameters:
   label: Scheme
   dtype: string
   default: mrim:n=4,k=2,M=4,W=2
+  options:
+  - mrim:n=4,k=2,M=4,W=2
+  - mrim:n=4,k=2,M=4,W=2,design=tuned
+  - mrim:n=4,k=3,M=4,W=2
+  - rim-ci:n=4,k=2,M=4
+  - riqim:n=4,k=2,M=4
+  - iqim:n=4,k=2,M=4
+  - ci-im:n=4,k=2,M=4
+  - im:n=4,k=2,M=4
+  - im-td:n=4,k=2,M=4
+  - remo:n=4,k=2,M=4
+  - dm:n=4,k=2,M=16
+  - ofdm:M=2
+  - ofdm:M=4
+  - ofdm:M=16
+  - ofdm:M=64
+  - ciod:M=4
+  - ciod-sm:nt=4,M=4
+  - ciod-mbm1:nt=2,nrf=1,M=4
+  - ciod-mbm2:nt=2,nrf=0,M=4
+  - mbm:nrf=1,M=4
 - id: code
   label: Code
   dtype: string
   default: none
+  options:
+  - none
+  - tlc:rate=1/3
+  - tlc:rate=1/2
+  - tlc:rate=2/3
+  - tlc:rate=5/6
+  - olc:rate=1/3
+  - olc:rate=1/2
+  - olc:rate=2/3
+  - olc:rate=5/6
 - id: fft_len
   label: FFT Size
   dtype: int
@@ -34,23 +65,60 @@ parameters:
   dtype: int_vector
   default: '[]'
   hide: part
+- id: training
+  label: Training Interval
+  dtype: int
+  default: '16'
+  options: ['2', '4', '8', '16']
+  hide: part
+- id: streams
+  label: Streams
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: part
 
 templates:
   imports: from gnuradio import mrimci
   var_make: |-
     ## While a file loads, GRC orders its variables by the bare words in this line.
-    self.${id} = ${id} = mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers})  # ${no_quotes(scheme)} ${no_quotes(code)}
+    self.${id} = ${id} = mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}, ${training}, ${streams})  # ${no_quotes(scheme)} ${no_quotes(code)}
   callbacks:
-  - self.set_${id}(mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}))
+  - self.set_${id}(mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}, ${training}, ${streams}))
 
 documentation: |
   What the two ends of a link must agree on. Give this block the ID "link", which the \
   other blocks use by default.
 
-  Scheme: mrim, rim-ci, dm, remo, im, ci-im, riqim, iqim, ofdm or codebook, with keys \
-  as in mrim:n=4,k=2,M=4,W=2.
+  Scheme: choose one from the list, and edit its numbers or type your own.
+      n: the carriers in a cluster. An MRIM subblock has two clusters.
+      k: how many of them are active. Which ones carries the pattern bits.
+      M: the points of the constellation, such as 4 for QPSK.
+      W: the modes, which are rotated copies of the constellation. Which one a \
+  cluster uses carries the mode bits.
 
-  Code: none, olc:rate=0.5 or tlc:rate=0.5.
+  So mrim:n=4,k=2,M=4,W=2 sends 2 pattern, 2 mode and 8 symbol bits on 8 carriers.
+
+      mrim: MRIM-CI-OFDM. With design=tuned, its constellations are optimised.
+      rim-ci: the same with one mode.
+      riqim, iqim: real and imaginary parts have patterns of their own.
+      im: OFDM with index modulation.
+      ci-im, im-td: the same with coordinate interleaving, or transmit diversity.
+      remo: one symbol on all active carriers.
+      dm: dual mode, where the pattern chooses between two constellations.
+      ofdm: plain QAM.
+      codebook:file=PATH: your own table of codewords.
+      ciod, ciod-sm, ciod-mbm1, ciod-mbm2, mbm: space-time schemes, for nt antennas \
+  with nrf mirrors each. Each antenna in each mirror state needs a transmit port, up to 4.
+
+  Training Interval: the payload symbols between training symbols. Fewer follow faster \
+  fading.
+
+  Streams: 2 sends two streams of an OFDM scheme from two ports. The receiver then needs \
+  two antennas or more.
+
+  Code: none; olc for one LDPC code over all bits; or tlc for two layers, which \
+  decodes the index bits first. Any rate may be typed, as in tlc:rate=0.6.
 
   FFT Size: a multiple of 64, up to 4096. Carriers count from DC; with both lists \
   empty, 13 carriers in 16 are used.

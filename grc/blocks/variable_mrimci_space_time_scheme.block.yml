@@ -12,13 +12,26 @@ parameters:
   label: Scheme
   dtype: string
   default: ciod-mbm1:nt=4,nrf=1,M=4,nr=2
+  options:
+  - ciod-mbm1:nt=4,nrf=1,M=4,nr=2
+  - ciod-mbm2:nt=2,nrf=2,M=4,nr=2
+  - ciod:M=4,nr=2
+  - ciod-sm:nt=4,M=4,nr=2
+  - mbm:nrf=2,M=4,nr=2
+  - simo:M=4,nr=2
 
 templates:
   imports: from gnuradio import mrimci
   var_make: self.${id} = ${id} = mrimci.space_time_scheme(${scheme})
 
 documentation: |
-  Names a space-time scheme: ciod-mbm1, ciod-mbm2, ciod, mbm or simo. Give this block \
-  the ID "scheme", which the other space-time blocks use by default.
+  Names a space-time scheme: ciod-mbm1, ciod-mbm2, ciod, ciod-sm, mbm or simo. Give this \
+  block the ID "scheme", which the other space-time blocks use by default.
+
+  Choose one from the list, and edit its numbers.
+      nt: transmit antennas.
+      nrf: RF mirrors around each, which give it 2^nrf states.
+      M: the points of the constellation.
+      nr: receive antennas.
 
 file_format: 1

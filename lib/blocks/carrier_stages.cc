@@ -4,6 +4,7 @@
 #include <gnuradio/mrimci/subcarrier_allocator.h>
 #include <gnuradio/mrimci/subcarrier_deallocator.h>
 
+#include "blocks/bare_stages.h"
 #include "blocks/stage_block.h"
 
 namespace gr::mrimci {
@@ -89,18 +90,26 @@ private:
 
 } // namespace
 
-ci_interleaver::sptr ci_interleaver::make(const link_settings& settings)
+ci_interleaver::sptr ci_interleaver::make(const link_settings& settings, bool framed)
 {
+    if (!framed)
+        return make_bare_interleaver(settings);
     return gnuradio::make_block_sptr<ci_interleaver_impl>(settings);
 }
 
-subcarrier_allocator::sptr subcarrier_allocator::make(const link_settings& settings)
+subcarrier_allocator::sptr subcarrier_allocator::make(const link_settings& settings,
+                                                      bool framed)
 {
+    if (!framed)
+        return make_bare_allocator(settings);
     return gnuradio::make_block_sptr<subcarrier_allocator_impl>(settings);
 }
 
-subcarrier_deallocator::sptr subcarrier_deallocator::make(const link_settings& settings)
+subcarrier_deallocator::sptr subcarrier_deallocator::make(const link_settings& settings,
+                                                          bool framed)
 {
+    if (!framed)
+        return make_bare_deallocator(settings);
     return gnuradio::make_block_sptr<subcarrier_deallocator_impl>(settings);
 }
 

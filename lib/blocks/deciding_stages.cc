@@ -3,6 +3,7 @@
 #include <gnuradio/mrimci/detector.h>
 #include <gnuradio/mrimci/ldpc_two_layer_decoder.h>
 
+#include "blocks/bare_stages.h"
 #include "blocks/receiving.h"
 #include "blocks/stage_block.h"
 #include "link/format/payload_codec.h"
@@ -18,11 +19,12 @@ class deciding_stage : public Interface, public delivering_block<stage_block>
 {
 public:
     deciding_stage(const std::string& name, const link_settings& settings,
-                   const std::string& detector, int iterations)
+                   const std::string& detector, int iterations, bool keep_bad)
         : gr::block(name, streams<cfloat>(2), optional_bytes()),
           delivering_block(settings),
           d_how(checked_decoder_options(scheme(), detector, iterations))
     {
+        set_keep_bad(keep_bad);
     }
 
     std::map<std::string, uint64_t> statistics() const override
@@ -57,10 +59,11 @@ private:
             const std::lock_guard lock(d_mutex);
             d_counter.add(report);
         }
-        deliver(report);
+        deliver(report, d_items += in.size);
     }
 
     decoder_options d_how;
+    uint64_t d_items = 0;
     payload_codec d_codec;
     std::vector<cfloat> d_planes;
     mutable std::mutex d_mutex;
@@ -69,20 +72,25 @@ private:
 
 } // namespace
 
-detector::sptr detector::make(const link_settings& settings, const std::string& detector)
+detector::sptr detector::make(const link_settings& settings, const std::string& detector,
+                              bool framed, bool keep_bad, bool llrs, double noise_var)
 {
+    if (!framed)
+        return make_bare_detector(settings, detector, llrs, noise_var);
+    if (llrs || noise_var != 0)
+        reject("llrs and noise_var are for bare streams; allowed: with framed=False");
     if (code_spec(settings.code).layers > 0)
         reject("detector cannot decode the code ", shown(settings.code),
                "; allowed: none. Use ldpc_two_layer_decoder");
     return gnuradio::make_block_sptr<deciding_stage<mrimci::detector>>(
-        "detector", settings, detector, 1);
+        "detector", settings, detector, 1, keep_bad);
 }
 
 ldpc_two_layer_decoder::sptr ldpc_two_layer_decoder::make(const link_settings& settings,
-                                                          int iterations)
+                                                          int iterations, bool keep_bad)
 {
     return gnuradio::make_block_sptr<deciding_stage<ldpc_two_layer_decoder>>(
-        "ldpc_two_layer_decoder", settings, "ml", iterations);
+        "ldpc_two_layer_decoder", settings, "ml", iterations, keep_bad);
 }
 
 } // namespace gr::mrimci

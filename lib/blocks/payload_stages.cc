@@ -3,6 +3,7 @@
 #include <gnuradio/mrimci/im_mapper.h>
 #include <gnuradio/mrimci/ldpc_two_layer_encoder.h>
 
+#include "blocks/bare_stages.h"
 #include "blocks/stage_block.h"
 #include "link/format/payload_codec.h"
 #include "support/bits.h"
@@ -107,8 +108,11 @@ ldpc_two_layer_encoder::sptr ldpc_two_layer_encoder::make(const link_settings& s
     return gnuradio::make_block_sptr<ldpc_two_layer_encoder_impl>(settings, payload_len);
 }
 
-im_mapper::sptr im_mapper::make(const link_settings& settings, int payload_len)
+im_mapper::sptr im_mapper::make(const link_settings& settings, int payload_len,
+                                bool framed)
 {
+    if (!framed)
+        return make_bare_mapper(settings);
     return gnuradio::make_block_sptr<im_mapper_impl>(settings, payload_len);
 }
 

@@ -33,17 +33,19 @@ auto with_scheme(std::shared_ptr<Block> (*make)(const std::string&, Rest...))
 void bind_stage_blocks(py::module_& module)
 {
     const py::arg_v settings = "settings"_a = "mrim";
+    const py::arg_v framed = "framed"_a = true;
+    const py::arg_v keep_bad = "keep_bad"_a = false;
     block_class<ldpc_two_layer_encoder>(
         module, "ldpc_two_layer_encoder", "Payloads to channel bits.",
         &ldpc_two_layer_encoder::make, settings, "payload_len"_a = 1000);
     block_class<im_mapper>(module, "im_mapper",
                            "Channel bits, or payloads, to subblocks.", &im_mapper::make,
-                           settings, "payload_len"_a = 1000);
+                           settings, "payload_len"_a = 1000, framed);
     block_class<ci_interleaver>(module, "ci_interleaver", "Coordinate interleaving.",
-                                &ci_interleaver::make, settings);
+                                &ci_interleaver::make, settings, framed);
     block_class<subcarrier_allocator>(module, "subcarrier_allocator",
                                       "Subblocks to OFDM symbols with pilots.",
-                                      &subcarrier_allocator::make, settings);
+                                      &subcarrier_allocator::make, settings, framed);
     block_class<frame_modulator>(module, "frame_modulator",
                                  "OFDM symbols to tagged bursts.", &frame_modulator::make,
                                  settings, "gap"_a = 0,
@@ -58,15 +60,19 @@ void bind_stage_blocks(py::module_& module)
     block_class<subcarrier_deallocator>(
         module, "subcarrier_deallocator",
         "OFDM symbols and their channel to subblocks and theirs.",
-        &subcarrier_deallocator::make, settings);
+        &subcarrier_deallocator::make, settings, framed);
     block_class<detector>(module, "detector",
-                          "Subblocks and their channel to uncoded payloads.",
-                          &detector::make, settings, "detector"_a = "ml")
+                          "Subblocks and their channel to uncoded payloads, or with "
+                          "framed=False to bits or LLRs.",
+                          &detector::make, settings, "detector"_a = "ml", framed,
+                          keep_bad, "llrs"_a = false, "noise_var"_a = 0.0)
+        .def("set_noise_var", setter(&detector::set_noise_var, "noise_var"),
+             "noise_var"_a)
         .def("statistics", &detector::statistics);
     block_class<ldpc_two_layer_decoder>(
         module, "ldpc_two_layer_decoder",
         "Subblocks and their channel to decoded payloads.", &ldpc_two_layer_decoder::make,
-        "settings"_a, "iterations"_a = default_iterations)
+        "settings"_a, "iterations"_a = default_iterations, keep_bad)
         .def("statistics", &ldpc_two_layer_decoder::statistics);
 }
 

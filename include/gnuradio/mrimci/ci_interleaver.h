@@ -6,13 +6,19 @@
 namespace gr::mrimci {
 
 /*!
- * Trades imaginary parts between the carriers of each subblock, if the scheme does so.
+ * Trades imaginary parts between the carriers of each subblock, if the scheme does so
+ * (Song et al., eq. 2).
+ *
+ * Input and output: complex carriers, subblock after subblock.
+ * Tags: "packet_len" and "frame" are needed on a frame's first item, and passed on.
  */
 class ci_interleaver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ci_interleaver>;
-    static sptr make(const link_settings& settings = {});
+
+    //! \param framed if false, it works on a bare stream, and needs no tags
+    static sptr make(const link_settings& settings = {}, bool framed = true);
 };
 
 } // namespace gr::mrimci

@@ -8,16 +8,35 @@
 namespace gr::mrimci {
 
 /*!
- * Received subblocks and their channel to the payloads of uncoded frames.
+ * Decides the bits of uncoded frames, descrambles them and checks their CRC.
+ *
+ * Inputs: the received carriers y and their channel h, subblock after subblock.
+ * Tags: "packet_len" and "frame" on a frame's first item, and for "llr" also "noise_var".
+ * Output, optional: the payloads' bytes, tagged with "packet_len" and "sequence".
+ * Messages: good payloads leave on "pdus", and every frame's report on "frames".
  */
 class detector : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<detector>;
-    static sptr make(const link_settings& settings = {},
-                     const std::string& detector = "ml");
 
-    //! The members of link_statistics that concern frames.
+    /*!
+     * \param detector "ml", "maxlog", "llr" or "exhaustive"
+     * \param framed if false, the inputs are bare streams, and the only output is one bit
+     *        per byte. There are then no frames, tags, CRC, scrambling or code.
+     * \param keep_bad whether the byte stream keeps its place: bad payloads leave as
+     *        decoded and lost ones as zeros, with their "status" in a tag
+     * \param llrs whether a bare stream gives max-log LLRs, as floats. Positive means 0.
+     * \param noise_var per carrier, for a bare stream's LLRs or "llr" detector
+     */
+    static sptr make(const link_settings& settings = {},
+                     const std::string& detector = "ml", bool framed = true,
+                     bool keep_bad = false, bool llrs = false, double noise_var = 0);
+
+    //! Has no effect on frames, which bring their own.
+    virtual void set_noise_var(double /*noise_var*/) {}
+
+    //! The members of link_statistics that concern frames. Empty on a bare stream.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
 };
 

@@ -9,14 +9,25 @@
 namespace gr::mrimci {
 
 /*!
- * Received subblocks, their channel and a "noise_var" tag to the payloads of coded
- * frames.
+ * Demaps and decodes coded frames, descrambles them and checks their CRC.
+ *
+ * Inputs: the received carriers y and their channel h, subblock after subblock.
+ * Tags: "packet_len", "frame" and "noise_var", on a frame's first item.
+ * Output, optional: the payloads' bytes, tagged with "packet_len" and "sequence".
+ * Messages: good payloads leave on "pdus", and every frame's report on "frames".
  */
 class ldpc_two_layer_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_two_layer_decoder>;
-    static sptr make(const link_settings& settings, int iterations = default_iterations);
+
+    /*!
+     * \param iterations of the LDPC decoder, at most
+     * \param keep_bad whether the byte stream keeps its place: bad payloads leave as
+     *        decoded and lost ones as zeros, with their "status" in a tag
+     */
+    static sptr make(const link_settings& settings, int iterations = default_iterations,
+                     bool keep_bad = false);
 
     //! The members of link_statistics that concern frames.
     virtual std::map<std::string, uint64_t> statistics() const = 0;

@@ -6,12 +6,18 @@
 namespace gr::mrimci {
 
 /*!
- * Payloads to channel bits, subblock after subblock: CRC, scrambling and any code.
+ * Adds a CRC to each payload, scrambles it and applies the settings' code, if any.
+ *
+ * Input: payloads, as bytes or on the message port "pdus".
+ * Output: the channel bits, one per byte, subblock after subblock.
+ * Tags: "packet_len" and "frame", on a frame's first item.
  */
 class ldpc_two_layer_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_two_layer_encoder>;
+
+    //! \param payload_len the bytes per frame, if the input has no "packet_len" tags
     static sptr make(const link_settings& settings = {}, int payload_len = 1000);
 };
 

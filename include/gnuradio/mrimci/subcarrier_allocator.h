@@ -6,13 +6,19 @@
 namespace gr::mrimci {
 
 /*!
- * Subblocks to OFDM symbols of fft_len carriers, from -fft_len/2 up, with pilots.
+ * Spreads each subblock over the band with the block interleaver, and adds the pilots.
+ *
+ * Input: complex carriers, subblock after subblock.
+ * Output: fft_len carriers per OFDM symbol, from -fft_len/2 up.
+ * Tags: "packet_len" and "frame" are needed on a frame's first item, and passed on.
  */
 class subcarrier_allocator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<subcarrier_allocator>;
-    static sptr make(const link_settings& settings = {});
+
+    //! \param framed if false, it works on a bare stream, and needs no tags
+    static sptr make(const link_settings& settings = {}, bool framed = true);
 };
 
 } // namespace gr::mrimci

@@ -325,7 +325,7 @@ class WholeLink(Case):
             ),
             "code belongs in mrimci.link_": lambda: mrimci.transmitter(code="none"),
             "gaps is unknown.* gap,": lambda: mrimci.transmitter(gaps=1),
-            "2 arguments are too many": lambda: mrimci.ci_interleaver("mrim", 1),
+            "3 arguments are too many": lambda: mrimci.ci_interleaver("mrim", True, 1),
             "settings is given twice": lambda: mrimci.detector("dm", settings="dm"),
             "snr_db is missing": lambda: mrimci.noise_voltage(),
             "name=2 .* a string": lambda: mrimci.set_simd_target(2),
