@@ -88,7 +88,8 @@ void block_coder::encode(const uint8_t* message, uint8_t* planes) const
 }
 
 layer_outcome block_coder::decode(const observations& in, float noise_var,
-                                  const decoder_options& how, uint8_t* message) const
+                                  const decoder_options& how, uint8_t* message,
+                                  uint8_t* raw_bits) const
 {
     layer_outcome outcome{true, true};
     if (d_layers.empty()) {
@@ -102,7 +103,10 @@ layer_outcome block_coder::decode(const observations& in, float noise_var,
     soft_request request;
     request.noise_var = noise_var;
     request.index_only = first.n() == d_subblocks * d_scheme->index_bits();
-    d_scheme->demap(in, request, llrs);
+    if (raw_bits)
+        d_scheme->demap_and_detect(in, request, llrs, raw_bits);
+    else
+        d_scheme->demap(in, request, llrs);
     outcome[0] = first.decode(llrs, message, how.iterations);
     if (d_layers.size() == 1)
         return outcome;

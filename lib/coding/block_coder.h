@@ -41,8 +41,10 @@ public:
 
     //! An uncoded block must be full: message_bits() equals channel_bits().
     void encode(const uint8_t* message, uint8_t* planes) const;
+    //! \param raw_bits if given, gets a coded block's ML decisions before decoding
     layer_outcome decode(const observations& in, float noise_var,
-                         const decoder_options& how, uint8_t* message) const;
+                         const decoder_options& how, uint8_t* message,
+                         uint8_t* raw_bits = nullptr) const;
 
 private:
     modem_ptr d_scheme;

@@ -17,11 +17,14 @@ public:
     bool decode(const float* llrs, uint8_t* message, int iterations) const;
 
 private:
+    //! Deinterleaves bytes rather than floats, which is quicker.
+    bool decode_quantized(const float* llrs, float scale, uint8_t* message,
+                          int iterations) const;
+
     ldpc_code d_code;
-    //! Bit i on the channel is bit d_source[i] of the codeword.
-    std::vector<uint32_t> d_source;
-    //! The inverse, because gathering is faster than scattering.
-    std::vector<uint32_t> d_position;
+    //! Bit i of the codeword is bit i × d_step mod n on the channel.
+    size_t d_step;
+    size_t d_inverse_step;
 };
 
 } // namespace gr::mrimci

@@ -8,40 +8,6 @@
 namespace gr::mrimci {
 namespace {
 
-/*!
- * True LLRs suit the fixed scale, however large they are. LLRs that are off by a factor
- * may all saturate or all round to zero; this is the scale for a second try on those.
- * A low quantile ignores a share of infinite ones.
- */
-float scale_for(const float* llrs, size_t count, float rate)
-{
-    // A prime, so that no periodic layout hides a kind of bit.
-    const size_t stride = 7919 % count;
-    std::array<float, 64> sample{};
-    float largest = 0;
-    size_t size = 0;
-    for (size_t i = 0, at = 0; i < sample.size(); ++i) {
-        if (std::abs(llrs[at]) > 0 && std::isfinite(llrs[at])) {
-            sample[size] = std::max(std::abs(llrs[at]), 1e-30F);
-            largest = std::max(largest, sample[size++]);
-        }
-        at += stride;
-        at -= at >= count ? count : 0;
-    }
-    if (size == 0)
-        return steps_per_llr;
-    std::nth_element(sample.begin(), sample.begin() + size / 8, sample.begin() + size);
-    const float octile = sample[size / 8];
-
-    // The corrections of min-sum would use up values that are all smaller than this.
-    constexpr float ample = 3;
-    const float at_limit = 0.15F + 3 * rate * rate; // fits BPSK on AWGN
-    if (octile > std::max(3 * at_limit, ample) || largest < ample)
-        return steps_per_llr *
-               std::min(ample / octile, std::max(4 * ample / largest, at_limit / octile));
-    return steps_per_llr;
-}
-
 //! A codeword that will decode keeps lowering its count of unsatisfied checks. The
 //! constants were chosen by simulation, so that giving up costs under 0.02 dB.
 class stall_watch
@@ -78,12 +44,22 @@ public:
                 continue;
             const ldpc_batch one = batch.part(word, 1);
             const size_t count = std::min(code.n, code.cycle);
-            const float scale =
-                scale_for(combined(code, one.llrs), count,
-                          static_cast<float>(code.k) / static_cast<float>(count));
+            const float scale = fallback_scale(combined(code, one.llrs), count, code.k);
             if (scale == steps_per_llr || !attempt(code, one, scale, iterations, rule)[0])
                 batch.ok[word] = 0;
         }
+    }
+
+    bool decode(const ldpc_segment& code, const int8_t* llrs, uint8_t* message,
+                int iterations)
+    {
+        dematch(code, channel_for(code, 1),
+                [llrs](size_t first, size_t count, int8_t* to) {
+                    std::copy_n(llrs + first, count, to);
+                });
+        start(code, 1);
+        return iterate({nullptr, 0, message, 0, nullptr, 1}, iterations,
+                       stop_rule::on_success_or_stall)[0];
     }
 
 private:
@@ -92,7 +68,14 @@ private:
     flags attempt(const ldpc_segment& code, const ldpc_batch& batch, float scale,
                   int iterations, stop_rule rule)
     {
-        prepare(code, batch, scale);
+        load(code, batch, scale);
+        start(code, batch.count);
+        return iterate(batch, iterations, rule);
+    }
+
+    flags iterate(const ldpc_batch& batch, int iterations, stop_rule rule)
+    {
+        const ldpc_segment& code = *d_state.code;
         flags done{};
         size_t left = batch.count;
         stall_watch watch(code.rows() * code.lifting);
@@ -134,36 +117,54 @@ private:
         return d_combined.data();
     }
 
-    //! Lays one codeword's channel values out by column.
-    static void dematch(const ldpc_segment& code, const float* llrs, float scale,
-                        int8_t* out)
+    //! Undoes the rate matching of TS 38.212, 5.4.2: lays one codeword's channel values
+    //! out by column. read(first, count, to) supplies them.
+    template <class Read>
+    static void dematch(const ldpc_segment& code, int8_t* out, Read read)
     {
         const size_t count = std::min(code.n, code.cycle);
         const size_t systematic = code.k - code.punctured;
         int8_t* parity = out + code.message_columns * code.lifting;
         std::fill_n(out, code.punctured, 0);
-        quantize_llrs(llrs, systematic, scale, out + code.punctured);
+        read(0, systematic, out + code.punctured);
         std::fill(out + code.k, parity, certain_zero);
-        quantize_llrs(llrs + systematic, count - systematic, scale, parity);
+        read(systematic, count - systematic, parity);
         std::fill(parity + count - systematic, parity + code.rows() * code.lifting, 0);
     }
 
-    void prepare(const ldpc_segment& code, const ldpc_batch& batch, float scale)
+    static size_t graph_bits(const ldpc_segment& code)
     {
-        const size_t bits = (code.message_columns + code.rows()) * code.lifting;
-        const size_t width = code.lifting * batch.count;
-        const size_t stride = round_up(width, vector_bytes);
-        int8_t* channel = room_for(d_channel, bits * batch.count + vector_bytes);
+        return (code.message_columns + code.rows()) * code.lifting;
+    }
+
+    int8_t* channel_for(const ldpc_segment& code, size_t codewords)
+    {
+        return room_for(d_channel, graph_bits(code) * codewords + vector_bytes);
+    }
+
+    void load(const ldpc_segment& code, const ldpc_batch& batch, float scale)
+    {
+        const size_t bits = graph_bits(code);
+        int8_t* channel = channel_for(code, batch.count);
         for (size_t word = 0; word < batch.count; ++word) {
             int8_t* single = batch.count == 1 ? channel : room_for(d_single, bits);
-            dematch(code, combined(code, batch.llrs + word * batch.llr_stride), scale,
-                    single);
+            const float* llrs = combined(code, batch.llrs + word * batch.llr_stride);
+            dematch(code, single, [=](size_t first, size_t count, int8_t* to) {
+                quantize_llrs(llrs + first, count, scale, to);
+            });
             for (size_t i = 0; batch.count > 1 && i < bits; ++i)
                 channel[i * batch.count + word] = single[i];
         }
+    }
 
+    //! The beliefs begin as the channel values.
+    void start(const ldpc_segment& code, size_t codewords)
+    {
+        const size_t width = code.lifting * codewords;
+        const size_t stride = round_up(width, vector_bytes);
+        const int8_t* channel = d_channel.data();
         d_state.code = &code;
-        d_state.codewords = batch.count;
+        d_state.codewords = codewords;
         d_state.width = width;
         d_state.stride = stride;
         d_state.own_parity = channel + code.core_columns() * width;
@@ -173,8 +174,8 @@ private:
         for (size_t column = 0; column < code.core_columns();
              ++column, beliefs += 4 * stride) {
             const int8_t* from = channel + column * width;
-            const size_t shift = code.last_shift[column] * batch.count;
-            const size_t rest = (code.lifting - code.last_shift[column]) * batch.count;
+            const size_t shift = code.last_shift[column] * codewords;
+            const size_t rest = (code.lifting - code.last_shift[column]) * codewords;
             std::copy_n(
                 from, shift,
                 std::copy_n(from, width, std::copy_n(from + shift, rest, beliefs)));
@@ -217,12 +218,56 @@ private:
     aligned_vector<uint8_t> d_failed;
 };
 
+decoder& this_threads_decoder()
+{
+    thread_local decoder worker;
+    return worker;
+}
+
 } // namespace
+
+float fallback_scale(const float* llrs, size_t count, size_t message_bits)
+{
+    // A prime, so that no periodic layout hides a kind of bit.
+    const size_t stride = 7919 % count;
+    std::array<float, 64> sample{};
+    float largest = 0;
+    size_t size = 0;
+    for (size_t i = 0, at = 0; i < sample.size(); ++i) {
+        if (std::abs(llrs[at]) > 0 && std::isfinite(llrs[at])) {
+            sample[size] = std::max(std::abs(llrs[at]), 1e-30F);
+            largest = std::max(largest, sample[size++]);
+        }
+        at += stride;
+        at -= at >= count ? count : 0;
+    }
+    if (size == 0)
+        return steps_per_llr;
+    // A low quantile ignores a share of infinite LLRs.
+    std::nth_element(sample.begin(), sample.begin() + size / 8, sample.begin() + size);
+    const float octile = sample[size / 8];
+
+    // The corrections of min-sum would use up values that are all smaller than this.
+    constexpr float ample = 3;
+    const float rate = static_cast<float>(message_bits) / static_cast<float>(count);
+    // A fit to the octile of true LLRs at the threshold, for BPSK on AWGN.
+    const float at_limit = 0.15F + 3 * rate * rate;
+    if (octile > std::max(3 * at_limit, ample) || largest < ample)
+        return steps_per_llr *
+               std::min(ample / octile, std::max(4 * ample / largest, at_limit / octile));
+    return steps_per_llr;
+}
+
+bool decode_segment(const ldpc_segment& code, const int8_t* llrs, uint8_t* message,
+                    int iterations)
+{
+    return this_threads_decoder().decode(code, llrs, message, iterations);
+}
 
 void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
                      stop_rule rule)
 {
-    thread_local decoder worker;
+    decoder& worker = this_threads_decoder();
     const size_t together =
         code.lifting > 3 * vector_bytes / 4 ? 1 : 2 * vector_bytes / code.lifting;
     for (size_t first = 0; first < batch.count; first += together)

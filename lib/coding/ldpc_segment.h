@@ -72,4 +72,15 @@ enum class stop_rule { never, on_success, on_success_or_stall };
 void decode_segments(const ldpc_segment& code, const ldpc_batch& batch, int iterations,
                      stop_rule rule);
 
+//! One codeword without repetition, from quantize_llrs(). It gives up on a stall.
+bool decode_segment(const ldpc_segment& code, const int8_t* llrs, uint8_t* message,
+                    int iterations);
+
+/*!
+ * True LLRs suit the fixed scale steps_per_llr, however large they are. LLRs that are off
+ * by a factor may all saturate or all round to zero; this is the scale for a second try
+ * on those. It is steps_per_llr where a second try is of no use.
+ */
+float fallback_scale(const float* llrs, size_t count, size_t message_bits);
+
 } // namespace gr::mrimci

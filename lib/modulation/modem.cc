@@ -170,6 +170,18 @@ void modem::demap(const observations& in, const soft_request& request, float* ll
     });
 }
 
+void modem::demap_and_detect(const observations& in, const soft_request& request,
+                             float* llrs, uint8_t* bits) const
+{
+    if (!in.couplings && in.count >= widest_batch &&
+        is_two_mode_request(d_tables, request)) {
+        demap_two_modes(d_tables, in, request.noise_var, llrs, bits);
+    } else {
+        demap(in, request, llrs);
+        detect(in, detector_kind::ml, request.noise_var, bits);
+    }
+}
+
 void modem::swap_coordinates(cfloat* subblocks, size_t count) const
 {
     const size_t size = subcarriers();

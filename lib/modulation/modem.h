@@ -34,6 +34,9 @@ public:
                         uint8_t* bits) const;
     virtual void demap(const observations& in, const soft_request& request,
                        float* llrs) const;
+    //! demap(), and the ML decisions too, which can share its work.
+    void demap_and_detect(const observations& in, const soft_request& request,
+                          float* llrs, uint8_t* bits) const;
 
     //! Does, or undoes, the coordinate interleaving of whole subblocks (not planes).
     void swap_coordinates(cfloat* subblocks, size_t count) const;

@@ -19,8 +19,7 @@ void scramble(uint8_t* bytes, size_t count, uint32_t sequence)
     const uint8_t* noise = prbs_bytes().data();
     for (size_t start = uint64_t{sequence} * 1021 % prbs_period; count > 0; start = 0) {
         const size_t run = std::min(count, prbs_period - start);
-        for (size_t i = 0; i < run; ++i)
-            bytes[i] ^= noise[start + i];
+        xor_bytes(noise + start, run, bytes);
         bytes += run;
         count -= run;
     }
@@ -65,6 +64,8 @@ const uint8_t* payload_codec::encode(const coded_scheme& coding, size_t subblock
 
     unpack_bits(d_bytes.data(), coder.message_bits(),
                 room_for(d_message, coder.message_bits()));
+    if (coder.layers().empty())
+        return d_message.data();
     coder.encode(d_message.data(), room_for(d_planes, coder.channel_bits()));
     return d_planes.data();
 }
@@ -74,26 +75,25 @@ void payload_codec::decode(const coded_scheme& coding, const observations& in,
                            bool keep_raw_bits, frame_report& report)
 {
     const block_coder& coder = coder_for(coding, in.count, report.header);
+    std::vector<uint8_t>& raw = report.details.raw_bits;
+    raw.resize(keep_raw_bits ? coder.channel_bits() : 0);
+    // Without a code, the raw bits are the message.
+    uint8_t* message = keep_raw_bits && coder.layers().empty()
+                           ? raw.data()
+                           : room_for(d_message, coder.message_bits());
     report.layer_ok =
-        coder.decode(in, noise_var, how, room_for(d_message, coder.message_bits()));
+        coder.decode(in, noise_var, how, message, keep_raw_bits ? raw.data() : nullptr);
 
     const size_t length = report.header.length;
     std::vector<uint8_t>& bytes = report.payload;
     bytes.resize(length + crc_bytes);
-    pack_bits(d_message.data(), 8 * bytes.size(), bytes.data());
+    pack_bits(message, 8 * bytes.size(), bytes.data());
     scramble(bytes.data(), bytes.size(), report.header.sequence);
     const uint32_t crc = crc32(bytes.data(), length);
     report.status = std::memcmp(&crc, &bytes[length], crc_bytes) == 0
                         ? frame_status::ok
                         : frame_status::bad_crc;
     bytes.resize(length);
-
-    std::vector<uint8_t>& raw = report.details.raw_bits;
-    raw.resize(keep_raw_bits ? coder.channel_bits() : 0);
-    if (keep_raw_bits && coder.layers().empty())
-        std::copy_n(d_message.begin(), raw.size(), raw.begin());
-    else if (keep_raw_bits)
-        coding.scheme().detect(in, detector_kind::ml, noise_var, raw.data());
 }
 
 } // namespace gr::mrimci

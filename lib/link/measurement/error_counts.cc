@@ -1,33 +1,12 @@
 #include "link/measurement/error_counts.h"
 
+#include "support/bits.h"
+
 #include <boost/math/special_functions/beta.hpp>
 
 #include <algorithm>
 
 namespace gr::mrimci {
-namespace {
-
-//! Compares `width` planes. Returns the wrong bits, and the subblocks that have any.
-std::pair<uint64_t, uint64_t> compare(const uint8_t* sent, const uint8_t* decided,
-                                      size_t width, size_t count,
-                                      uint8_t* __restrict wrong,
-                                      uint16_t* __restrict totals)
-{
-    for (size_t plane = 0; plane < width; ++plane, sent += count, decided += count)
-        for (size_t i = 0; i < count; ++i)
-            wrong[i] += sent[i] ^ decided[i];
-    uint32_t bits = 0;
-    uint32_t subblocks = 0;
-    for (size_t i = 0; i < count; ++i) {
-        bits += wrong[i];
-        subblocks += wrong[i] ? 1 : 0;
-        totals[i] += wrong[i];
-        wrong[i] = 0;
-    }
-    return {bits, subblocks};
-}
-
-} // namespace
 
 void error_counts::add_frame(uint64_t frame_bits, uint64_t errors)
 {
@@ -67,27 +46,29 @@ const uint16_t* count_raw_errors(const bit_layout& layout, const uint8_t* sent,
                                  const uint8_t* decided, size_t count,
                                  error_counts& counts)
 {
-    thread_local std::vector<uint8_t> wrong;
     thread_local std::vector<uint16_t> totals;
-    wrong.assign(count, 0);
     totals.assign(count, 0);
-    const auto take = [&](bit_kind kind, size_t width) {
-        const auto [bits, subblocks] =
-            compare(sent, decided, width, count, wrong.data(), totals.data());
-        counts.raw_bits[kind] += width * count;
-        counts.raw_errors[kind] += bits;
-        sent += width * count;
-        decided += width * count;
-        return subblocks;
+    const auto take = [&](size_t first_plane, size_t planes) {
+        return compare_planes(sent + first_plane * count, decided + first_plane * count,
+                              planes, count, totals.data());
     };
 
-    take(pattern_bit, layout.bits[pattern_bit]);
-    take(mode_bit, layout.bits[mode_bit]);
+    const size_t index_bits = layout.bits[pattern_bit] + layout.bits[mode_bit];
+    const plane_errors index = take(0, index_bits);
+    const uint64_t mode_errors = count_differences(
+        sent + layout.bits[pattern_bit] * count,
+        decided + layout.bits[pattern_bit] * count, layout.bits[mode_bit] * count);
+    counts.raw_errors[pattern_bit] += index.bits - mode_errors;
+    counts.raw_errors[mode_bit] += mode_errors;
     counts.subblocks += count;
-    counts.index_errors += count - std::count(totals.begin(), totals.end(), 0);
+    counts.index_errors += index.subblocks;
+    for (size_t kind = 0; kind < bit_kinds; ++kind)
+        counts.raw_bits[kind] += layout.bits[kind] * count;
     for (size_t bit = 0; bit < layout.bits[symbol_bit]; bit += layout.bits_per_symbol) {
         counts.symbols += count;
-        counts.symbol_errors += take(symbol_bit, layout.bits_per_symbol);
+        const plane_errors symbol = take(index_bits + bit, layout.bits_per_symbol);
+        counts.raw_errors[symbol_bit] += symbol.bits;
+        counts.symbol_errors += symbol.subblocks;
     }
     return totals.data();
 }

@@ -2,16 +2,21 @@
 
 #include "support/numeric.h"
 
+#include <algorithm>
 #include <cstring>
 
 namespace gr::mrimci {
 
 void write_test_payload(uint32_t sequence, size_t length, uint8_t* out)
 {
-    for (size_t first = 0; first < length; first += 8) {
+    const auto write = [=](size_t first, size_t size) {
         const uint64_t word = mixed_bits(uint64_t{sequence} << 32 | first / 8);
-        std::memcpy(out + first, &word, std::min<size_t>(8, length - first));
-    }
+        std::memcpy(out + first, &word, size);
+    };
+    for (size_t first = 0; first + 8 <= length; first += 8)
+        write(first, 8);
+    if (length % 8)
+        write(length / 8 * 8, length % 8);
 }
 
 void test_frame_scorer::score(const coded_scheme& coding, const frame_report& report,
@@ -27,8 +32,8 @@ void test_frame_scorer::score(const coded_scheme& coding, const frame_report& re
 {
     const size_t length = report.payload.size();
     uint64_t errors = 0;
-    for (size_t i = 0; i < length; ++i)
-        if (report.payload[i] != sent[i])
+    if (!std::equal(sent, sent + length, report.payload.begin()))
+        for (size_t i = 0; i < length; ++i)
             errors += __builtin_popcount(report.payload[i] ^ sent[i]);
     counts.add_frame(8 * length, errors);
     // Errors in the CRC alone also lose the frame.

@@ -7,13 +7,13 @@
 #define MRIMCI_GRAPH_SUMS_INL_H
 #endif
 
-#include "modulation/detection/costs-inl.h"
+#include "modulation/detection/metrics-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
 //! The forward-backward algorithm, for one combination of the groups' modes at a time.
-template <class Either>
+template <class LogSum>
 class graph_sums
 {
 public:
@@ -29,22 +29,22 @@ public:
     {
     }
 
-    //! The cost of any pattern in these modes.
+    //! The metric of any pattern in these modes.
     HWY_INLINE floats total(rows terms, size_t modes) const
     {
-        rate_steps(d_part, terms, d_part.mode_bits, modes, d_steps);
+        sum_step_metrics(d_part, terms, d_part.mode_bits, modes, d_steps);
         fill_impossible(d_from + pattern_graph::dead_end, 1);
         d_from.set(pattern_graph::pattern_end, hn::Zero(df));
         size_t number = pattern_graph::ends;
         for (const pattern_graph::node& node : d_graph.nodes)
             d_from.set(number++,
-                       Either::combine(d_from[node.skipped],
+                       LogSum::combine(d_from[node.skipped],
                                        hn::Add(d_steps[node.step], d_from[node.taken])));
         return d_from[number - 1];
     }
 
     //! After total(): joins to each use the patterns that make it, in those modes.
-    HWY_INLINE void weigh_uses(size_t modes, rows use_costs) const
+    HWY_INLINE void sum_uses(size_t modes, rows use_metrics) const
     {
         fill_impossible(d_through, d_graph.steps.size());
         fill_impossible(d_to, d_graph.numbers());
@@ -53,16 +53,17 @@ public:
             const pattern_graph::node node = d_graph.nodes[i];
             const floats before = d_to[pattern_graph::ends + i];
             const floats after = hn::Add(before, d_steps[node.step]);
-            join<Either>(d_to, node.skipped, before);
-            join<Either>(d_to, node.taken, after);
-            join<Either>(d_through, node.step, hn::Add(after, d_from[node.taken]));
+            accumulate<LogSum>(d_to, node.skipped, before);
+            accumulate<LogSum>(d_to, node.taken, after);
+            accumulate<LogSum>(d_through, node.step, hn::Add(after, d_from[node.taken]));
         }
         for (size_t step = 0; step < d_graph.steps.size(); ++step)
             for (const auto& filled : d_graph.steps[step])
-                join<Either>(use_costs,
-                             (filled.use << d_part.mode_bits) +
-                                 d_part.mode_of(filled.group, modes, d_part.mode_bits),
-                             d_through[step]);
+                accumulate<LogSum>(
+                    use_metrics,
+                    (filled.use << d_part.mode_bits) +
+                        d_part.mode_of(filled.group, modes, d_part.mode_bits),
+                    d_through[step]);
     }
 
 private:

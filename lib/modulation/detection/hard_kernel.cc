@@ -1,11 +1,13 @@
-// Hard decisions for any scheme: find the best label of every term, then the best index
-// from sums of those, and look the labels up again.
+// Maximum-likelihood decisions for any scheme, without a search of the codebook. Given
+// the index, the symbols are independent (Song et al., section 3). So the detector finds
+// the best label of every term, then the pattern and modes whose terms have the smallest
+// sum of metrics, and last reads those terms' labels.
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modulation/detection/hard_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "modulation/detection/index_search-inl.h"
+#include "modulation/detection/two_mode_llrs-inl.h"
 
 #include <algorithm>
 
@@ -17,10 +19,10 @@ struct single_points {
     const float* weights;
 
     template <class Site>
-    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t label,
-                                size_t v) const
+    HWY_INLINE best_choice candidate(const Site& site, size_t first, size_t label,
+                                     size_t v) const
     {
-        return {site.cost(weights + (first + label) * site.stride(), v),
+        return {site.metric(weights + (first + label) * site.stride(), v),
                 same_choice(label)};
     }
 };
@@ -31,8 +33,8 @@ struct opposite_pairs {
     const int32_t* labels;
 
     template <class Site>
-    HWY_INLINE best_choice rate(const Site& site, size_t first, size_t pair,
-                                size_t v) const
+    HWY_INLINE best_choice candidate(const Site& site, size_t first, size_t pair,
+                                     size_t v) const
     {
         const float* point = weights + (first + pair) * site.stride();
         const int32_t* both = labels + 2 * (first + pair);
@@ -43,13 +45,13 @@ struct opposite_pairs {
     }
 };
 
-//! Each term's best label, and its cost.
-struct rated_terms {
-    tile_rows costs, labels;
+//! Each term's best label, and its metric.
+struct term_decisions {
+    tile_rows metrics, labels;
 
     HWY_INLINE void set(size_t term, size_t v, const best_choice& best) const
     {
-        costs.vector(v).set(term, best.cost);
+        metrics.vector(v).set(term, best.metric);
         labels.vector(v).set(term, hn::BitCast(df, best.choice));
     }
 };
@@ -58,29 +60,33 @@ template <class Points>
 struct best_label {
     Points points;
     size_t options; //!< per alphabet
-    rated_terms out;
+    term_decisions out;
 
     template <class Site>
     HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
     {
         tile<best_choice> best;
-        for (size_t v = 0; v < together; ++v)
-            best.at[v] = points.rate(site, alphabet * options, 0, v);
+        for (size_t v = 0; v < tile_vectors; ++v)
+            best.at[v] = points.candidate(site, alphabet * options, 0, v);
         for (size_t option = 1; option < options; ++option)
-            for (size_t v = 0; v < together; ++v)
-                best.at[v].consider(points.rate(site, alphabet * options, option, v));
-        for (size_t v = 0; v < together; ++v)
+            for (size_t v = 0; v < tile_vectors; ++v)
+                best.at[v].consider(
+                    points.candidate(site, alphabet * options, option, v));
+        for (size_t v = 0; v < tile_vectors; ++v)
             out.set(term, v, best.at[v]);
     }
 };
 
-//! The commonest alphabet, two pairs in two dimensions, fits in registers.
-struct best_of_two_pairs {
+//! The commonest alphabet, two pairs in two dimensions, fits in registers. Hard writes
+//! the decisions, and Soft the metrics summed over the labels.
+template <bool Hard, bool Soft>
+struct two_pairs {
     opposite_pairs pairs;
-    rated_terms out;
+    term_decisions out;
+    tile_rows sums;
 
-    HWY_INLINE void operator()(const site_statistics<2, together>& site, size_t alphabet,
-                               size_t term) const
+    HWY_INLINE void operator()(const site_statistics<2, tile_vectors>& site,
+                               size_t alphabet, size_t term) const
     {
         // The compiler reads the tables again after every store, but not a copy.
         const float* w = pairs.weights + 8 * alphabet;
@@ -88,16 +94,28 @@ struct best_of_two_pairs {
         const std::array weights{w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]};
         const std::array labels{l[0], l[1], l[2], l[3]};
         const opposite_pairs copy{weights.data(), labels.data()};
-        for (size_t v = 0; v < together; ++v) {
-            best_choice best = copy.rate(site, 0, 0, v);
-            best.consider(copy.rate(site, 0, 1, v));
-            out.set(term, v, best);
+        for (size_t v = 0; v < tile_vectors; ++v) {
+            best_choice best = copy.candidate(site, 0, 0, v);
+            const best_choice other = copy.candidate(site, 0, 1, v);
+            if (Soft) {
+                // The two points of a pair are twice the odd part apart.
+                using sum = corrected_max_log;
+                const floats odd = hn::Abs(site.odd(&weights[0], v));
+                const floats other_odd = hn::Abs(site.odd(&weights[4], v));
+                sums.vector(v).set(
+                    term, sum::combine(sum::corrected(best.metric, odd, 2),
+                                       sum::corrected(other.metric, other_odd, 2)));
+            }
+            if (Hard) {
+                best.consider(other);
+                out.set(term, v, best);
+            }
         }
     }
 };
 
 //! Collects fields of bits and writes them to planes. Narrowing the lanes is the larger
-//! cost, so neighbouring fields share it.
+//! metric, so neighbouring fields share it.
 class plane_writer
 {
 public:
@@ -115,7 +133,7 @@ public:
             flush();
         d_first = first - d_width;
         d_width += width;
-        for (size_t v = 0; v < together; ++v)
+        for (size_t v = 0; v < tile_vectors; ++v)
             d_waiting.at[v] =
                 hn::Or(hn::ShiftLeftSame(d_waiting.at[v], width), values.at[v]);
     }
@@ -126,7 +144,7 @@ public:
         constexpr hn::RebindToUnsigned<decltype(di)> du;
         std::array<std::array<uint8_t, tile_size>, 4> bytes;
         for (int byte = 0; 8 * byte < d_width; ++byte)
-            for (size_t v = 0; v < together; ++v)
+            for (size_t v = 0; v < tile_vectors; ++v)
                 hn::StoreU(
                     hn::TruncateTo(db, hn::ShiftRightSame(
                                            hn::BitCast(du, d_waiting.at[v]), 8 * byte)),
@@ -157,7 +175,7 @@ struct detection {
     detector_kind kind;
     float noise_var;
     uint8_t* bits;
-    tile_rows statistics, costs, decisions, spare, work;
+    tile_rows statistics, metrics, decisions, spare, work;
 
     HWY_INLINE void operator()(size_t first) const
     {
@@ -166,41 +184,58 @@ struct detection {
         else
             load_statistics<false>(tables, in, first, 1, statistics);
         for (const auto& part : tables.components) {
-            rate_terms(part);
+            decide_terms(part);
             write_bits(part, find_index(part), bits + first);
         }
     }
 
-    HWY_NOINLINE void rate_terms(const component_tables& part) const
+    //! The LLRs of the index bits; with Hard, the decisions on all bits too.
+    template <bool Hard>
+    HWY_NOINLINE void demap_two_modes(size_t first, float* llrs) const
+    {
+        const component_tables& part = tables.components[0];
+        load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
+        const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
+        for_each_term_of<2>(part, statistics,
+                            two_pairs<Hard, true>{pairs, {metrics, decisions}, spare});
+        if (part.slots == 2)
+            two_mode_index_llrs<2>(part, spare, work, llrs + first, in.count);
+        else
+            two_mode_index_llrs<0>(part, spare, work, llrs + first, in.count);
+        if (Hard)
+            write_bits(part, find_index(part), bits + first);
+    }
+
+    HWY_NOINLINE void decide_terms(const component_tables& part) const
     {
         const size_t labels = part.labels();
-        const rated_terms out{costs, decisions};
+        const term_decisions out{metrics, decisions};
         const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
         if (part.paired_labels.empty())
             for_each_term(part, statistics,
                           best_label<single_points>{{part.weights.data()}, labels, out});
         else if (labels == 4 && part.dimensions == 2)
-            for_each_term_of<2>(part, statistics, best_of_two_pairs{pairs, out});
+            for_each_term_of<2>(part, statistics, two_pairs<true, false>{pairs, out, {}});
         else
             for_each_term(part, statistics,
                           best_label<opposite_pairs>{pairs, labels / 2, out});
         if (kind == detector_kind::llr)
             for_each_term(part, statistics,
-                          term_total<summed_likelihood, together>{part.weights.data(),
-                                                                  labels, costs});
+                          term_total<exact_log_sum, tile_vectors>{part.weights.data(),
+                                                                  labels, metrics});
     }
 
     HWY_NOINLINE tile<ints> find_index(const component_tables& part) const
     {
         const bool staged = kind == detector_kind::maxlog && part.mode_bits > 0;
         if (staged)
-            ignore_modes(part, costs, spare);
+            ignore_modes(part, metrics, spare);
         const tile<best_choice> best =
-            best_index(part, staged ? spare : costs, staged ? 0 : part.mode_bits, work);
+            best_index(part, staged ? spare : metrics, staged ? 0 : part.mode_bits, work);
         tile<ints> index;
-        for (size_t v = 0; v < together; ++v)
+        for (size_t v = 0; v < tile_vectors; ++v)
             index.at[v] = staged ? index_given_pattern(part, best.at[v].choice,
-                                                       costs.vector(v), spare.vector(v))
+                                                       metrics.vector(v), spare.vector(v))
                                  : best.at[v].choice;
         return index;
     }
@@ -214,7 +249,7 @@ struct detection {
         const std::vector<int32_t>& possible = part.terms_of_slot[slot];
         tile<ints> terms;
         tile<ints> labels;
-        for (size_t v = 0; v < together; ++v) {
+        for (size_t v = 0; v < tile_vectors; ++v) {
             terms.at[v] =
                 hn::Add(first_term_of_slot(part, slot, pattern.at[v]), mode.at[v]);
             labels.at[v] = hn::BitCast(di, possible.size() > few
@@ -222,7 +257,7 @@ struct detection {
                                                : decisions.vector(v)[possible[0]]);
         }
         for (size_t i = 1; possible.size() <= few && i < possible.size(); ++i)
-            for (size_t v = 0; v < together; ++v)
+            for (size_t v = 0; v < tile_vectors; ++v)
                 labels.at[v] = hn::IfThenElse(
                     hn::Eq(terms.at[v], hn::Set(di, possible[i])),
                     hn::BitCast(di, decisions.vector(v)[possible[i]]), labels.at[v]);
@@ -234,7 +269,7 @@ struct detection {
     {
         const auto field = [&index](int later_bits, int width) HWY_ATTR {
             tile<ints> values;
-            for (size_t v = 0; v < together; ++v)
+            for (size_t v = 0; v < tile_vectors; ++v)
                 values.at[v] = hn::And(hn::ShiftRightSame(index.at[v], later_bits),
                                        same_choice((1U << width) - 1));
             return values;
@@ -255,13 +290,11 @@ struct detection {
     }
 };
 
-} // namespace
-
-void detect_kernel(const scheme_tables& tables, const observations& in,
-                   detector_kind kind, float noise_var, uint8_t* bits)
+//! \param work the rows needed besides those of the index search
+detection prepare(const scheme_tables& tables, const observations& in, detector_kind kind,
+                  float noise_var, uint8_t* bits, size_t work)
 {
     size_t terms = 0;
-    size_t work = 0;
     for (const auto& part : tables.components) {
         terms = std::max<size_t>(terms, part.sites << part.mode_bits);
         work = std::max(work, search_rows(part));
@@ -269,10 +302,40 @@ void detect_kernel(const scheme_tables& tables, const observations& in,
     const size_t statistic_rows = tables.statistic_row_count();
     const tile_rows statistics{
         kernel_scratch((statistic_rows + 3 * terms + work) * tile_size)};
-    const tile_rows costs = statistics + statistic_rows;
-    const detection step{
-        tables,     in,    kind,          noise_var,         bits,
-        statistics, costs, costs + terms, costs + 2 * terms, costs + 3 * terms};
+    const tile_rows metrics = statistics + statistic_rows;
+    return {tables,
+            in,
+            kind,
+            noise_var,
+            bits,
+            statistics,
+            metrics,
+            metrics + terms,
+            metrics + 2 * terms,
+            metrics + 3 * terms};
+}
+
+} // namespace
+
+void detect_kernel(const scheme_tables& tables, const observations& in,
+                   detector_kind kind, float noise_var, uint8_t* bits)
+{
+    const detection step = prepare(tables, in, kind, noise_var, bits, 0);
+    in_steps_of<tile_size>(in.count, step);
+}
+
+void two_mode_kernel(const scheme_tables& tables, const observations& in, float noise_var,
+                     float* llrs, uint8_t* bits)
+{
+    const component_tables& part = tables.components[0];
+    const detection detector = prepare(tables, in, detector_kind::ml, noise_var, bits,
+                                       part.patterns() + 2 * part.pattern_bits);
+    const auto step = [&](size_t first) HWY_ATTR {
+        if (bits)
+            detector.demap_two_modes<true>(first, llrs);
+        else
+            detector.demap_two_modes<false>(first, llrs);
+    };
     in_steps_of<tile_size>(in.count, step);
 }
 
@@ -283,11 +346,27 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mrimci {
 
 HWY_EXPORT(detect_kernel);
+HWY_EXPORT(two_mode_kernel);
 
 void detect_batch(const scheme_tables& tables, const observations& in, detector_kind kind,
                   float noise_var, uint8_t* bits)
 {
     HWY_DYNAMIC_DISPATCH(detect_kernel)(tables, in, kind, noise_var, bits);
+}
+
+bool is_two_mode_request(const scheme_tables& tables, const soft_request& request)
+{
+    const component_tables& part = tables.components[0];
+    return request.index_only && request.form == llr_form::corrected &&
+           !request.portable && tables.components.size() == 1 && part.groups == 2 &&
+           part.modes() == 2 && part.labels() == 4 && part.dimensions == 2 &&
+           !part.paired_labels.empty() && !part.sums_along_graph();
+}
+
+void demap_two_modes(const scheme_tables& tables, const observations& in, float noise_var,
+                     float* llrs, uint8_t* bits)
+{
+    HWY_DYNAMIC_DISPATCH(two_mode_kernel)(tables, in, noise_var, llrs, bits);
 }
 
 float* kernel_scratch(size_t floats)

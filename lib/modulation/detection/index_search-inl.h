@@ -1,4 +1,5 @@
-// Finds the best index from the costs of the terms. Highway includes this file once per
+// Finds the pattern and modes with the smallest sum of term metrics: by trying each, or
+// by the Viterbi algorithm on the pattern graph. Highway includes this file once per
 // target, hence the guard that toggles.
 #if defined(MRIMCI_INDEX_SEARCH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MRIMCI_INDEX_SEARCH_INL_H
@@ -7,26 +8,26 @@
 #define MRIMCI_INDEX_SEARCH_INL_H
 #endif
 
-#include "modulation/detection/costs-inl.h"
+#include "modulation/detection/metrics-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-//! Vectors in a tile. They share each look at the tables, which would otherwise take
-//! longer than the arithmetic.
-constexpr size_t together = HWY_MIN(4, widest_batch / lanes);
-constexpr size_t tile_size = together * lanes;
-using tile_rows = rows_of<together>;
+//! Vectors in a tile. They share each read of the scheme's tables, as those reads would
+//! otherwise take longer than the arithmetic.
+constexpr size_t tile_vectors = HWY_MIN(4, widest_batch / lanes);
+constexpr size_t tile_size = tile_vectors * lanes;
+using tile_rows = rows_of<tile_vectors>;
 
-//! The lowest cost seen, and the choice that had it. The first of equals stays.
+//! The lowest metric seen, and the choice that had it. The first of equals stays.
 struct best_choice {
-    floats cost;
+    floats metric;
     ints choice;
 
     //! Nothing chosen yet.
     HWY_INLINE best_choice() : best_choice(hn::Set(df, impossible), hn::Zero(di)) {}
-    HWY_INLINE best_choice(floats its_cost, ints its_choice)
-        : cost(its_cost), choice(its_choice)
+    HWY_INLINE best_choice(floats its_metric, ints its_choice)
+        : metric(its_metric), choice(its_choice)
     {
     }
 
@@ -36,21 +37,21 @@ struct best_choice {
     }
     HWY_INLINE void store(tile_rows to) const
     {
-        to.set(0, cost);
+        to.set(0, metric);
         to.set(1, hn::BitCast(df, choice));
     }
 
     HWY_INLINE void consider(const best_choice& other)
     {
-        const auto better = hn::Lt(other.cost, cost);
-        cost = hn::Min(other.cost, cost);
+        const auto better = hn::Lt(other.metric, metric);
+        metric = hn::Min(other.metric, metric);
         choice = hn::BitCast(di, hn::IfThenElse(better, hn::BitCast(df, other.choice),
                                                 hn::BitCast(df, choice)));
     }
 };
 
 template <class Vector>
-using tile = several<Vector, together>;
+using tile = vector_array<Vector, tile_vectors>;
 
 HWY_INLINE ints same_choice(size_t choice)
 {
@@ -60,26 +61,26 @@ HWY_INLINE ints same_choice(size_t choice)
 //! The best mode of one group, whose sites are listed. Each choice is `first_choice`
 //! plus the mode times `choice_step`. Slots=0 stands for any number.
 template <size_t Slots>
-HWY_INLINE tile<best_choice> best_mode(const pattern_parts<together>& group, size_t modes,
-                                       size_t stride, size_t first_choice,
+HWY_INLINE tile<best_choice> best_mode(const pattern_parts<tile_vectors>& group,
+                                       size_t modes, size_t stride, size_t first_choice,
                                        size_t choice_step)
 {
-    const auto rate = [&](size_t mode) HWY_ATTR {
+    const auto candidate = [&](size_t mode) HWY_ATTR {
         tile<best_choice> sums;
-        for (size_t v = 0; v < together; ++v)
-            sums.at[v] = {group.costs.vector(v)[group.list[0] * stride + mode],
+        for (size_t v = 0; v < tile_vectors; ++v)
+            sums.at[v] = {group.metrics.vector(v)[group.list[0] * stride + mode],
                           same_choice(first_choice + mode * choice_step)};
         for (size_t slot = 1; slot < (Slots ? Slots : group.slots); ++slot)
-            for (size_t v = 0; v < together; ++v)
-                sums.at[v].cost =
-                    hn::Add(sums.at[v].cost,
-                            group.costs.vector(v)[group.list[slot] * stride + mode]);
+            for (size_t v = 0; v < tile_vectors; ++v)
+                sums.at[v].metric =
+                    hn::Add(sums.at[v].metric,
+                            group.metrics.vector(v)[group.list[slot] * stride + mode]);
         return sums;
     };
-    tile<best_choice> best = rate(0);
+    tile<best_choice> best = candidate(0);
     for (size_t mode = 1; mode < modes; ++mode) {
-        const tile<best_choice> other = rate(mode);
-        for (size_t v = 0; v < together; ++v)
+        const tile<best_choice> other = candidate(mode);
+        for (size_t v = 0; v < tile_vectors; ++v)
             best.at[v].consider(other.at[v]);
     }
     return best;
@@ -88,7 +89,7 @@ HWY_INLINE tile<best_choice> best_mode(const pattern_parts<together>& group, siz
 //! Modes=0 stands for any number.
 template <size_t Slots, size_t Modes>
 HWY_INLINE tile<best_choice> try_each_pattern(const component_tables& part,
-                                              pattern_parts<together> parts,
+                                              pattern_parts<tile_vectors> parts,
                                               int mode_bits)
 {
     const size_t patterns = part.patterns();
@@ -106,25 +107,25 @@ HWY_INLINE tile<best_choice> try_each_pattern(const component_tables& part,
             step >>= mode_bits;
             const tile<best_choice> next =
                 best_mode<Slots>(parts, modes, stride, 0, step);
-            for (size_t v = 0; v < together; ++v)
-                sum.at[v] = {hn::Add(sum.at[v].cost, next.at[v].cost),
+            for (size_t v = 0; v < tile_vectors; ++v)
+                sum.at[v] = {hn::Add(sum.at[v].metric, next.at[v].metric),
                              hn::Or(sum.at[v].choice, next.at[v].choice)};
         }
-        for (size_t v = 0; v < together; ++v)
+        for (size_t v = 0; v < tile_vectors; ++v)
             best.at[v].consider(sum.at[v]);
     }
     return best;
 }
 
 //! One pass over the graph for each combination of the groups' modes.
-HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_rows costs,
+HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_rows metrics,
                                           int mode_bits, tile_rows work)
 {
     const pattern_graph& graph = part.graph;
     const tile_rows steps = work;
     const auto path_from = [paths = work + graph.steps.size()](size_t node)
                                HWY_ATTR { return paths + 2 * node; };
-    for (size_t v = 0; v < together; ++v) {
+    for (size_t v = 0; v < tile_vectors; ++v) {
         best_choice().store(path_from(pattern_graph::dead_end).vector(v));
         best_choice{hn::Zero(df), hn::Zero(di)}.store(
             path_from(pattern_graph::pattern_end).vector(v));
@@ -133,23 +134,23 @@ HWY_INLINE tile<best_choice> follow_graph(const component_tables& part, tile_row
     const int all_mode_bits = part.groups * mode_bits;
     tile<best_choice> best;
     for (size_t modes = 0; modes < size_t{1} << all_mode_bits; ++modes) {
-        rate_steps(part, costs, mode_bits, modes, steps);
+        sum_step_metrics(part, metrics, mode_bits, modes, steps);
         size_t number = pattern_graph::ends;
         for (const auto [step, taken, skipped, offset] : graph.nodes) {
-            for (size_t v = 0; v < together; ++v) {
+            for (size_t v = 0; v < tile_vectors; ++v) {
                 const best_choice rest = best_choice::load(path_from(taken).vector(v));
                 best_choice path = best_choice::load(path_from(skipped).vector(v));
-                path.consider({hn::Add(rest.cost, steps.vector(v)[step]),
+                path.consider({hn::Add(rest.metric, steps.vector(v)[step]),
                                hn::Add(rest.choice, same_choice(offset))});
                 path.store(path_from(number).vector(v));
             }
             ++number;
         }
-        for (size_t v = 0; v < together; ++v) {
+        for (size_t v = 0; v < tile_vectors; ++v) {
             const best_choice path = best_choice::load(path_from(number - 1).vector(v));
             best.at[v].consider(
-                {path.cost, hn::Or(hn::ShiftLeftSame(path.choice, all_mode_bits),
-                                   same_choice(modes))});
+                {path.metric, hn::Or(hn::ShiftLeftSame(path.choice, all_mode_bits),
+                                     same_choice(modes))});
         }
     }
     for (best_choice& one : best.at) {
@@ -170,26 +171,27 @@ inline size_t search_rows(const component_tables& part)
 }
 
 //! The index is the pattern followed by each group's mode, as one number.
-HWY_INLINE tile<best_choice> best_index(const component_tables& part, tile_rows costs,
+HWY_INLINE tile<best_choice> best_index(const component_tables& part, tile_rows metrics,
                                         int mode_bits, tile_rows work)
 {
     if (part.searches_graph(mode_bits))
-        return follow_graph(part, costs, mode_bits, work);
-    const auto parts = parts_of_patterns(part, costs, size_t{1} << mode_bits, work);
+        return follow_graph(part, metrics, mode_bits, work);
+    const auto parts = parts_of_patterns(part, metrics, size_t{1} << mode_bits, work);
     return parts.slots == 2 && mode_bits == 1
                ? try_each_pattern<2, 2>(part, parts, mode_bits)
                : try_each_pattern<0, 0>(part, parts, mode_bits);
 }
 
 //! The Max-Log detector lets each site use its own best mode while it picks the pattern.
-HWY_INLINE void ignore_modes(const component_tables& part, tile_rows costs, tile_rows out)
+HWY_INLINE void ignore_modes(const component_tables& part, tile_rows metrics,
+                             tile_rows out)
 {
     const size_t modes = part.modes();
     for (size_t term = 0, terms = part.sites * modes; term < terms; term += modes) {
-        for (size_t v = 0; v < together; ++v) {
-            floats lowest = costs.vector(v)[term];
+        for (size_t v = 0; v < tile_vectors; ++v) {
+            floats lowest = metrics.vector(v)[term];
             for (size_t mode = 1; mode < modes; ++mode)
-                lowest = hn::Min(lowest, costs.vector(v)[term + mode]);
+                lowest = hn::Min(lowest, metrics.vector(v)[term + mode]);
             out.vector(v).set(term, lowest);
         }
     }
@@ -197,7 +199,7 @@ HWY_INLINE void ignore_modes(const component_tables& part, tile_rows costs, tile
 
 //! Only then does it ask the slots of each group to agree on a mode.
 HWY_INLINE ints index_given_pattern(const component_tables& part, ints pattern,
-                                    tile_rows costs, tile_rows sums)
+                                    tile_rows metrics, tile_rows sums)
 {
     const size_t modes = part.modes();
     ints index = pattern;
@@ -208,7 +210,7 @@ HWY_INLINE ints index_given_pattern(const component_tables& part, ints pattern,
             const ints term =
                 first_term_of_slot(part, group * part.slots + slot, pattern);
             for (size_t mode = 0; mode < modes; ++mode)
-                sums.set(mode, hn::Add(sums[mode], (costs + mode).gather(term)));
+                sums.set(mode, hn::Add(sums[mode], (metrics + mode).gather(term)));
         }
         best_choice best{sums[0], hn::Zero(di)};
         for (size_t mode = 1; mode < modes; ++mode)

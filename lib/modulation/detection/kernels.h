@@ -36,6 +36,13 @@ void detect_batch(const scheme_tables& tables, const observations& in, detector_
 void demap_batch(const scheme_tables& tables, const observations& in,
                  const soft_request& request, float* llrs);
 
+//! Whether demap_two_modes() can serve the request.
+bool is_two_mode_request(const scheme_tables& tables, const soft_request& request);
+
+//! The index bits' LLRs and, unless `bits` is null, the ML decisions, in one pass.
+void demap_two_modes(const scheme_tables& tables, const observations& in, float noise_var,
+                     float* llrs, uint8_t* bits);
+
 //! This thread's working memory for a kernel, aligned.
 float* kernel_scratch(size_t floats);
 

@@ -76,9 +76,13 @@ void add_patterns(const component& part, component_tables& tables, scheme_tables
         }
     }
     tables.terms_of_slot.resize(tables.all_slots());
-    for (const auto& [use, number] : uses)
+    tables.sites_of_slot.resize(tables.all_slots());
+    for (const auto& [use, number] : uses) {
+        tables.sites_of_slot[use.first].push_back(use.second);
         for (int mode = 0; mode < tables.modes(); ++mode)
             tables.terms_of_slot[use.first].push_back(use.second * tables.modes() + mode);
+    }
+    tables.first_alphabet.resize(round_up(tables.sites, widest_batch));
 }
 
 void share_halves(component_tables& tables)
@@ -111,6 +115,16 @@ void add_weights(const std::vector<double>& point, double scale,
         weights.insert(weights.end(),
                        {static_cast<float>(x * x), static_cast<float>(-2 * x)});
     }
+}
+
+void order_weights_by_alphabet(component_tables& tables)
+{
+    const size_t each = tables.weights.size() / tables.alphabets;
+    const size_t padded = round_up(tables.alphabets, widest_batch);
+    // Without symbol bits, as in a large codebook, nothing reads them.
+    tables.weights_by_alphabet.resize(tables.label_bits ? each * padded : 0);
+    for (size_t i = 0; tables.label_bits && i < tables.weights.size(); ++i)
+        tables.weights_by_alphabet[i % each * padded + i / each] = tables.weights[i];
 }
 
 void pair_opposite_points(const component& part, double scale, component_tables& tables)
@@ -151,6 +165,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     tables.pattern_bits = floor_log2(part.table.size());
     tables.mode_bits = floor_log2(part.modes);
     tables.label_bits = floor_log2(part.alphabets[0].size());
+    tables.alphabets = static_cast<int>(part.alphabets.size());
     tables.groups = part.groups;
     tables.slots = static_cast<int>(part.table[0].size()) / part.groups;
     tables.dimensions = static_cast<int>(first_site.coordinates.size());
@@ -160,6 +175,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
         tables.graph = build_pattern_graph(tables);
     if (!tables.searches_graph(0))
         tables.graph = {};
+    tables.products = plan_pattern_products(tables.graph);
     tables.writes = static_cast<int>(tables.targets.size()) / tables.sites;
 
     for (const auto& points : part.alphabets) {
@@ -171,6 +187,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
                                      static_cast<float>(point[d] * scale));
         }
     }
+    order_weights_by_alphabet(tables);
     pair_opposite_points(part, scale, tables);
     return tables;
 }

@@ -2,14 +2,20 @@
 #pragma once
 
 #include "modulation/definition.h"
-#include "modulation/detection/pattern_graph.h"
+#include "modulation/detection/pattern_products.h"
 
 namespace gr::mrimci {
 
 /*!
- * With z = conj(h) y and g = |h|², writing x on a coordinate costs g x² - 2 z x more
- * than leaving it empty. The kernels keep these statistics in numbered rows: z of each
- * coordinate, then g of each carrier, then sums for the sites that repeat a symbol.
+ * The ML metric of a codeword x is the sum of |y - h x|² over its carriers. Song et al.
+ * (eq. 19) divide by h, which fails in a null, so it is expanded instead. Drop |y|²,
+ * which all codewords share, and let z = conj(h) y and g = |h|². A real coordinate (I or
+ * Q of a carrier) that holds x then adds g x² - 2 z x, and an idle one adds nothing.
+ *
+ * Sites, slots, groups and modes are those of definition.h. A label is the number of a
+ * point in its alphabet, and a term is one site in one mode. The kernels keep the
+ * statistics in numbered rows: z of each coordinate, then g of each carrier, then sums
+ * for the sites that repeat a symbol.
  */
 struct component_tables {
     int pattern_bits = 0;
@@ -19,6 +25,7 @@ struct component_tables {
     int slots = 0; //!< per group
     int dimensions = 0;
     int sites = 0;
+    int alphabets = 0;
 
     //! Where this component's bits start among those of the subblock.
     int first_pattern_bit = 0;
@@ -27,9 +34,11 @@ struct component_tables {
 
     std::vector<int32_t> site_of;        //!< [pattern][group][slot]
     std::vector<int32_t> site_by_slot;   //!< the same as [group][slot][pattern], padded
-    std::vector<int32_t> first_alphabet; //!< [site]
+    std::vector<int32_t> first_alphabet; //!< [site], padded
     std::vector<int32_t> statistic_rows; //!< [site][dimension][g, z]
     std::vector<float> weights;          //!< [alphabet][label][dimension][x², -2x]
+    //! The same as [label][dimension][x², -2x][alphabet], padded.
+    std::vector<float> weights_by_alphabet;
 
     //! When every point has its negative in the alphabet, one of each pair is enough.
     std::vector<float> paired_weights;  //!< [alphabet][pair][dimension][x², -2x]
@@ -41,12 +50,14 @@ struct component_tables {
 
     //! Empty if it would never be quicker than trying each pattern.
     pattern_graph graph;
+    pattern_products products;
 
     //! A use is a (slot, site) pair that some pattern has.
     std::vector<int32_t> use_of; //!< [pattern][group][slot]
     std::vector<int32_t> uses;   //!< [use][slot among all groups, site]
     //! The terms, site × modes + mode, that each slot among all groups can have.
     std::vector<std::vector<int32_t>> terms_of_slot;
+    std::vector<std::vector<int32_t>> sites_of_slot;
 
     //! What the modulator writes: values[alphabet][label][i] onto targets[site][i].
     int writes = 0;

@@ -1,10 +1,11 @@
-// Steps that the hard and the soft kernel share. Each lane is one subblock. Highway
-// includes this file once per target, hence the guard that toggles.
-#if defined(MRIMCI_COSTS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef MRIMCI_COSTS_INL_H
-#undef MRIMCI_COSTS_INL_H
+// The ML metric, and the sums of it that the hard and the soft kernel share. tables.h
+// derives it and defines the words. Each vector lane is one subblock. Highway includes
+// this file once per target, hence the guard that toggles.
+#if defined(MRIMCI_METRICS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MRIMCI_METRICS_INL_H
+#undef MRIMCI_METRICS_INL_H
 #else
-#define MRIMCI_COSTS_INL_H
+#define MRIMCI_METRICS_INL_H
 #endif
 
 #include "modulation/detection/kernels.h"
@@ -17,7 +18,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-//! Larger than any cost, yet finite, so that differences stay defined.
+//! Larger than any metric, yet finite, so that differences stay defined.
 constexpr float impossible = 1e37F;
 
 //! Numbered rows in scratch memory, of so many vectors each. This reads and writes the
@@ -50,10 +51,10 @@ using rows = rows_of<1>;
 //! On aarch64, implicit constructors, such as std::array's, are compiled for no target
 //! and so cannot construct vectors.
 template <class Vector, size_t Count>
-struct several {
+struct vector_array {
     Vector at[Count];
 
-    HWY_INLINE several() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE vector_array() {} // NOLINT(modernize-use-equals-default)
 };
 
 HWY_INLINE void fill_impossible(rows out, size_t count)
@@ -63,29 +64,39 @@ HWY_INLINE void fill_impossible(rows out, size_t count)
 }
 
 //! Adds an alternative to those that a row already stands for.
-template <class Either>
-HWY_INLINE void join(rows costs, size_t row, floats cost)
+template <class LogSum>
+HWY_INLINE void accumulate(rows metrics, size_t row, floats metric)
 {
-    costs.set(row, Either::combine(costs[row], cost));
+    metrics.set(row, LogSum::combine(metrics[row], metric));
 }
 
-//! The cost of "either of two alternatives", in the max-log approximation.
-struct smaller_cost {
+// A metric is a negative log-likelihood, so that of "a or b" is the Jacobian logarithm
+//   -log(exp(-a) + exp(-b)) = min(a, b) - log(1 + exp(-|a - b|)).
+// The kernels take one of these three forms of it as their parameter LogSum.
+
+//! Without the second term.
+struct max_log {
     static HWY_INLINE floats combine(floats a, floats b) { return hn::Min(a, b); }
 };
 
-//! The same, with a parabola for the exact form's logarithm. It is within 0.05 of it.
-struct corrected_cost {
+//! With the parabola (0.83 - |a - b| / 4)², a fit that stays within 0.05 of that term.
+struct corrected_max_log {
     static HWY_INLINE floats combine(floats a, floats b)
     {
-        const floats gap = hn::Min(hn::Abs(hn::Sub(a, b)), hn::Set(df, 3.32F));
-        const floats root = hn::NegMulAdd(gap, hn::Set(df, 0.25F), hn::Set(df, 0.83F));
-        return hn::NegMulAdd(root, root, hn::Min(a, b));
+        return corrected(hn::Min(a, b), hn::Abs(hn::Sub(a, b)), 1);
+    }
+
+    //! The other metric is larger by `factor` times `gap`.
+    static HWY_INLINE floats corrected(floats smaller, floats gap, float factor)
+    {
+        const floats root =
+            hn::NegMulAdd(hn::Min(gap, hn::Set(df, 3.32F / factor)),
+                          hn::Set(df, 0.25F * factor), hn::Set(df, 0.83F));
+        return hn::NegMulAdd(root, root, smaller);
     }
 };
 
-//! The same, exactly: -log(exp(-a) + exp(-b)).
-struct summed_likelihood {
+struct exact_log_sum {
     static HWY_NOINLINE floats combine(floats a, floats b)
     {
         // In this order Min also turns NaN into the limit.
@@ -93,6 +104,29 @@ struct summed_likelihood {
         return hn::Sub(hn::Min(a, b), hn::Log1p(df, hn::Exp(df, hn::Neg(gap))));
     }
 };
+
+//! From the metrics of all 2^bits values, writes for each bit the metric of 0 and of 1,
+//! and returns the metric of any value. Halving the list bit by bit makes that linear
+//! work.
+template <class LogSum, size_t Vectors>
+HWY_INLINE floats marginalize(rows_of<Vectors> metrics, int bits, rows_of<Vectors> out)
+{
+    for (size_t half = (size_t{1} << bits) / 2; half > 0; half /= 2, out = out + 2) {
+        floats zero = metrics[0];
+        floats one = metrics[half];
+        metrics.set(0, LogSum::combine(zero, one));
+        for (size_t i = 1; i < half; ++i) {
+            const floats low = metrics[i];
+            const floats high = metrics[half + i];
+            zero = LogSum::combine(zero, low);
+            one = LogSum::combine(one, high);
+            metrics.set(i, LogSum::combine(low, high));
+        }
+        out.set(0, zero);
+        out.set(1, one);
+    }
+    return metrics[0];
+}
 
 //! Calls step(first) so that every subblock is covered. The last call may overlap the
 //! one before, which spares the kernels a remainder loop.
@@ -103,7 +137,9 @@ HWY_INLINE void in_steps_of(size_t count, Step& step)
         step(HWY_MIN(first, count - Size));
 }
 
-//! Hard decisions do not depend on the scale, and so leave it out.
+//! Writes the matched filter's output z = conj(h) y and the gain g = |h|² of each
+//! carrier. LLRs need both over the noise variance. Hard decisions do not depend on that
+//! scale.
 template <bool Scaled, size_t Vectors>
 HWY_INLINE void load_statistics(const scheme_tables& tables, observations in,
                                 size_t first, float scale, rows_of<Vectors> out)
@@ -114,13 +150,12 @@ HWY_INLINE void load_statistics(const scheme_tables& tables, observations in,
         for (size_t v = 0; v < Vectors; ++v) {
             const complexes y = load_complex(in.y + first + v * lanes);
             const complexes h = load_complex(in.h + first + v * lanes);
-            const complexes scaled =
-                Scaled ? complexes{hn::Mul(h.re, factor), hn::Mul(h.im, factor)} : h;
-            const complexes z = times_conjugate(y, scaled);
+            const complexes weight = Scaled ? scaled(h, factor) : h;
+            const complexes z = times_conjugate(y, weight);
             out.vector(v).set(2 * carrier, z.re);
             out.vector(v).set(2 * carrier + 1, z.im);
             out.vector(v).set(2 * carriers + carrier,
-                              hn::MulAdd(h.re, scaled.re, hn::Mul(h.im, scaled.im)));
+                              hn::MulAdd(h.re, weight.re, hn::Mul(h.im, weight.im)));
         }
     }
     size_t row = 3 * carriers;
@@ -152,7 +187,7 @@ public:
     //! Weights per point.
     HWY_INLINE size_t stride() const { return 2 * (Dimensions ? Dimensions : d_count); }
 
-    //! The part of a point's cost that its negative shares, and the part that flips.
+    //! The part of a point's metric that its negative shares, and the part that flips.
     HWY_INLINE floats even(const float* weights, size_t v) const
     {
         return sum(0, weights, v);
@@ -161,7 +196,7 @@ public:
     {
         return sum(1, weights, v);
     }
-    HWY_INLINE floats cost(const float* weights, size_t v = 0) const
+    HWY_INLINE floats metric(const float* weights, size_t v = 0) const
     {
         return hn::Add(even(weights, v), odd(weights, v));
     }
@@ -215,8 +250,8 @@ HWY_INLINE void for_each_term(const component_tables& part, rows_of<Vectors> sta
         for_each_term_of<0>(part, statistics, visit);
 }
 
-//! Writes the cost of each term whatever its label.
-template <class Either, size_t Vectors = 1>
+//! Writes the metric of each term whatever its label.
+template <class LogSum, size_t Vectors = 1>
 struct term_total {
     const float* weights;
     size_t labels;
@@ -227,42 +262,42 @@ struct term_total {
     {
         const float* point = weights + alphabet * labels * site.stride();
         for (size_t v = 0; v < Vectors; ++v) {
-            floats total = site.cost(point, v);
+            floats total = site.metric(point, v);
             for (size_t label = 1; label < labels; ++label)
                 total =
-                    Either::combine(total, site.cost(point + label * site.stride(), v));
+                    LogSum::combine(total, site.metric(point + label * site.stride(), v));
             out.vector(v).set(term, total);
         }
     }
 };
 
-//! The summed cost of `slots` sites in one mode. `costs` starts at that mode.
+//! The summed metric of `slots` sites in one mode. `metrics` starts at that mode.
 template <size_t Vectors>
 HWY_INLINE floats sum_of_slots(const int32_t* sites, size_t slots, size_t modes,
-                               rows_of<Vectors> costs)
+                               rows_of<Vectors> metrics)
 {
-    floats sum = costs[sites[0] * modes];
+    floats sum = metrics[sites[0] * modes];
     for (size_t slot = 1; slot < slots; ++slot)
-        sum = hn::Add(sum, costs[sites[slot] * modes]);
+        sum = hn::Add(sum, metrics[sites[slot] * modes]);
     return sum;
 }
 
-//! What a pattern's cost is summed from: `slots` of these costs per group, as listed.
+//! What a pattern's metric is summed from: `slots` of these metrics per group, as listed.
 template <size_t Vectors>
 struct pattern_parts {
     const int32_t* list;
     size_t slots;
-    rows_of<Vectors> costs;
+    rows_of<Vectors> metrics;
 };
 
 //! The sites themselves, or else the shared halves, which are summed into `spare`.
 template <size_t Vectors>
 HWY_INLINE pattern_parts<Vectors> parts_of_patterns(const component_tables& part,
-                                                    rows_of<Vectors> costs, size_t modes,
-                                                    rows_of<Vectors> spare)
+                                                    rows_of<Vectors> metrics,
+                                                    size_t modes, rows_of<Vectors> spare)
 {
     if (part.halves.empty())
-        return {part.site_of.data(), static_cast<size_t>(part.slots), costs};
+        return {part.site_of.data(), static_cast<size_t>(part.slots), metrics};
     const size_t slots = part.half_slots();
     const size_t stride = part.modes();
     const int32_t* sites = part.halves.data();
@@ -272,24 +307,24 @@ HWY_INLINE pattern_parts<Vectors> parts_of_patterns(const component_tables& part
                 spare.vector(v).set(half * stride + mode,
                                     sum_of_slots(sites,
                                                  slots - (sites[slots - 1] < 0 ? 1 : 0),
-                                                 stride, costs.vector(v) + mode));
+                                                 stride, metrics.vector(v) + mode));
     return {part.half_of.data(), 2, spare};
 }
 
-//! Writes the cost of each step of the graph, given the modes of all groups.
+//! Writes the metric of each step of the graph, given the modes of all groups.
 template <size_t Vectors>
-HWY_INLINE void rate_steps(const component_tables& part, rows_of<Vectors> costs,
-                           int mode_bits, size_t modes, rows_of<Vectors> out)
+HWY_INLINE void sum_step_metrics(const component_tables& part, rows_of<Vectors> metrics,
+                                 int mode_bits, size_t modes, rows_of<Vectors> out)
 {
     for (const auto& step : part.graph.steps) {
-        several<floats, Vectors> sum;
+        vector_array<floats, Vectors> sum;
         for (floats& one : sum.at)
             one = hn::Zero(df);
         for (const auto& filled : step) {
             const size_t term = (filled.site << part.mode_bits) +
                                 part.mode_of(filled.group, modes, mode_bits);
             for (size_t v = 0; v < Vectors; ++v)
-                sum.at[v] = hn::Add(sum.at[v], costs.vector(v)[term]);
+                sum.at[v] = hn::Add(sum.at[v], metrics.vector(v)[term]);
         }
         for (size_t v = 0; v < Vectors; ++v)
             out.vector(v).set(0, sum.at[v]);
@@ -297,18 +332,28 @@ HWY_INLINE void rate_steps(const component_tables& part, rows_of<Vectors> costs,
     }
 }
 
-//! The first term of the site that each lane's pattern gives to a slot.
+//! Each lane reads its own entry. The table must be padded to a whole vector.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> look_up(Tag d, const hn::TFromD<Tag>* table, size_t size,
+                                ints index)
+{
+    return size <= lanes
+               ? hn::TableLookupLanes(hn::LoadU(d, table), hn::IndicesFromVec(d, index))
+               : hn::GatherIndex(d, table, index);
+}
+
+//! The site that each lane's pattern gives to a slot.
+HWY_INLINE ints site_of_slot(const component_tables& part, size_t slot, ints pattern)
+{
+    const size_t patterns = part.patterns();
+    return look_up(di, part.site_by_slot.data() + slot * round_up(patterns, widest_batch),
+                   patterns, pattern);
+}
+
 HWY_INLINE ints first_term_of_slot(const component_tables& part, size_t slot,
                                    ints pattern)
 {
-    const size_t patterns = part.patterns();
-    const int32_t* sites =
-        part.site_by_slot.data() + slot * round_up(patterns, widest_batch);
-    const ints site =
-        patterns <= lanes
-            ? hn::TableLookupLanes(hn::LoadU(di, sites), hn::IndicesFromVec(di, pattern))
-            : hn::GatherIndex(di, sites, pattern);
-    return hn::ShiftLeftSame(site, part.mode_bits);
+    return hn::ShiftLeftSame(site_of_slot(part, slot, pattern), part.mode_bits);
 }
 
 } // namespace gr::mrimci::HWY_NAMESPACE

@@ -1,0 +1,106 @@
+// The link's quick LLRs against the exact ones, which qa_registry holds to brute force.
+
+#include "testing.h"
+
+#include "modulation/registry.h"
+#include "support/text.h"
+
+namespace gr::mrimci::testing {
+namespace {
+
+struct faded_planes {
+    faded_planes(const std::string& name, float variance)
+        : scheme(make_modem(name)), noise_var(variance), y(count * scheme->subcarriers())
+    {
+        random_data random(1);
+        bits = random.bits(count * scheme->bits());
+        h = random.gaussian(y.size());
+        scheme->modulate(bits.data(), count, y.data());
+        const samples noise = random.gaussian(y.size(), noise_var);
+        for (size_t i = 0; i < y.size(); ++i)
+            y[i] = y[i] * h[i] + noise[i];
+    }
+
+    observations all() const { return {y.data(), h.data(), count}; }
+
+    std::vector<float> llrs(llr_form form, bool index_only, bool known = false) const
+    {
+        std::vector<float> values(bits.size());
+        scheme->demap(all(), {noise_var, form, index_only, known ? bits.data() : nullptr},
+                      values.data());
+        return values;
+    }
+
+    static constexpr size_t count = 37;
+    modem_ptr scheme;
+    float noise_var;
+    bytes bits;
+    samples y, h;
+};
+
+//! Beyond the decoder's own limit, only the sign has to agree.
+void assert_near(const std::vector<float>& exact, const std::vector<float>& quick,
+                 size_t count, double tolerance, const std::string& what)
+{
+    constexpr float limit = 15;
+    for (size_t i = 0; i < count; ++i)
+        CPPUNIT_ASSERT_DOUBLES_EQUAL_MESSAGE(
+            text(what, ", LLR ", i), std::clamp(exact[i], -limit, limit),
+            std::clamp(quick[i], -limit, limit), tolerance);
+}
+
+} // namespace
+
+TEST(qa_link_llrs, few_patterns_are_near_the_exact_llrs)
+{
+    for (const char* name : {"mrim", "mrim:k=3", "mrim:k=1", "mrim:M=16", "dm", "remo"}) {
+        for (const float noise_var : {0.5F, 0.05F}) {
+            const faded_planes in(name, noise_var);
+            for (const auto& [index_only, known] :
+                 {std::pair(true, false), {false, false}, {false, true}}) {
+                const auto exact = in.llrs(llr_form::exact, index_only, known);
+                on_every_target([&, index_only = index_only,
+                                 known = known](const std::string& target) {
+                    assert_near(exact, in.llrs(llr_form::corrected, index_only, known),
+                                exact.size(), 0.3, text(name, " on ", target));
+                });
+            }
+        }
+    }
+}
+
+TEST(qa_link_llrs, thousands_of_patterns_are_near_the_exact_llrs)
+{
+    for (const char* name :
+         {"mrim:n=16,k=8", "mrim:n=12,k=5,W=4", "im:n=16,k=4", "dm:n=12,k=6,M=4"}) {
+        for (const float noise_var : {1.0F, 0.1F, 1e-4F}) {
+            const faded_planes in(name, noise_var);
+            const auto exact = in.llrs(llr_form::exact, true);
+            on_every_target([&](const std::string& target) {
+                assert_near(exact, in.llrs(llr_form::corrected, true),
+                            in.count * in.scheme->tables().pattern_bits, 0.3,
+                            text(name, " on ", target, " at ", noise_var));
+            });
+        }
+    }
+}
+
+TEST(qa_link_llrs, decisions_beside_the_llrs_change_neither)
+{
+    for (const char* name : {"mrim", "mrim:k=3", "dm"}) {
+        const faded_planes in(name, 0.5F);
+        on_every_target([&](const std::string& target) {
+            bytes alone(in.bits.size());
+            in.scheme->detect(in.all(), detector_kind::ml, in.noise_var, alone.data());
+            bytes beside(alone.size());
+            std::vector<float> llrs(alone.size());
+            in.scheme->demap_and_detect(in.all(),
+                                        {in.noise_var, llr_form::corrected, true},
+                                        llrs.data(), beside.data());
+            CPPUNIT_ASSERT_MESSAGE(target, alone != in.bits && beside == alone);
+            CPPUNIT_ASSERT_MESSAGE(target, llrs == in.llrs(llr_form::corrected, true));
+        });
+    }
+}
+
+} // namespace gr::mrimci::testing
