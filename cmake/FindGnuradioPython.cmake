@@ -5,7 +5,9 @@ set(requested_python "${PYTHON_EXECUTABLE}")
 set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
 set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
 mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft filter)
+find_package(Gnuradio REQUIRED COMPONENTS fft filter)
+# Up to 3.10.2, the lock of GNU Radio's FFT planner is Boost's, which the core cannot share.
+require_version("GNU Radio" ${Gnuradio_VERSION} 3.10.3)
 
 if(Python3_EXECUTABLE)
     set(candidates ${Python3_EXECUTABLE})
@@ -39,7 +41,9 @@ endif()
 
 set(Python3_EXECUTABLE ${gnuradio_python})
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+require_version(Python ${Python3_VERSION} 3.9)
 find_package(pybind11 REQUIRED CONFIG HINTS ${gnuradio_prefix})
+require_version(pybind11 ${pybind11_VERSION} 2.10)
 
 # Install where the interpreter looks under this prefix; failing that, the usual layout.
 execute_process(

@@ -22,8 +22,14 @@ target_link_libraries(mrimci-core PRIVATE Boost::boost Threads::Threads ZLIB::ZL
 # derive the same tables. The kernels ask for fused operations explicitly.
 target_compile_options(mrimci-core PRIVATE -ffp-contract=off -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# Each of Highway's targets compiles every kernel again. On x86, whose targets are the bits
+# of 0x7FFF, three are enough. The kernels need vectors of a fixed size, which rules out SVE.
+set(unused_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)
+if(HWY_VERSION VERSION_GREATER 1.0.3)
+    string(APPEND unused_targets "|(0x7FFF&~(HWY_AVX3|HWY_AVX2|HWY_SSE4))")
+endif()
 target_compile_definitions(mrimci-core PRIVATE HWY_COMPILE_ALL_ATTAINABLE
-    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+    "HWY_DISABLED_TARGETS=(${unused_targets})")
 
 if(NOT MRIMCI_CORE_ONLY)
     file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
