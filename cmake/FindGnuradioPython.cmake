@@ -5,6 +5,11 @@ set(requested_python "${PYTHON_EXECUTABLE}")
 set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
 set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
 mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
+# GNU Radio's package looks for Boost in a way that CMake 3.30 would warn of.
+set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW)
+endif()
 find_package(Gnuradio REQUIRED COMPONENTS fft filter)
 # Up to 3.10.2, the lock of GNU Radio's FFT planner is Boost's, which the core cannot share.
 require_version("GNU Radio" ${Gnuradio_VERSION} 3.10.3)
