@@ -102,12 +102,13 @@ def steady_rate(
     seconds: float = 0.4,
     clock: Callable[[], float] = _cpu_seconds_but_the_sources,
     pause: Callable[[float], None] = time.sleep,
+    ready: Callable[[], Any] = lambda: True,
 ) -> float:
     """Samples per second of the clock, once all threads are running."""
     graph.start()
     try:
         pause(seconds / 4)
-        while not source.nitems_written(0):
+        while not (source.nitems_written(0) and ready()):
             pause(seconds / 4)
         first, began = source.nitems_written(0), clock()
         pause(seconds)
@@ -144,7 +145,15 @@ def receiving(
         if monitored:
             graph.msg_connect(receiver, "frames", monitor, "frames")
         clock = time.perf_counter if threads else _cpu_seconds_but_the_sources
-        rate = steady_rate(graph, source, clock=clock)
+        # The monitor builds a scheme's tables when its first frame arrives.
+        rate = steady_rate(
+            graph,
+            source,
+            clock=clock,
+            ready=lambda: not monitored
+            or not receiver.statistics()["frames_ok"]
+            or monitor.total()["frames"],
+        )
         statistics, scored = receiver.statistics(), monitor.total()["bits"]
         _check_all_arrived(statistics)
         # A monitor that fell behind would have done less than its share of the work.
