@@ -47,7 +47,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     hello.source_session = 7;
     hello.destination_session = next_frame_of(station, 0).value_or(hello).source_session;
     const byte_string greeting = pack_arq_frame(hello);
-    station.receive(0, greeting, 20, 0);
+    station.receive(0, greeting, {20}, 0);
 
     // Records of a length, a frame number and a payload, which gets the right addresses
     // and sessions: the fuzzer would never guess them.
@@ -62,9 +62,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         station.send(byte_string(1 + data[at]), now);
         next_frame_of(station, now);
         if (payload.empty())
-            station.receive_damaged(data[at + 1], data[at + 2]);
+            station.receive_damaged(data[at + 1], {1.0 * data[at + 2]});
         else
-            station.receive(data[at + 1], payload, data[at + 2], now);
+            station.receive(data[at + 1], payload, {1.0 * data[at + 2]}, now);
     }
     return 0;
 }

@@ -56,9 +56,16 @@ public:
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
     {
+        // The scheduler lets a source that gives nothing sleep for 250 ms, unless a
+        // message has come. So all other waiting is done here.
         publish_statistics();
-        if (d_sent == d_samples.size() && !prepare_samples())
-            return 0;
+        while (d_sent == d_samples.size()) {
+            const double due = prepare_samples();
+            if (d_sent == d_samples.size() &&
+                message_comes_before(std::min(due, d_statistics_due)))
+                return 0;
+            publish_statistics();
+        }
         const size_t count = std::min<size_t>(room, d_samples.size() - d_sent);
         std::copy_n(&d_samples[d_sent], count, static_cast<gr_complex*>(outputs[0]));
         if (!d_continuous)
@@ -88,27 +95,22 @@ private:
         };
     }
 
-    //! Makes the next frame or filler, or else waits a while and returns false.
-    bool prepare_samples()
+    //! Makes the next frame or filler. Returns when to try again if there is none yet.
+    double prepare_samples()
     {
         const double now = clock_now();
-        double due =
-            std::max(d_free_at - lead_seconds, is_backed_up() ? now + filler_seconds : 0);
-        if (due <= now) {
-            const std::lock_guard lock(d_mutex);
-            d_station.write_next_frame(now, d_samples);
-            d_sent = 0;
-            if (d_samples.empty() && d_continuous)
-                d_samples.resize(1 + static_cast<size_t>(filler_seconds * d_sample_rate));
-            if (!d_samples.empty()) {
-                d_free_at = std::max(d_free_at, now) +
-                            static_cast<double>(d_samples.size()) / d_sample_rate;
-                return true;
-            }
-            due = d_station.protocol().next_due(now);
-        }
-        wait_for_message(std::min(due, d_statistics_due) - now);
-        return false;
+        if (now < d_free_at - lead_seconds)
+            return d_free_at - lead_seconds;
+        if (is_backed_up())
+            return now + filler_seconds;
+        const std::lock_guard lock(d_mutex);
+        d_station.write_next_frame(now, d_samples);
+        d_sent = 0;
+        if (d_samples.empty() && d_continuous)
+            d_samples.resize(1 + static_cast<size_t>(filler_seconds * d_sample_rate));
+        d_free_at = std::max(d_free_at, now) +
+                    static_cast<double>(d_samples.size()) / d_sample_rate;
+        return d_station.protocol().next_due(now);
     }
 
     //! Whether the radio takes samples more slowly than our clock makes them.
@@ -123,13 +125,14 @@ private:
     }
 
     //! The scheduler handles messages between calls, and signals their arrival here.
-    void wait_for_message(double seconds)
+    bool message_comes_before(double time)
     {
+        const boost::posix_time::microseconds pause(
+            std::lround(1e6 * std::max(0.0, time - clock_now())) + 1);
         gr::tpb_detail& thread = detail()->d_tpb;
         gr::thread::scoped_lock lock(thread.mutex);
-        if (!thread.input_changed)
-            thread.input_cond.timed_wait(
-                lock, boost::posix_time::microseconds(std::lround(1e6 * seconds) + 1));
+        return thread.input_cond.timed_wait(lock, pause,
+                                            [&] { return thread.input_changed; });
     }
 
     void tag_burst(size_t count)

@@ -8,7 +8,12 @@ namespace {
 
 //! The first byte is this plus the kind. Another version would take another mark.
 constexpr uint8_t version_mark = 0xA0;
-constexpr double snr_steps_per_db = 256;
+constexpr double snr_steps_per_db = 256, ripple_steps_per_db = 32;
+
+long in_steps(double steps, double lowest, double highest)
+{
+    return std::lround(std::clamp(steps, lowest, highest));
+}
 
 template <class Number>
 void append(byte_string& bytes, Number value)
@@ -69,8 +74,10 @@ byte_string pack_arq_frame(const arq_frame& frame)
     append(bytes, frame.destination);
     append(bytes, frame.source_session);
     append(bytes, frame.destination_session);
-    append<uint16_t>(bytes, std::lround(std::clamp(frame.snr_db * snr_steps_per_db,
-                                                   -32768.0, 32767.0)));
+    append<uint16_t>(bytes,
+                     in_steps(frame.quality.snr_db * snr_steps_per_db, -32768, 32767));
+    append<uint8_t>(bytes,
+                    in_steps(frame.quality.ripple_db * ripple_steps_per_db, 0, 255));
     if (frame.kind == arq_kind::hello)
         return bytes;
     for (const uint32_t field : {frame.receipts.newest, frame.receipts.heard,
@@ -95,7 +102,8 @@ std::optional<arq_frame> parse_arq_frame(const byte_string& payload)
     frame.destination = reader.number<uint8_t>();
     frame.source_session = reader.number<uint32_t>();
     frame.destination_session = reader.number<uint32_t>();
-    frame.snr_db = reader.number<int16_t>() / snr_steps_per_db;
+    frame.quality.snr_db = reader.number<int16_t>() / snr_steps_per_db;
+    frame.quality.ripple_db = reader.number<uint8_t>() / ripple_steps_per_db;
     if (frame.kind != arq_kind::hello) {
         for (uint32_t* field : {&frame.receipts.newest, &frame.receipts.heard,
                                 &frame.receipts.intact, &frame.delivered, &frame.base})

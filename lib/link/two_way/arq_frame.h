@@ -1,6 +1,8 @@
 // What a two-way station puts into a frame's payload. docs/two-way.md has the layout.
 #pragma once
 
+#include "link/two_way/channel_quality.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -45,20 +47,20 @@ struct frame_receipts {
 };
 
 enum class arq_kind : uint8_t {
-    hello,   //!< asks for a connection, or answers that; it ends after snr_db
+    hello,   //!< asks for a connection, or answers that; it ends after the quality
     traffic, //!< is acknowledged if it has segments
     poll,    //!< is always acknowledged
 };
 
 struct arq_frame {
-    static constexpr size_t header_bytes = 34, segment_header_bytes = 6;
+    static constexpr size_t header_bytes = 35, segment_header_bytes = 6;
     static constexpr size_t most_segments = 255;
 
     arq_kind kind = arq_kind::traffic;
     uint8_t source = 0, destination = 0;
     uint32_t source_session = 0;      //!< never 0
     uint32_t destination_session = 0; //!< 0 in a hello that asks
-    double snr_db = 0;                //!< of the peer's frames, in steps of 1/256 dB
+    channel_quality quality;          //!< of the peer's frames
 
     frame_receipts receipts;
     uint32_t delivered = 0; //!< the peer's stream has been handed on up to here

@@ -61,8 +61,8 @@ void arq_protocol::send(byte_string packet, double now)
     d_sender.add(std::move(packet), now);
 }
 
-void arq_protocol::receive(uint32_t number, const byte_string& payload, double snr_db,
-                           double now)
+void arq_protocol::receive(uint32_t number, const byte_string& payload,
+                           const channel_quality& quality, double now)
 {
     const std::optional<arq_frame> frame = parse_arq_frame(payload);
     if (!frame || frame->source != d_options.peer ||
@@ -72,11 +72,11 @@ void arq_protocol::receive(uint32_t number, const byte_string& payload, double s
     }
     if (frame->destination_session == d_offered_session) {
         connect(frame->source_session, now);
-        d_chooser.set_snr(frame->snr_db);
+        d_chooser.set_quality(frame->quality);
     }
     if (frame->kind == arq_kind::hello) {
         ++d_counts.frames_received;
-        measure_snr(snr_db);
+        measure(quality);
         take_hello(*frame);
     } else if (!belongs_to_connection(*frame)) {
         ++d_counts.frames_ignored;
@@ -85,11 +85,11 @@ void arq_protocol::receive(uint32_t number, const byte_string& payload, double s
         ++d_counts.frames_ignored;
     } else {
         ++d_counts.frames_received;
-        take_traffic(*frame, number, snr_db, now);
+        take_traffic(*frame, number, quality, now);
     }
 }
 
-void arq_protocol::receive_damaged(uint32_t number, double snr_db)
+void arq_protocol::receive_damaged(uint32_t number, const channel_quality& quality)
 {
     // It has no address to read. Stations number their frames from a random start, so
     // one that continues the peer's numbers is the peer's.
@@ -100,7 +100,7 @@ void arq_protocol::receive_damaged(uint32_t number, double snr_db)
     }
     ++d_counts.frames_damaged;
     note_heard(number, false);
-    measure_snr(snr_db);
+    measure(quality);
     d_link.owes_receipt = true;
 }
 
@@ -138,15 +138,15 @@ void arq_protocol::take_hello(const arq_frame& frame)
         d_asking_session = frame.source_session;
 }
 
-void arq_protocol::take_traffic(const arq_frame& frame, uint32_t number, double snr_db,
-                                double now)
+void arq_protocol::take_traffic(const arq_frame& frame, uint32_t number,
+                                const channel_quality& quality, double now)
 {
     d_link.heard_at = now;
     d_link.heard_other_session = false;
     d_link.owes_receipt |= frame.kind == arq_kind::poll || !frame.segments.empty();
     if (note_heard(number, true)) {
-        measure_snr(snr_db);
-        d_chooser.set_snr(frame.snr_db);
+        measure(quality);
+        d_chooser.set_quality(frame.quality);
     }
     d_sender.confirm(frame.delivered);
     take_receipts(frame.receipts, now);
@@ -174,15 +174,16 @@ bool arq_protocol::note_heard(uint32_t number, bool intact)
     return ahead > 0;
 }
 
-void arq_protocol::measure_snr(double snr_db)
+void arq_protocol::measure(const channel_quality& quality)
 {
-    // One frame's estimate is good to some tenths of a dB, so a step of 3 dB is real.
+    // One frame's SNR is good to some tenths of a dB, so a step of 3 dB is real.
     constexpr double real_step_db = 3, weight = 0.25;
-    if (std::isnan(snr_db))
+    if (!std::isfinite(quality.snr_db) || !std::isfinite(quality.ripple_db))
         return;
-    snr_db = std::clamp(snr_db, -100.0, 100.0);
-    const double step = snr_db - d_snr_db.value_or(never);
-    d_snr_db = std::abs(step) > real_step_db ? snr_db : snr_db - (1 - weight) * step;
+    if (!d_quality || std::abs(quality.snr_db - d_quality->snr_db) > real_step_db)
+        d_quality = quality;
+    d_quality->snr_db += weight * (quality.snr_db - d_quality->snr_db);
+    d_quality->ripple_db += weight * (quality.ripple_db - d_quality->ripple_db);
 }
 
 void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
@@ -206,8 +207,8 @@ void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
         }
         if (frame.ranges.empty())
             continue;
-        if ((receipts.heard & bit) && frame.snr_db)
-            d_chooser.learn(frame.rung, *frame.snr_db, receipts.intact & bit);
+        if ((receipts.heard & bit) && frame.quality)
+            d_chooser.learn(frame.rung, *frame.quality, receipts.intact & bit);
         if (receipts.intact & bit)
             continue;
         bool repeated = false;
@@ -279,7 +280,7 @@ arq_frame arq_protocol::begin_frame(arq_kind kind) const
     frame.kind = kind;
     frame.source = static_cast<uint8_t>(d_options.address);
     frame.destination = static_cast<uint8_t>(d_options.peer);
-    frame.snr_db = d_snr_db.value_or(-100);
+    frame.quality = d_quality.value_or(channel_quality{-100});
     return frame;
 }
 
@@ -320,7 +321,7 @@ outgoing_frame arq_protocol::traffic(arq_kind kind, bool with_data, double now)
         --d_link.polls_unanswered;
     }
     sent_frame& record = d_link.unanswered.emplace_back(
-        sent_frame{result.number, rung, d_chooser.snr_db(), d_sent_until, {}});
+        sent_frame{result.number, rung, d_chooser.quality(), d_sent_until, {}});
     for (const stream_segment& segment : frame.segments)
         record.ranges.push_back(d_sender.range_of(segment));
     return result;
@@ -338,15 +339,15 @@ outgoing_frame arq_protocol::finish_frame(const arq_frame& frame, size_t rung, d
 std::map<std::string, double> arq_protocol::statistics(double now) const
 {
     const bool alive = hears_peer(now);
-    const auto while_alive = [&](std::optional<double> value) {
-        return alive && value ? *value : std::nan("");
+    const auto snr_of = [&](const std::optional<channel_quality>& quality) {
+        return alive && quality ? quality->snr_db : NAN;
     };
     return {{"connected", alive},
             {"connections", d_counts.connections},
             {"rung", d_chooser.best()},
-            {"snr_db", while_alive(d_snr_db)},
-            {"peer_snr_db", while_alive(d_chooser.snr_db())},
-            {"round_trip", while_alive(d_round_trip)},
+            {"snr_db", snr_of(d_quality)},
+            {"peer_snr_db", snr_of(d_chooser.quality())},
+            {"round_trip", alive ? d_round_trip.value_or(NAN) : NAN},
             {"backlog", d_sender.backlog_seconds(now)},
             {"packets_offered", d_counts.packets_offered},
             {"packets_confirmed", d_sender.packets_confirmed()},

@@ -54,9 +54,10 @@ public:
     //! Takes a packet of 1 to 65,535 bytes.
     void send(byte_string packet, double now);
 
-    void receive(uint32_t number, const byte_string& payload, double snr_db, double now);
+    void receive(uint32_t number, const byte_string& payload,
+                 const channel_quality& quality, double now);
     //! A frame of which only the header was decoded.
-    void receive_damaged(uint32_t number, double snr_db);
+    void receive_damaged(uint32_t number, const channel_quality& quality);
 
     //! To be called whenever the transmitter is free.
     std::optional<outgoing_frame> next_frame(double now);
@@ -71,7 +72,7 @@ private:
     struct sent_frame {
         uint32_t number;
         size_t rung;
-        std::optional<double> snr_db; //!< by which the rung was chosen
+        std::optional<channel_quality> quality; //!< by which the rung was chosen
         double ended_at;
         std::vector<byte_range> ranges; //!< none in a poll
     };
@@ -94,9 +95,10 @@ private:
     void connect(uint32_t peer_session, double now);
     uint32_t draw_session();
     void take_hello(const arq_frame& frame);
-    void take_traffic(const arq_frame& frame, uint32_t number, double snr_db, double now);
+    void take_traffic(const arq_frame& frame, uint32_t number,
+                      const channel_quality& quality, double now);
     bool note_heard(uint32_t number, bool intact);
-    void measure_snr(double snr_db);
+    void measure(const channel_quality& quality);
     void take_receipts(const frame_receipts& receipts, double now);
 
     bool may_send_data(double now) const;
@@ -121,8 +123,8 @@ private:
     uint32_t d_next_number;
     // When the last frame ended, the last hello, and the last that wants a receipt.
     double d_sent_until, d_hello_at, d_asked_until = 0;
-    std::optional<double> d_snr_db;     //!< of the peer's frames here
-    std::optional<double> d_round_trip; //!< from a frame's end to its receipt
+    std::optional<channel_quality> d_quality; //!< of the peer's frames here
+    std::optional<double> d_round_trip;       //!< from a frame's end to its receipt
 
     struct {
         uint64_t packets_offered = 0, packets_given_up = 0;

@@ -2,6 +2,8 @@
 
 #include "support/errors.h"
 
+#include <cmath>
+
 namespace gr::mrimci {
 namespace {
 
@@ -12,6 +14,18 @@ std::vector<rung_model> models_of(const std::vector<ladder_rung>& ladder)
     for (const ladder_rung& rung : ladder)
         models.push_back(rung.model);
     return models;
+}
+
+double ripple_db(const std::vector<std::complex<float>>& response)
+{
+    double carriers = 0, sum = 0, sum_db = 0;
+    for (const std::complex<float> gain : response)
+        if (const double power = std::norm(gain); power > 0) {
+            ++carriers;
+            sum += power;
+            sum_db += 10 * std::log10(power);
+        }
+    return carriers > 0 ? 10 * std::log10(sum / carriers) - sum_db / carriers : 0;
 }
 
 } // namespace
@@ -30,12 +44,13 @@ arq_station::arq_station(const std::vector<link_settings>& ladder, double sample
 
 void arq_station::receive(const frame_report& report, double now)
 {
+    const channel_quality quality{report.snr_db, ripple_db(report.details.response)};
     d_frames_other += report.status == frame_status::other_settings;
     // A frame that was cut off met an underrun or an overflow, whatever its rung.
     if (report.status == frame_status::ok)
-        d_protocol.receive(report.header.sequence, report.payload, report.snr_db, now);
+        d_protocol.receive(report.header.sequence, report.payload, quality, now);
     else if (report.status != frame_status::cut_off)
-        d_protocol.receive_damaged(report.header.sequence, report.snr_db);
+        d_protocol.receive_damaged(report.header.sequence, quality);
 }
 
 void arq_station::write_next_frame(double now, std::vector<std::complex<float>>& samples)

@@ -21,6 +21,7 @@ public:
     arq_protocol& protocol() { return d_protocol; }
     const arq_protocol& protocol() const { return d_protocol; }
 
+    //! The report should have the details of the channel.
     void receive(const frame_report& report, double now);
     //! Replaces `samples` by the next frame, or by none if none is due.
     void write_next_frame(double now, std::vector<std::complex<float>>& samples);

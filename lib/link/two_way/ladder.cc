@@ -11,8 +11,11 @@ namespace {
 
 struct measured_rung {
     const char *scheme, *code;
-    double threshold_db;
+    double white_noise_db, ten_taps_db;
 };
+
+//! The mean ripple of 10 Rayleigh taps, on the default carriers.
+constexpr double ten_taps_ripple_db = 2.25;
 
 constexpr measured_rung measured_rungs[] = {
 #include "link/two_way/default_ladder.inc"
@@ -46,16 +49,20 @@ double estimated_threshold_db(const frame_format& format)
 
 rung_model model_of(const format_ptr& format, double sample_rate)
 {
-    // Multipath moves neighbouring rungs alike; an estimate may miss by several dB.
+    // Most faults move neighbouring rungs alike; an estimate may miss by several dB.
     constexpr double measured_spread_db = 0.7, estimated_spread_db = 2.5;
     rung_model model{estimated_threshold_db(*format), estimated_spread_db,
                      full_payload_bytes(*format), [format, sample_rate](size_t bytes) {
                          return static_cast<double>(format->samples(bytes)) / sample_rate;
                      }};
+    // A fit to the measured rungs: the less parity, the more a notch costs.
+    model.ripple_cost = 0.4 + 2 * std::pow(format->coding().code().rate, 2);
     for (const measured_rung& rung : measured_rungs)
         if (format->scheme().name() == rung.scheme &&
             format->coding().code().name == rung.code) {
-            model.threshold_db = rung.threshold_db;
+            model.threshold_db = rung.white_noise_db;
+            model.ripple_cost =
+                (rung.ten_taps_db - rung.white_noise_db) / ten_taps_ripple_db;
             model.spread_db = measured_spread_db;
         }
     return model;

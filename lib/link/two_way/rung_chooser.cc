@@ -12,6 +12,8 @@ constexpr size_t grid_points = rung_chooser::grid_points;
 
 //! The shifts run from -8 to 72 dB, enough to explain a rung that fails at any SNR.
 constexpr double lowest_shift_db = -8, grid_step_db = 0.5, highest_snr_db = 60;
+//! A channel with more ripple than Rayleigh's is beyond what was measured.
+constexpr double highest_ripple_db = 3;
 //! Coded frames go from 90% to 10% lost within about 1 dB, and the SNR is itself an
 //! estimate.
 constexpr double waterfall_db = 0.3;
@@ -34,8 +36,7 @@ double success_chance(double margin_db)
     return 1 / (1 + std::exp(-margin_db / waterfall_db));
 }
 
-//! Thresholds hold for white noise. A real channel is often worse, and hardly ever
-//! better.
+//! Thresholds hold for a perfect radio. A real one is often worse, and hardly better.
 const shift_grid& shared_shift_prior()
 {
     static const shift_grid prior = [] {
@@ -95,20 +96,26 @@ rung_chooser::rung_chooser(const std::vector<rung_model>& ladder)
             d_most_robust = d_rungs.size();
         d_rungs.push_back({static_cast<double>(rung.payload_bytes) /
                                rung.air_seconds(rung.payload_bytes),
-                           rung.threshold_db, rung.spread_db, rung.threshold_db});
+                           rung.threshold_db, rung.spread_db, rung.ripple_cost});
     }
-    estimate_thresholds();
+    estimate_shifts();
 }
 
-void rung_chooser::learn(size_t rung, double snr_db, bool intact)
+//! Over the rung's given threshold on that channel.
+double rung_chooser::rung_state::margin_db(const channel_quality& quality) const
+{
+    return std::min(quality.snr_db, highest_snr_db) - threshold_db -
+           ripple_cost * std::min(quality.ripple_db, highest_ripple_db);
+}
+
+void rung_chooser::learn(size_t rung, const channel_quality& quality, bool intact)
 {
     for (rung_state& each : d_rungs)
         for (double& value : each.log_likelihood)
             value *= 1 - 1 / memory_frames;
 
     shift_grid& evidence = d_rungs[rung].log_likelihood;
-    const double margin_db =
-        std::min(snr_db, highest_snr_db) - d_rungs[rung].given_threshold_db;
+    const double margin_db = d_rungs[rung].margin_db(quality);
     const double spared = 1 - std::clamp(d_background_damage, least_background_damage,
                                          most_background_damage);
     for (size_t i = 0; i < grid_points; ++i) {
@@ -120,7 +127,7 @@ void rung_chooser::learn(size_t rung, double snr_db, bool intact)
         value = intact ? std::max(value - peak, least_log_likelihood) : value - peak;
 
     estimate_background(margin_db, intact);
-    estimate_thresholds();
+    estimate_shifts();
 }
 
 //! Bursts of interference spoil frames on every rung, and stepping down does not help.
@@ -138,7 +145,7 @@ void rung_chooser::estimate_background(double margin_db, bool intact)
         d_last_good_margin_db = margin_db;
 }
 
-void rung_chooser::estimate_thresholds()
+void rung_chooser::estimate_shifts()
 {
     // What each rung's frames say about its whole shift, and so about the shared one.
     std::vector<shift_grid> own(d_rungs.size()), about_shared(d_rungs.size());
@@ -158,18 +165,17 @@ void rung_chooser::estimate_thresholds()
         shift_grid posterior = blurred(from_others, d_rungs[rung].spread_db);
         for (size_t i = 0; i < grid_points; ++i)
             posterior[i] *= own[rung][i];
-        d_rungs[rung].threshold_db =
-            d_rungs[rung].given_threshold_db + hopeful_shift(posterior);
+        d_rungs[rung].shift_db = hopeful_shift(posterior);
     }
 }
 
 size_t rung_chooser::best() const
 {
-    if (!d_snr_db)
+    if (!d_quality)
         return d_most_robust;
-    const double snr_db = std::min(*d_snr_db, highest_snr_db);
     const auto goodput = [&](const rung_state& rung) {
-        return rung.bytes_per_second * success_chance(snr_db - rung.threshold_db);
+        return rung.bytes_per_second *
+               success_chance(rung.margin_db(*d_quality) - rung.shift_db);
     };
     return std::max_element(d_rungs.begin(), d_rungs.end(),
                             [&](const rung_state& a, const rung_state& b) {

@@ -1,6 +1,8 @@
 // Link adaptation: which rung of the ladder the next frame takes.
 #pragma once
 
+#include "link/two_way/channel_quality.h"
+
 #include <array>
 #include <cstddef>
 #include <functional>
@@ -15,12 +17,13 @@ struct rung_model {
     double spread_db = 1;     //!< by how much that may be wrong, beside the other rungs
     size_t payload_bytes = 0; //!< of a full frame
     std::function<double(size_t payload_bytes)> air_seconds;
+    double ripple_cost = 0; //!< dB of threshold for each dB of the channel's ripple
 };
 
 /*!
- * Takes the rung with the most expected goodput at the SNR that the peer reports.
+ * Takes the rung with the most expected goodput on the channel that the peer reports.
  *
- * Multipath or a poor amplifier moves the thresholds, so they are learnt from the frames
+ * Motion or a poor amplifier moves the thresholds, so they are learnt from the frames
  * that arrive damaged. Each is off by a shift that all rungs share plus one of its own.
  * Bayes' rule gives the distribution of that sum on a grid, and the chooser uses a
  * hopeful quantile of it, so that a doubtful rung gets tried (Bayes-UCB).
@@ -30,11 +33,11 @@ class rung_chooser
 public:
     explicit rung_chooser(const std::vector<rung_model>& ladder);
 
-    void set_snr(double snr_db) { d_snr_db = snr_db; }
+    void set_quality(const channel_quality& quality) { d_quality = quality; }
     //! Empty until the peer has reported one.
-    std::optional<double> snr_db() const { return d_snr_db; }
+    const std::optional<channel_quality>& quality() const { return d_quality; }
     //! For a frame whose header was heard. One that vanished says nothing of its rung.
-    void learn(size_t rung, double snr_db, bool intact);
+    void learn(size_t rung, const channel_quality& quality, bool intact);
 
     size_t best() const;
     size_t most_robust() const { return d_most_robust; }
@@ -44,17 +47,19 @@ public:
 
 private:
     struct rung_state {
-        double bytes_per_second, given_threshold_db, spread_db;
-        double threshold_db;
+        double bytes_per_second, threshold_db, spread_db, ripple_cost;
+        double shift_db = 0;         //!< the hopeful estimate
         shift_grid log_likelihood{}; //!< of this rung's own frames, for each shift
+
+        double margin_db(const channel_quality& quality) const;
     };
 
     void estimate_background(double margin_db, bool intact);
-    void estimate_thresholds();
+    void estimate_shifts();
 
     std::vector<rung_state> d_rungs;
     size_t d_most_robust = 0;
-    std::optional<double> d_snr_db;
+    std::optional<channel_quality> d_quality;
     double d_background_damage = 0; //!< the share of frames that fail at any SNR
     double d_last_good_margin_db = 1000;
     int d_failures_in_a_row = 0;

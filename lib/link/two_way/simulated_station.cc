@@ -14,6 +14,7 @@ simulated_station::simulated_station(const std::vector<link_settings>& ladder,
           [this](const frame_report& report) { d_station.receive(report, now()); },
           receiving)
 {
+    d_receiver.set_details(/*raw_bits=*/false, /*channel=*/true);
 }
 
 void simulated_station::hear(const std::complex<float>* samples, size_t count)

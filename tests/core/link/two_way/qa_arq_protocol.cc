@@ -196,9 +196,9 @@ private:
     {
         arq_protocol& station = *sides[frame.to].station;
         if (frame.damaged)
-            station.receive_damaged(frame.number, snr_db);
+            station.receive_damaged(frame.number, {snr_db});
         else
-            station.receive(frame.number, frame.payload, snr_db, now);
+            station.receive(frame.number, frame.payload, {snr_db}, now);
     }
 
     const std::vector<rung_model> d_ladder = model_ladder();

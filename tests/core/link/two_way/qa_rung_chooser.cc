@@ -36,14 +36,14 @@ double share_of_best(rung_chooser& chooser, const model_channel& channel, double
     std::deque<std::pair<size_t, double>> under_way;
     for (int frame = 0; frame < frames; ++frame) {
         const double reported = snr_db + 0.15 * random.normal();
-        chooser.set_snr(reported);
+        chooser.set_quality({reported});
         const size_t rung = under_way.emplace_back(chooser.best(), reported).first;
         carried += chance(rung) * size(rung);
         time += seconds(rung);
         if (under_way.size() < 3)
             continue;
         const auto [oldest, then] = under_way.front();
-        chooser.learn(oldest, then,
+        chooser.learn(oldest, {then},
                       static_cast<double>(random.between(0, 9999)) <
                           1e4 * chance(oldest));
         under_way.pop_front();
