@@ -14,6 +14,7 @@ _COMMANDS = {
     "tx": "send a file or test frames, to IQ samples or a USRP",
     "rx": "receive a file or measure the BER, from IQ samples or a USRP",
     "loopback": "send a file through GNU Radio's channel model and back",
+    "tunnel": "carry IP between two stations, through a TUN interface and a radio",
     "info": "describe a scheme, a code and their frames",
     "ber": "simulate error-rate curves",
     "plot": "draw result files",

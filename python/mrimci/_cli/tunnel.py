@@ -1,0 +1,212 @@
+"""mrimci tunnel"""
+
+import argparse
+import math
+import sys
+import time
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from .._two_way.interface import tun_interface
+from .._two_way.status import Rates, advice
+from . import flags, ladder_flags, radio
+from .console import DATA_LOST, SUCCESS, cell, show
+
+_MEASURES = "snr_db", "peer_snr_db", "round_trip", "backlog"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("station")
+    for name, summary in [
+        ("--address", "this station's number, 0 to 255"),
+        ("--peer", "the other station's number"),
+    ]:
+        group.add_argument(
+            name, metavar="N", type=flags.integer(0, 255), required=True, help=summary
+        )
+    group.add_argument(
+        "--max-delay",
+        metavar="SECONDS",
+        type=flags.real(0.001, 1e6),
+        default=_native.default_max_delay,
+        help="that a packet may wait for its turn; default: %(default)s",
+    )
+    group.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=flags.real(0.001, 1e6),
+        default=_native.default_timeout,
+        help="after which a packet is no longer repeated; default: %(default)s",
+    )
+    ladder_flags.add_rungs(group)
+
+    group = parser.add_argument_group("network interface")
+    group.add_argument(
+        "--interface", metavar="NAME", default="mrimci0", help="default: %(default)s"
+    )
+    group.add_argument(
+        "--ip",
+        metavar="ADDRESS/BITS",
+        help="such as 10.73.0.1/24; default: leave the interface as it is",
+    )
+    group.add_argument(
+        "--mtu",
+        metavar="BYTES",
+        type=flags.integer(68, 65535),
+        default=1500,
+        help="default: %(default)s",
+    )
+    _add_radio(parser.add_argument_group("radio, which must be full duplex"))
+    flags.add_link(parser)
+    flags.add_receiver(parser)
+
+
+def _add_radio(group: Any) -> None:
+    radio.add_device(group)
+    group.add_argument(
+        "--rx-device",
+        metavar="ARGS",
+        help="a second radio of the same driver, to receive; default: one does both",
+    )
+    for way, verb in ("tx", "sends"), ("rx", "listens"):
+        group.add_argument(
+            f"--{way}-freq",
+            metavar="HZ",
+            type=flags.real(0, 1e12),
+            required=True,
+            help=f"on which this station {verb}",
+        )
+    group.add_argument(
+        "--tx-gain",
+        metavar="DB",
+        type=flags.real(-100, 200),
+        default=0,
+        help="default: 0",
+    )
+    group.add_argument(
+        "--rx-gain",
+        metavar="DB",
+        type=radio.gain_or_auto,
+        default=0,
+        help="or auto; default: 0",
+    )
+    group.add_argument(
+        "--rx-antenna", metavar="NAME", help="default: the device's; --antenna sends"
+    )
+    flags.add_rate(group)
+    group.add_argument(
+        "--backoff",
+        metavar="DB",
+        type=flags.real(0, 100),
+        default=_native.default_backoff_db,
+        help="of the mean power below full scale; default: %(default)s",
+    )
+    group.add_argument(
+        "--continuous",
+        action="store_true",
+        help="one endless stream, not a burst per frame; always so with --soapy",
+    )
+    group.add_argument(
+        "--duration",
+        metavar="SECONDS",
+        type=flags.real(0, 1e9),
+        help="default: until Ctrl-C",
+    )
+
+
+def _check(args: argparse.Namespace) -> None:
+    if not radio.given(args):
+        raise ValueError("give the radio, as --usrp ARGS or --soapy ARGS")
+    if len(args.channels or ()) > 1:
+        raise ValueError("a station has one antenna each way; allowed: one of --channels")
+    if abs(args.tx_freq - args.rx_freq) < radio.rate_of(args):
+        raise ValueError(
+            "--tx-freq and --rx-freq overlap, so this station would drown its peer;"
+            f" allowed: at least {radio.rate_of(args):.10g} Hz apart"
+        )
+
+
+class _Progress:
+    """One line a second on standard error, and advice when the link is down."""
+
+    def __init__(self, station: Any, ladder: list[Any]) -> None:
+        self._station, self._rungs = station, _native.describe_ladder(ladder)
+        self._began = time.monotonic()
+        self._due = self._began + 1
+        self._rates = Rates(seconds=0.5)
+        self._rates.add(self._began, station.statistics())
+
+    def __call__(self) -> bool:
+        now = time.monotonic()
+        if now >= self._due:
+            self._due = now + 1
+            stats = self._station.statistics()
+            self._rates.add(now, stats)
+            print(
+                f"t={now - self._began:.0f} {self._line(stats)}",
+                file=sys.stderr,
+                flush=True,
+            )
+        return True
+
+    def _line(self, stats: dict[str, float]) -> str:
+        if not stats["connected"]:
+            return f"no link: {advice(self._rates)}"
+        rung = self._rungs[int(stats["rung"])]
+        fields = {
+            "scheme": rung["scheme"],
+            "code": rung["code"],
+            "snr_db": round(stats["snr_db"], 1),
+            "peer_snr_db": round(stats["peer_snr_db"], 1),
+            "sent_kbps": round(self._rates.goodput("bytes_confirmed") / 1e3),
+            "received_kbps": round(self._rates.goodput("bytes_delivered") / 1e3),
+            "repeats": int(stats["repeats"]),
+            "given_up": int(stats["packets_given_up"]),
+        }
+        line = " ".join(f"{key}={cell(value)}" for key, value in fields.items())
+        return line + (
+            f"; {advice(self._rates)}" if self._rates.grew("frames_other") else ""
+        )
+
+
+def run(args: argparse.Namespace) -> int:
+    _check(args)
+    ladder = ladder_flags.ladder(args)
+    station = _native.two_way_station(
+        args.address,
+        args.peer,
+        radio.rate_of(args),
+        ladder,
+        args.max_delay,
+        args.timeout,
+        args.continuous or args.soapy is not None,
+        args.backoff,
+        **flags.receiver_options(args),
+    )
+    interface = tun_interface(args.interface, args.ip, args.mtu)
+    sink = radio.open_sink(args, freq=args.tx_freq, gain=args.tx_gain)
+    listening = argparse.Namespace(**{**vars(args), "antenna": args.rx_antenna})
+    source = radio.open_source(
+        listening, freq=args.rx_freq, gain=args.rx_gain, device=args.rx_device
+    )
+    graph = gr.top_block()
+    graph.connect(source, station, sink)
+    graph.msg_connect(interface, "pdus", station, "send")
+    graph.msg_connect(station, "received", interface, "pdus")
+    graph.msg_connect(station, "receiver_stats", source, "stats")
+    radio.run(graph, [source, sink], args.duration, _Progress(station, ladder))
+
+    totals: dict[str, Any] = {
+        key: value if key in _MEASURES or math.isnan(value) else int(value)
+        for key, value in station.statistics().items()
+    }
+    troubles = {**source.statistics(), **sink.statistics()}
+    radio.complain_of_troubles(troubles)
+    for key in "overflows", "underruns":
+        totals[key] = int(troubles[key])
+    show(totals, args.json)
+    # IP allows for packets that are given up, so those alone are no failure.
+    worked = totals["connections"] and not radio.failure_of([source, sink])
+    return SUCCESS if worked else DATA_LOST

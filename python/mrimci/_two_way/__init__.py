@@ -1,0 +1,1 @@
+"""The two-way link: its simulation, network interface, dashboard and measurements."""
