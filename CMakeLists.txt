@@ -30,6 +30,7 @@ endif()
 
 include(GNUInstallDirs)
 include(Requirements)
+include(UnityByFolder)
 
 if(NOT MRIMCI_CORE_ONLY)
     include(FindGnuradioPython)

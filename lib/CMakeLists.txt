@@ -15,8 +15,10 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      support/*.cc modulation/*.cc coding/*.cc ofdm/*.cc link/*.cc simulation/*.cc)
 add_library(mrimci-core SHARED ${core_sources})
 mrimci_library(mrimci-core mrimci-core)
+unity_by_folder(mrimci-core)
 set_target_properties(mrimci-core PROPERTIES OUTPUT_NAME gnuradio-mrimci-core)
-target_link_libraries(mrimci-core PRIVATE Boost::boost Threads::Threads ZLIB::ZLIB
+target_link_libraries(mrimci-core PUBLIC $<BUILD_INTERFACE:Boost::boost>
+    PRIVATE Threads::Threads ZLIB::ZLIB
     PkgConfig::HWY PkgConfig::VOLK PkgConfig::FFTW PkgConfig::MATIO)
 # Without contraction, scalar code rounds alike on every CPU, so both ends of a link
 # derive the same tables. The kernels ask for fused operations explicitly.

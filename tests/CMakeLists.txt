@@ -6,7 +6,7 @@ endif()
 
 file(GLOB_RECURSE core_tests CONFIGURE_DEPENDS core/qa_*.cc)
 add_executable(core_tests core/main.cc ${core_tests})
-set_target_properties(core_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
+unity_by_folder(core_tests)
 target_include_directories(core_tests PRIVATE core)
 target_link_libraries(core_tests PRIVATE mrimci-core PkgConfig::CPPUNIT Threads::Threads)
 target_compile_options(core_tests PRIVATE $<$<CONFIG:Release>:-O1>)
