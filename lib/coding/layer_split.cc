@@ -1,3 +1,6 @@
+// The split follows the rate rule of multilevel coding: each layer gets the mutual
+// information of its bits, given the layers before it, measured by Monte Carlo.
+
 #include "coding/layer_split.h"
 
 #include <algorithm>
@@ -8,7 +11,8 @@ namespace {
 
 constexpr int lowest_snr_db = -20;
 constexpr int highest_snr_db = 44;
-//! In standard deviations. Layer 1's errors fall more slowly with SNR, as it is shorter.
+//! In standard deviations: a Gaussian exceeds them with probability 1e-3 and 5e-3. Layer
+//! 1's errors fall more slowly with SNR, as it is shorter.
 constexpr double first_margin = 3.1;
 constexpr double second_margin = 2.6;
 
@@ -27,7 +31,8 @@ double softplus2(double x)
     return (std::max(x, 0.0) + logarithm) * log2_e;
 }
 
-//! Sums of eight uniform bytes are close enough to Gaussian here.
+//! Sums of eight uniform bytes are close enough to Gaussian here. Their mean is 1020, and
+//! their standard deviation 295.6 / sqrt(2).
 cfloat nearly_gaussian(std::mt19937_64& engine)
 {
     const auto part = [&engine] {
@@ -64,7 +69,7 @@ layer_information simulate(const modem& scheme, int snr_db)
 
     double noise_var = 100;
     for (int db = lowest_snr_db; db < snr_db; ++db)
-        noise_var *= 0.7943282347242815;
+        noise_var *= 0.7943282347242815; // 1 dB
     const auto noise_level = static_cast<float>(std::sqrt(noise_var));
 
     std::mt19937_64 engine(1); // NOLINT(cert-msc32-c, cert-msc51-cpp): must repeat
@@ -99,9 +104,9 @@ layer_information simulate(const modem& scheme, int snr_db)
     return result;
 }
 
-//! Message bits that n code bits carry with a margin: the normal
-//! approximation, less the share of capacity that the NR code gives up. That share is
-//! largest at low rates, where the code falls back on repetition.
+//! Message bits that n code bits carry with a margin: the normal approximation for finite
+//! length, n C - Q sqrt(n V), less the share of capacity that the NR code gives up. That
+//! share is an empirical line. It is largest at low rates, where the code repeats bits.
 double carried_bits(double n, double information, double variance, double deviations)
 {
     const double efficiency = 0.72 + 0.28 * std::max(0.0, information / n);

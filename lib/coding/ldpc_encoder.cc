@@ -1,5 +1,5 @@
-// Encodes on packed bits. The parity part of the graph is nearly triangular, so each
-// parity column is a sum of rotated columns that are already known.
+// The encoder of TS 38.212, 5.3.2, on packed bits. The parity part of the graph is nearly
+// triangular, so each parity column is a sum of rotated columns that are already known.
 
 #include "coding/ldpc_segment.h"
 #include "support/bits.h"

@@ -1,11 +1,12 @@
 // Types and arithmetic that every part of the core uses.
 #pragma once
 
+#include <boost/align/aligned_allocator.hpp>
+
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
-#include <new>
 #include <vector>
 
 namespace gr::mrimci {
@@ -19,28 +20,8 @@ constexpr double pi = 3.14159265358979323846;
 constexpr size_t vector_bytes = 64;
 
 template <class T>
-struct aligned_allocator {
-    using value_type = T;
-    aligned_allocator() = default;
-    template <class U>
-    explicit aligned_allocator(const aligned_allocator<U>&)
-    {
-    }
-    T* allocate(size_t count)
-    {
-        return static_cast<T*>(
-            ::operator new(count * sizeof(T), std::align_val_t(vector_bytes)));
-    }
-    void deallocate(T* data, size_t)
-    {
-        ::operator delete(data, std::align_val_t(vector_bytes));
-    }
-    bool operator==(const aligned_allocator&) const { return true; }
-    bool operator!=(const aligned_allocator&) const { return false; }
-};
-
-template <class T>
-using aligned_vector = std::vector<T, aligned_allocator<T>>;
+using aligned_vector =
+    std::vector<T, boost::alignment::aligned_allocator<T, vector_bytes>>;
 
 //! Room for `count` items in a buffer that only ever grows, so that hot paths
 //! neither allocate nor clear it again.

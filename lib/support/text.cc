@@ -1,5 +1,9 @@
 #include "support/text.h"
 
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/split.hpp>
+#include <boost/algorithm/string/trim.hpp>
+
 #include <algorithm>
 #include <charconv>
 
@@ -12,17 +16,13 @@ bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 std::string lower_case(std::string value)
 {
-    for (char& c : value)
-        if (c >= 'A' && c <= 'Z')
-            c = static_cast<char>(c - 'A' + 'a');
+    boost::to_lower(value, std::locale::classic());
     return value;
 }
 
 std::string trimmed(const std::string& value)
 {
-    const auto first = std::find_if_not(value.begin(), value.end(), is_space);
-    const auto last = std::find_if_not(value.rbegin(), value.rend(), is_space).base();
-    return first < last ? std::string(first, last) : std::string();
+    return boost::trim_copy_if(value, is_space);
 }
 
 std::string without_spaces(std::string value)
@@ -33,13 +33,8 @@ std::string without_spaces(std::string value)
 
 std::vector<std::string> split(const std::string& value, char separator)
 {
-    std::vector<std::string> pieces(1);
-    for (const char c : value) {
-        if (c == separator)
-            pieces.emplace_back();
-        else
-            pieces.back() += c;
-    }
+    std::vector<std::string> pieces;
+    boost::split(pieces, value, [separator](char c) { return c == separator; });
     return pieces;
 }
 

@@ -3,6 +3,7 @@
 #include "testing.h"
 
 #include <cppunit/TestCase.h>
+#include <cppunit/extensions/TestFactoryRegistry.h>
 #include <cppunit/ui/text/TestRunner.h>
 
 namespace gr::mrimci::testing {
@@ -11,8 +12,7 @@ namespace {
 class function_test : public CppUnit::TestCase
 {
 public:
-    explicit function_test(const listed_test& test)
-        : CppUnit::TestCase(test.name), d_run(test.run)
+    function_test(const char* name, void (*body)()) : CppUnit::TestCase(name), d_run(body)
     {
     }
     void runTest() override { d_run(); }
@@ -23,20 +23,24 @@ private:
 
 } // namespace
 
-listed_test* listed_test::latest = nullptr;
+registered_test::registered_test(const char* suite, const char* name,
+                                 void (*body)()) noexcept
+    : d_name(name), d_body(body)
+{
+    CppUnit::TestFactoryRegistry::getRegistry(suite).registerFactory(this);
+    CppUnit::TestFactoryRegistry::getRegistry().registerFactory(this);
+}
+
+CppUnit::Test* registered_test::makeTest() { return new function_test(d_name, d_body); }
 
 } // namespace gr::mrimci::testing
 
 int main(int argc, char** argv)
 {
-    using namespace gr::mrimci::testing;
+    using registry = CppUnit::TestFactoryRegistry;
+    CppUnit::Test* tests =
+        (argc > 1 ? registry::getRegistry(argv[1]) : registry::getRegistry()).makeTest();
     CppUnit::TextUi::TestRunner runner;
-    bool any = false;
-    for (const listed_test* test = listed_test::latest; test; test = test->earlier) {
-        if (argc == 1 || std::string(argv[1]) == test->suite) {
-            runner.addTest(new function_test(*test));
-            any = true;
-        }
-    }
-    return any && runner.run() ? 0 : 1;
+    runner.addTest(tests);
+    return tests->countTestCases() > 0 && runner.run() ? 0 : 1;
 }

@@ -4,6 +4,7 @@
 #include <gnuradio/mrimci/simd.h>
 
 #include <cppunit/TestAssert.h>
+#include <cppunit/extensions/TestFactory.h>
 
 #include <algorithm>
 #include <array>
@@ -17,24 +18,23 @@
 
 namespace gr::mrimci::testing {
 
-struct listed_test {
-    listed_test(const char* suite_name, const char* test_name, void (*body)()) noexcept
-        : suite(suite_name), name(test_name), run(body),
-          earlier(std::exchange(latest, this))
-    {
-    }
+//! Registers a function as a CppUnit test, under its suite and among all tests.
+class registered_test : public CppUnit::TestFactory
+{
+public:
+    registered_test(const char* suite, const char* name, void (*body)()) noexcept;
+    CppUnit::Test* makeTest() override;
 
-    static listed_test* latest;
-    const char *suite, *name;
-    void (*run)();
-    listed_test* earlier;
+private:
+    const char* d_name;
+    void (*d_body)();
 };
 
-//! Defines a CppUnit test. The suite is the name of its file.
+//! Defines a test. The suite is the name of its file.
 #define TEST(suite, name)                                                                \
-    static void test_##name();                                                           \
-    static const listed_test listed_##name(#suite, #name, test_##name);                  \
-    void test_##name()
+    static void suite##_##name();                                                        \
+    static registered_test registered_##suite##_##name(#suite, #name, suite##_##name);   \
+    void suite##_##name()
 
 using samples = std::vector<std::complex<float>>;
 using bytes = std::vector<uint8_t>;
