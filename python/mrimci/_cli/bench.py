@@ -11,11 +11,12 @@ from tqdm import tqdm
 
 from .. import _native
 from .._bench.suite import Suite
+from .._two_way import benchmark as two_way
 from . import flags
 from .console import SUCCESS, show, table
 
 _TABLES = ("link", "use", "kernels", "simulator", "stress", "schemes")
-_PARTS = (*_TABLES, "latency", "memory")
+_PARTS = (*_TABLES, "latency", "memory", *two_way.PARTS)
 # The rest of a core is for the radio's driver, and for other programs.
 _HEADROOM = 0.7
 
@@ -66,6 +67,9 @@ def run(args: argparse.Namespace) -> int:
             result["latency_us"] = suite.latency_us()
         if "memory" in parts:
             result["memory_mb"] = suite.memory_mb()
+    for part, measure in two_way.PARTS.items():
+        if part in parts:
+            result[part] = measure()
     show(result, args.json, _as_text(result))
     return SUCCESS
 
@@ -92,6 +96,12 @@ def _as_text(result: dict[str, Any]) -> str:
             rate += f" ({row['sample_rate'] / 1e6:.4g} Msample)"
         rows.append([row["name"], rate, *compared, target])
     lines = [f"{result['cpu']}, running {result['simd']}", "", table(rows), ""]
+    if not result["rows"]:
+        del lines[2:]
+    for part in two_way.PARTS:
+        if part in result:
+            titles = [key.replace("_", " ") for key in result[part][0]]
+            lines += [table([titles, *(list(row.values()) for row in result[part])]), ""]
     for key, title, scale, unit in [
         (
             "highest_sample_rate",
