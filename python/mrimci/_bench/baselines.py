@@ -48,7 +48,11 @@ def _with_large_buffers(kind: Any) -> Any:
         def connect(self, *points: Any) -> None:
             for point in points:
                 block = point[0] if isinstance(point, tuple) else point
-                if hasattr(block, "nitems_read"):
+                # GNU Radio 3.10.12 crashes if asked for the item size of a sink.
+                if (
+                    hasattr(block, "nitems_read")
+                    and block.output_signature().max_streams()
+                ):
                     item = block.output_signature().sizeof_stream_item(0)
                     block.set_min_output_buffer(2**19 // max(item, 1))
             super().connect(*points)
