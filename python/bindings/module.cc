@@ -15,6 +15,7 @@ void bind_stage_blocks(py::module_& module);
 void bind_measurement_blocks(py::module_& module);
 void bind_radio(py::module_& module);
 void bind_space_time_blocks(py::module_& module);
+void bind_two_way(py::module_& module);
 
 PYBIND11_MODULE(_native, module)
 {
@@ -30,6 +31,7 @@ PYBIND11_MODULE(_native, module)
     bind_measurement_blocks(module);
     bind_radio(module);
     bind_space_time_blocks(module);
+    bind_two_way(module);
 }
 
 } // namespace gr::mrimci
