@@ -23,6 +23,13 @@ parameters:
   dtype: file_save
   default: ''
   hide: part
+- id: by_settings
+  label: On New Settings
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Count on, Start again]
+  hide: part
 
 inputs:
 - id: frames
@@ -37,13 +44,13 @@ outputs:
   optional: true
 
 asserts:
-- ${ 1 <= samp_rate <= 1e12 }
-- ${ 1 <= window <= 100000 }
-- ${ 0 <= interval <= 1e6 }
+- '${ 1 <= samp_rate <= 1e12  # Set Sample Rate to the rate of the link. }'
+- '${ 1 <= window <= 100000  # Set Window to 1 to 100000 frames. }'
+- '${ 0 <= interval <= 1e6  # Set Interval to 0 seconds or more. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.ber_monitor(${samp_rate}, ${window}, ${interval}, ${csv_path})
+  make: mrimci.ber_monitor(${samp_rate}, ${window}, ${interval}, ${csv_path}, ${by_settings})
 
 documentation: |
   Counts the errors in the frames of a Test Frame Source. Connect a receiver's frames \
@@ -51,7 +58,8 @@ documentation: |
 
   Each Interval of signal, it sends its figures on stats and appends them to the log: \
   BER with a 95% interval, BER before decoding by kind of bit, FER, lost frames, SNR \
-  and goodput. Those that start with window_ cover the latest frames.
+  and goodput. Those that start with window_ cover the latest frames, and are empty \
+  once none has come for half a second.
 
   Any message on reset clears them.
 

@@ -25,9 +25,9 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ 1 <= payload_len <= 65535 }
-- ${ frames >= 0 }
-- ${ 0 <= first_sequence <= 4294967295 }
+- '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
+- '${ frames >= 0  # Set Frames to a count, or to 0 for no end. }'
+- '${ 0 <= first_sequence <= 4294967295  # Set the first sequence number to 0 to 4294967295. }'
 
 templates:
   imports: from gnuradio import mrimci

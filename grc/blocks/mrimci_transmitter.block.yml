@@ -33,6 +33,16 @@ parameters:
   dtype: real
   default: '12'
   hide: part
+- id: lead_in
+  label: Lead-in (samples)
+  dtype: int
+  default: '0'
+  hide: part
+- id: max_backlog
+  label: Max Backlog (s)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - label: bytes
@@ -50,16 +60,19 @@ outputs:
 - label: out
   domain: stream
   dtype: complex
+  multiplicity: ${ getattr(settings, 'ports', 1) }
 
 asserts:
-- ${ isinstance(settings, mrimci.link_settings) }
-- ${ 1 <= payload_len <= 65535 }
-- ${ 0 <= gap <= 16777216 }
-- ${ 0 <= backoff_db <= 100 }
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
+- '${ 0 <= gap <= 16777216  # Set Gap to 0 to 16777216 samples. }'
+- '${ 0 <= backoff_db <= 100  # Set Back-off to 0 to 100 dB. }'
+- '${ 0 <= lead_in <= 16777216  # Set Lead-in to 0 to 16777216 samples. }'
+- '${ 0 <= max_backlog <= 1e9  # Set Max Backlog to seconds, or to 0 for no limit. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.transmitter(${settings}, ${payload_len}, ${gap}, ${continuous}, ${backoff_db})
+  make: mrimci.transmitter(${settings}, ${payload_len}, ${gap}, ${continuous}, ${backoff_db}, ${lead_in}, ${max_backlog})
   callbacks:
   - set_settings(${settings})
 
@@ -68,8 +81,11 @@ documentation: |
   tags, or else every Payload bytes. A bad PDU is counted and dropped.
 
   Bursts carry the tags packet_len, tx_sob and tx_eob, and tx_time if the PDU has it. \
-  Set the USRP Sink's TSB tag name to packet_len. In continuous mode zeros fill the \
-  pauses and there are no tags.
+  For a plain USRP Sink, leave its TSB tag name empty. In continuous mode zeros fill \
+  the pauses and there are no tags. There is one output for each port of the settings.
+
+  Lead-in zeros start each burst, for an amplifier to settle. A PDU that has waited for \
+  Max Backlog is dropped; 0 keeps them all.
 
   Back-off is the mean power below full scale. I and Q are limited to 1.
 

@@ -1,8 +1,10 @@
 #include <gnuradio/mrimci/channel_estimate_sink.h>
 
+#include "blocks/host_clock.h"
 #include "blocks/ports.h"
 #include "blocks/report_sink.h"
 #include "link/measurement/channel_recording.h"
+#include "support/errors.h"
 
 #include <mutex>
 
@@ -12,8 +14,9 @@ namespace {
 class channel_estimate_sink_impl : public channel_estimate_sink, public report_sink
 {
 public:
-    explicit channel_estimate_sink_impl(const std::string& path)
-        : gr::block("channel_estimate_sink", no_streams(), no_streams())
+    channel_estimate_sink_impl(const std::string& path, double interval)
+        : gr::block("channel_estimate_sink", no_streams(), no_streams()),
+          d_interval(in_range("interval", interval, 0, 1e6))
     {
         if (!path.empty())
             d_recording.emplace(path);
@@ -37,6 +40,13 @@ public:
     double level_db() const override { return latest()->level_db; }
     double carrier_offset() const override { return latest()->carrier_offset; }
     double clock_ppm() const override { return latest()->clock_ppm; }
+    double doppler() const override { return latest()->doppler; }
+    double interference_db() const override { return latest()->interference_db; }
+    size_t antennas() const override { return latest()->antennas; }
+    size_t ports() const override { return latest()->ports; }
+
+    bool takes_calls() const override { return !d_recording; }
+    bool wants_channel() const override { return host_time() >= d_next_due; }
 
 private:
     std::shared_ptr<const frame_report> latest() const
@@ -45,12 +55,13 @@ private:
         return d_latest;
     }
 
-    void add(frame_report report) override
+    void add(const frame_report& report) override
     {
-        if (report.details.response.empty())
+        if (report.details.response.empty() || !wants_channel())
             return;
-        report.details.raw_bits.clear();
-        const auto estimate = std::make_shared<const frame_report>(std::move(report));
+        d_next_due = d_interval > 0 ? host_time() + d_interval : 0;
+        const auto estimate = std::make_shared<frame_report>(report);
+        estimate->details.raw_bits = {};
         {
             const std::lock_guard lock(d_mutex);
             d_latest = estimate;
@@ -62,6 +73,8 @@ private:
             d_recording->add(*estimate);
     }
 
+    const double d_interval;
+    std::atomic<double> d_next_due{0};
     mutable std::mutex d_mutex;
     std::shared_ptr<const frame_report> d_latest = std::make_shared<frame_report>();
     std::atomic<uint64_t> d_frames{0};
@@ -70,9 +83,10 @@ private:
 
 } // namespace
 
-channel_estimate_sink::sptr channel_estimate_sink::make(const std::string& path)
+channel_estimate_sink::sptr channel_estimate_sink::make(const std::string& path,
+                                                        double interval)
 {
-    return gnuradio::make_block_sptr<channel_estimate_sink_impl>(path);
+    return gnuradio::make_block_sptr<channel_estimate_sink_impl>(path, interval);
 }
 
 } // namespace gr::mrimci

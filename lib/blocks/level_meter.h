@@ -8,6 +8,7 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace gr::mrimci {
 
@@ -18,6 +19,9 @@ public:
     {
         // Shorter than any frame, so that a lone burst shows at its own power.
         constexpr size_t block = 256;
+        // Bounds the cost at high rates. Ten readings a second cover 10 Msample/s.
+        constexpr uint64_t most_samples = 1 << 20;
+        count = std::min<uint64_t>(count, most_samples - d_count);
         for (; count >= block; samples += block, count -= block)
             d_loudest = std::max(d_loudest, add_block(samples, block) / block);
         add_block(samples, count);
@@ -26,7 +30,7 @@ public:
     /*!
      * Since the last call: level_db, the mean power, and peak_db, that of the loudest
      * stretch, both in dBFS; and clipped_share, of the I and Q values. NaN if no sample
-     * was added.
+     * was added. Only the first 2^20 samples count.
      */
     std::map<std::string, double> take()
     {
@@ -68,5 +72,15 @@ private:
     double d_energy = 0, d_loudest = 0;
     uint64_t d_count = 0, d_clipped = 0;
 };
+
+//! Each figure's highest value among the antennas, which share one gain.
+inline std::map<std::string, double> take_loudest(std::vector<level_meter>& meters)
+{
+    auto loudest = level_meter().take();
+    for (level_meter& meter : meters)
+        for (const auto& [name, value] : meter.take())
+            loudest[name] = std::fmax(loudest[name], value);
+    return loudest;
+}
 
 } // namespace gr::mrimci

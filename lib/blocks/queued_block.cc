@@ -1,5 +1,7 @@
 #include "blocks/queued_block.h"
 
+#include "blocks/host_clock.h"
+#include "blocks/messages.h"
 #include "ofdm/fft.h"
 
 #include <gnuradio/block_detail.h>
@@ -143,10 +145,25 @@ void queued_block::drain()
     d_written += outputs.empty() ? 0 : count;
 }
 
+//! Message queues have no limit, so a slow listener must slow its sender down.
+bool queued_block::has_congested_listener()
+{
+    const auto congested = [this](listener_list& list, const pmt::pmt_t& port) {
+        const auto& all = list.of(*this, port);
+        return std::any_of(all.begin(), all.end(), is_congested);
+    };
+    return congested(d_frame_listeners, MRIMCI_KEY("frames")) ||
+           congested(d_pdu_listeners, MRIMCI_KEY("pdus"));
+}
+
 int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
                                gr_vector_const_void_star& inputs,
                                gr_vector_void_star& outputs)
 {
+    if (has_congested_listener()) {
+        sleep_for(0.002);
+        return 0;
+    }
     d_outputs = &outputs;
     d_room = noutput_items;
     d_written = 0;
@@ -187,22 +204,35 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     return static_cast<int>(d_written);
 }
 
+size_t queued_block::unread_output()
+{
+    const gr::buffer_sptr output = detail()->output(0);
+    {
+        // The scheduler sees that a reader is done only when the buffer is full.
+        const gr::thread::scoped_lock lock(*output->mutex());
+        if (output->done())
+            return 0;
+    }
+    return nitems_written(0) - items_taken_from(*output);
+}
+
 //! The next frame must wait for every zero in the buffer, so that is kept nearly empty.
 void queued_block::fill_pause()
 {
     // About 1 ms at 1.92 Msample/s, and 8 ms at 250 ksample/s.
-    constexpr uint64_t most_unread = 2048;
-    const uint64_t unread = nitems_written(0) - items_taken_from(*detail()->output(0));
-    if (unread > most_unread / 2) {
-        // The scheduler would call again at once, as the buffer has room. It signals
-        // when samples are read and when a message arrives.
-        gr::tpb_detail& scheduler = detail()->d_tpb;
+    constexpr size_t most_unread = 2048;
+    // The wait is here, as the scheduler lets a source that makes nothing sleep for
+    // 250 ms. It signals when samples are read, and when input or a message arrives.
+    gr::tpb_detail& scheduler = detail()->d_tpb;
+    while (unread_output() > most_unread / 2) {
         gr::thread::scoped_lock lock(scheduler.mutex);
+        if (scheduler.input_changed)
+            return;
         if (!scheduler.output_changed)
             scheduler.output_cond.timed_wait(lock, boost::posix_time::milliseconds(5));
-        return;
+        scheduler.output_changed = false;
     }
-    d_written = std::min<size_t>(d_room, most_unread - unread);
+    d_written = std::min(d_room, most_unread - unread_output());
     for (void* output : *d_outputs)
         std::memset(output, 0, d_written * output_signature()->sizeof_stream_item(0));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/guarded_block.h"
+#include "blocks/listeners.h"
 
 #include <deque>
 
@@ -60,7 +61,9 @@ protected:
 
 private:
     void drain();
+    size_t unread_output();
     void fill_pause();
+    bool has_congested_listener();
     bool input_ends_at(size_t seen) const;
     size_t available() const;
 
@@ -77,6 +80,7 @@ private:
     size_t d_held = 0;
     uint64_t d_held_at = 0;
     gr_vector_const_void_star d_unseen;
+    listener_list d_frame_listeners, d_pdu_listeners;
 };
 
 } // namespace gr::mrimci

@@ -6,6 +6,18 @@
 
 namespace gr::mrimci {
 
+//! What a receiver has just taken, and its counts after that.
+struct input_progress {
+    const std::complex<float>* const* samples; //!< for each antenna
+    size_t antennas, count;
+    link_statistics totals;
+    uint64_t samples_lost;
+};
+
+/*!
+ * Reports arrive as messages on "frames", or by a call from the sender's thread: see
+ * report_port. So add() and hear() must lock what they change, and be quick.
+ */
 class report_sink : public guarded_block
 {
 public:
@@ -17,6 +29,18 @@ public:
         return gr::block::stop();
     }
 
+    //! False for a sink that is too slow to be called.
+    virtual bool takes_calls() const { return true; }
+    //! The details that the next reports should have.
+    virtual bool wants_raw_bits() const { return false; }
+    virtual bool wants_channel() const { return false; }
+
+    void take(const frame_report& report)
+    {
+        guarded([&] { add(report); });
+    }
+    virtual void hear(const input_progress&) {}
+
 protected:
     report_sink()
     {
@@ -24,7 +48,7 @@ protected:
                [this](const pmt::pmt_t& message) { add(report_from_pdu(message)); });
     }
 
-    virtual void add(frame_report report) = 0;
+    virtual void add(const frame_report& report) = 0;
 };
 
 } // namespace gr::mrimci

@@ -5,6 +5,7 @@
 #include "blocks/ports.h"
 #include "blocks/send_ledger.h"
 #include "blocks/sending.h"
+#include "modulation/space_time/link_scheme.h"
 
 #include <gnuradio/block_detail.h>
 
@@ -13,12 +14,17 @@
 namespace gr::mrimci {
 namespace {
 
+int ports_of(const link_settings& settings)
+{
+    return static_cast<int>(make_link_scheme(settings.scheme, settings.streams).ports);
+}
+
 class transmitter_impl : public transmitter, public burst_block
 {
 public:
     transmitter_impl(const link_settings& settings, int payload_len, int gap,
                      bool continuous, double backoff_db, int lead_in, double max_backlog)
-        : gr::block("transmitter", optional_bytes(), streams<cfloat>()),
+        : gr::block("transmitter", optional_bytes(), streams<cfloat>(ports_of(settings))),
           burst_block(gap, lead_in), d_continuous(continuous), d_backoff_db(backoff_db),
           d_settings(settings), d_link(settings, backoff_db)
     {
@@ -46,6 +52,9 @@ public:
     {
         link_transmitter next(settings, d_backoff_db);
         const std::lock_guard lock(d_mutex);
+        if (next.ports() != d_link.ports())
+            reject("these settings send on ", next.ports(), " ports, but the block has ",
+                   d_link.ports(), "; a change of ports needs a new block");
         d_settings = settings;
         std::swap(d_link, next);
     }
@@ -94,8 +103,12 @@ private:
         if (d_continuous && !timing.pairs().empty() && d_times_ignored++ == 0)
             d_logger->warn("tx_time is ignored in continuous mode, and the frame is sent "
                            "at once; use bursts (further ones are only counted)");
-        const size_t clipped = d_link.write(in.items<uint8_t>(), in.size, sequence,
-                                            queue_burst(samples, timing), kind);
+        queue_burst(samples, timing);
+        std::array<cfloat*, 4> ports{};
+        for (size_t port = 0; port < d_link.ports(); ++port)
+            ports.at(port) = queued_frame(port);
+        const size_t clipped = d_link.write_ports(in.items<uint8_t>(), in.size, sequence,
+                                                  ports.data(), kind);
         d_ledger.add(queued_end() - gap(), in.arrived.value_or(INFINITY),
                      {1, in.size, samples, clipped});
     }

@@ -2,11 +2,32 @@
 
 #include "block_class.h"
 
+#include "blocks/input_probe.h"
+
 #include <gnuradio/mrimci/ber_monitor.h>
 #include <gnuradio/mrimci/channel_estimate_sink.h>
 #include <gnuradio/mrimci/test_frame_source.h>
 
 namespace gr::mrimci {
+namespace {
+
+template <class T>
+array<T> array_of(const std::vector<T>& values)
+{
+    return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+//! Shaped (antennas, ports, carriers) if there are several paths.
+py::array response_by_path(const channel_estimate_sink& sink)
+{
+    const size_t antennas = sink.antennas(), ports = sink.ports();
+    const py::array response(py::cast(sink.response()));
+    if (antennas * ports == 1 || response.size() % (antennas * ports) != 0)
+        return response;
+    return response.attr("reshape")(antennas, ports, -1);
+}
+
+} // namespace
 
 void bind_measurement_blocks(py::module_& module)
 {
@@ -16,22 +37,25 @@ void bind_measurement_blocks(py::module_& module)
                                    "frames"_a = 0, "first_sequence"_a = 0);
     block_class<ber_monitor>(
         module, "ber_monitor", "Error rates of test frames.",
-        [](double samp_rate, int window, double interval, const py::object& path) {
+        [](double samp_rate, int window, double interval, const py::object& path,
+           bool by_settings) {
             return ber_monitor::make(samp_rate, window, interval,
-                                     path_argument("csv_path", path));
+                                     path_argument("csv_path", path), by_settings);
         },
-        "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5, "csv_path"_a = "")
+        "samp_rate"_a = 1.92e6, "window"_a = 100, "interval"_a = 0.5, "csv_path"_a = "",
+        "by_settings"_a = false)
         .def("total", &ber_monitor::total)
         .def("window", &ber_monitor::window)
         .def("reset", &ber_monitor::reset);
     using sink = channel_estimate_sink;
     block_class<sink>(
         module, "channel_estimate_sink", "The channel of the latest frame.",
-        [](const py::object& path) { return sink::make(path_argument("path", path)); },
-        "path"_a = "")
+        [](const py::object& path, double interval) {
+            return sink::make(path_argument("path", path), interval);
+        },
+        "path"_a = "", "interval"_a = 0.0)
         .def("frames", &sink::frames)
-        .def("response",
-             [](const sink& self) { return py::array(py::cast(self.response())); })
+        .def("response", &response_by_path)
         .def("delay_profile",
              [](const sink& self) { return py::array(py::cast(self.delay_profile())); })
         .def("equalized",
@@ -39,7 +63,19 @@ void bind_measurement_blocks(py::module_& module)
         .def("snr_db", &sink::snr_db)
         .def("level_db", &sink::level_db)
         .def("carrier_offset", &sink::carrier_offset)
-        .def("clock_ppm", &sink::clock_ppm);
+        .def("clock_ppm", &sink::clock_ppm)
+        .def("doppler", &sink::doppler)
+        .def("interference_db", &sink::interference_db);
+    py::class_<input_probe, gr::block, gr::basic_block, input_probe::sptr>(module,
+                                                                           "input_probe")
+        .def(py::init(&input_probe::make))
+        .def("take_reading", [](input_probe& self) {
+            const input_probe::reading taken = self.take_reading();
+            py::list samples;
+            for (const auto& antenna : taken.samples)
+                samples.append(array_of(antenna));
+            return py::make_tuple(taken.values, samples);
+        });
 }
 
 } // namespace gr::mrimci

@@ -4,6 +4,7 @@
 //                  folder near its frequency, itself included
 //   ether=FILE     or a recording: what is sent is added to FILE, and received from
 //                  there as fast as it is asked for; noise follows its end
+//   repeat=1       for benchmarks: FILE is received over and over, just as it is
 //
 //   queue=32640    samples that wait in the device, and that closing it cancels
 //   ppm=0          the error of its sample clock

@@ -62,6 +62,8 @@ public:
         std::normal_distribution<float> normal;
         for (sample& value : d_noise)
             value = {normal(d_random), normal(d_random)};
+        if (d_board->has("repeat"))
+            d_loop = d_file.read(0, 0, d_file.size());
     }
 
     void start(double host_time)
@@ -82,6 +84,8 @@ public:
     reception receive(void* const* buffers, size_t room, double timeout)
     {
         const auto size = static_cast<int64_t>(std::min(room, packet_samples));
+        if (d_streaming && !d_loop.empty())
+            return replay(static_cast<float*>(buffers[0]), size);
         const double deadline = now() + timeout;
         if (d_streaming && d_board->survives(d_position, size)) {
             if (const int64_t lost = overflow(size)) {
@@ -111,6 +115,17 @@ private:
             return injected;
         const int64_t behind = std::llround((now() - d_began) * rate()) - d_position;
         return d_board->live() && behind > buffer ? behind : 0;
+    }
+
+    //! Does only the work of a driver, which converts 16-bit samples.
+    reception replay(float* parts, int64_t count)
+    {
+        const auto length = static_cast<int64_t>(d_loop.size());
+        count = std::min(count, length - d_position % length);
+        const int16_t* wire = d_loop[d_position % length].data();
+        for (int64_t i = 0; i < 2 * count; ++i)
+            parts[i] = static_cast<float>(wire[i]) * (1 / full_scale);
+        return pass(count);
     }
 
     void clear(int64_t count) { d_sums.assign(channels(), std::vector<sample>(count)); }
@@ -233,6 +248,11 @@ private:
                     sample(value[0], value[1]) * (1 / full_scale);
             }
         }
+        return pass(count);
+    }
+
+    reception pass(int64_t count)
+    {
         const double time = d_board->device_time(d_began) +
                             static_cast<double>(d_position) / d_board->rx.rate;
         d_position += count;
@@ -251,6 +271,7 @@ private:
     int64_t d_position = 0, d_inserted = 0;
     std::vector<std::vector<sample>> d_sums;
     std::vector<sample> d_noise;
+    wire_samples d_loop;
     std::mt19937 d_random{1};
 };
 

@@ -46,7 +46,7 @@ struct emission {
         void* memory = file < 0 || ftruncate(file, sizeof(emission))
                            ? MAP_FAILED
                            : mmap(nullptr, sizeof(emission), PROT_READ | PROT_WRITE,
-                                  MAP_SHARED, file, 0);
+                                  MAP_SHARED | MAP_POPULATE, file, 0);
         close(file);
         if (memory == MAP_FAILED)
             throw std::runtime_error("cannot map " + path);
@@ -69,13 +69,19 @@ struct emission {
     void write(int64_t first, const std::array<wire_samples, most_channels>& samples)
     {
         const auto count = static_cast<int64_t>(samples[0].size());
-        for (size_t port = 0; port < most_channels; ++port) {
-            for (int64_t i = std::max<int64_t>(end, first - length); i < first; ++i)
-                ring[port][i % length] = {};
+        fill_silence(first);
+        for (size_t port = 0; port < most_channels; ++port)
             for (int64_t i = 0; i < count; ++i)
                 ring[port][(first + i) % length] = samples[port][i];
-        }
         end = first + count;
+    }
+
+    void fill_silence(int64_t until)
+    {
+        for (auto& port : ring)
+            for (int64_t i = std::max<int64_t>(end, until - length); i < until; ++i)
+                port[i % length] = {};
+        end = std::max<int64_t>(end, until);
     }
 
     wire_samples read(size_t port, int64_t first, int64_t count) const

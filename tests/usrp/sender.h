@@ -102,6 +102,9 @@ private:
 
     void begin_burst()
     {
+        // This takes a while after a long pause, which must not count as an underflow.
+        if (d_air)
+            d_air->fill_silence(static_cast<int64_t>((now() - d_air->epoch) * rate()));
         const double earliest = std::max(now(), d_drained_at);
         const double wanted = d_start_time ? d_board->host_time(*d_start_time) : earliest;
         d_late = wanted < earliest;

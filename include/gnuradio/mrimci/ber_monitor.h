@@ -7,7 +7,13 @@
 namespace gr::mrimci {
 
 /*!
- * Error rates of test frames, from a receiver's frame reports.
+ * Error rates of test frames, from a receiver's frame reports. Other payloads get a frame
+ * error rate, and a BER before decoding.
+ *
+ * Message ports:
+ * - "frames" in: a receiver's port of that name
+ * - "reset" in: any message clears the counts
+ * - "stats" out: total(), and window() with the prefix "window_"
  */
 class ber_monitor : virtual public gr::block
 {
@@ -15,15 +21,18 @@ public:
     using sptr = std::shared_ptr<ber_monitor>;
 
     /*!
+     * \param samp_rate the link's, which turns samples into seconds
      * \param window how many of the latest received frames window() covers
      * \param interval seconds of signal between messages, and between rows of the log
      * \param csv_path a log to append to, if not empty
+     * \param by_settings whether a change of scheme or code clears the counts
      */
     static sptr make(double samp_rate = 1.92e6, int window = 100, double interval = 0.5,
-                     const std::string& csv_path = "");
+                     const std::string& csv_path = "", bool by_settings = false);
 
-    //! docs/blocks.md lists the figures. A rate of no trials is NaN.
+    //! docs/measurement.md lists the figures. A rate of no trials is NaN.
     virtual std::map<std::string, double> total() const = 0;
+    //! Empty, with a goodput of 0, once no frame has come for half a second.
     virtual std::map<std::string, double> window() const = 0;
     virtual void reset() = 0;
 };

@@ -6,14 +6,22 @@ namespace gr::mrimci {
 
 /*!
  * The channel of the latest frame, from a receiver's frame reports.
+ *
+ * Message ports:
+ * - "frames" in: a receiver's port of that name
+ * - "estimates" out: each report that it takes, without the payload
  */
 class channel_estimate_sink : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<channel_estimate_sink>;
 
-    //! \param path a .npy file to record every estimate in, if not empty
-    static sptr make(const std::string& path = "");
+    /*!
+     * \param path a .npy file to record the estimates in, if not empty
+     * \param interval seconds from one estimate that it takes to the next; 0 takes all.
+     *        The receiver then saves the time to describe the others.
+     */
+    static sptr make(const std::string& path = "", double interval = 0);
 
     //! How many estimates have arrived.
     virtual uint64_t frames() const = 0;
@@ -25,6 +33,10 @@ public:
     virtual double level_db() const = 0;
     virtual double carrier_offset() const = 0;
     virtual double clock_ppm() const = 0;
+    virtual double doppler() const = 0;
+    virtual double interference_db() const = 0;
+    virtual size_t antennas() const = 0;
+    virtual size_t ports() const = 0;
 };
 
 } // namespace gr::mrimci

@@ -15,7 +15,7 @@ namespace gr::mrimci {
  *   payload_len bytes
  * - "pdus" in: payloads of 1 to 65535 bytes
  * - "settings" in: a scheme string, or a dictionary with the keys "scheme" and "code"
- * - complex out: the frames
+ * - complex out, one for each transmit port of the settings: the frames
  *
  * A PDU's dictionary, or the tags on a payload's first byte, may give "sequence", "kind"
  * and "tx_time". Each frame is a burst, with the tags "packet_len", "tx_sob" and any
@@ -38,7 +38,7 @@ public:
                      double backoff_db = default_backoff_db, int lead_in = 0,
                      double max_backlog = 0);
 
-    //! Takes effect from the next frame.
+    //! Takes effect from the next frame. The number of ports cannot change.
     virtual void set_settings(const link_settings& settings) = 0;
     //! frames, bytes, samples, clipped, dropped and times_ignored.
     virtual std::map<std::string, uint64_t> statistics() const = 0;

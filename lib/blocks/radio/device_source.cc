@@ -42,15 +42,13 @@ public:
     int general_work(int noutput_items, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
     {
-        if (!d_converter) {
-            const size_t count = receive(outputs, noutput_items);
-            return count > 0 ? static_cast<int>(count) : WORK_DONE;
-        }
+        if (!d_converter)
+            return gather(outputs, noutput_items);
         while (d_delivered == d_converter->size()) {
             gr_vector_void_star raw;
             for (auto& channel : d_raw)
                 raw.push_back(channel.data());
-            const size_t count = receive(raw, hosted_block::most_items);
+            const size_t count = receive(raw, hosted_block::most_items, 0);
             if (count == 0)
                 return WORK_DONE;
             d_converter->convert({raw.begin(), raw.end()}, count, false);
@@ -69,11 +67,7 @@ public:
     {
         {
             const std::lock_guard lock(d_mutex);
-            // The channels share one gain, so the loudest counts.
-            d_levels = d_meters[0].take();
-            for (size_t channel = 1; channel < d_meters.size(); ++channel)
-                for (const auto& [name, value] : d_meters[channel].take())
-                    d_levels[name] = std::max(d_levels[name], value);
+            d_levels = take_loudest(d_meters);
         }
         device_base::poll();
     }
@@ -100,8 +94,25 @@ private:
         d_frames_heard = sum;
     }
 
+    //! Waking the next block for each packet would cost more than its work, at high
+    //! rates.
+    int gather(gr_vector_void_star buffers, size_t room)
+    {
+        constexpr double longest = 0.0002;
+        size_t total = 0;
+        const double began = host_time();
+        do {
+            const size_t count = receive(buffers, room - total, total);
+            total += count;
+            for (void*& buffer : buffers)
+                buffer = static_cast<gr_complex*>(buffer) + count;
+        } while (!d_failed && total < room && host_time() < began + longest);
+        return total > 0 ? static_cast<int>(total) : WORK_DONE;
+    }
+
     //! Returns 0 only if the device has failed.
-    size_t receive(gr_vector_void_star& buffers, size_t room)
+    //! \param ahead how many items of output come before these
+    size_t receive(gr_vector_void_star& buffers, size_t room, size_t ahead)
     {
         size_t count = 0;
         for (const double began = host_time(); !d_failed;) {
@@ -117,7 +128,7 @@ private:
         for (size_t channel = 0; channel < buffers.size(); ++channel)
             d_meters[channel].add(static_cast<gr_complex*>(buffers[channel]), count);
         if (!d_tags.empty())
-            pass_tags();
+            pass_tags(nitems_written(0) + ahead);
         d_received += count;
         return count;
     }
@@ -135,7 +146,7 @@ private:
         return 0;
     }
 
-    void pass_tags()
+    void pass_tags(uint64_t item)
     {
         for (gr::tag_t& tag : d_tags)
             tag.offset = d_received;
@@ -153,7 +164,7 @@ private:
         d_stamped = true;
         for (const gr::tag_t& tag : d_tags)
             for (size_t channel = 0; channel < d_device.channels(); ++channel)
-                add_item_tag(channel, nitems_written(0), tag.key,
+                add_item_tag(channel, item, tag.key,
                              tag.key == MRIMCI_KEY("rx_rate") && d_converter
                                  ? pmt::from_double(d_link_rate)
                                  : tag.value);

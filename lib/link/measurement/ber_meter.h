@@ -1,7 +1,7 @@
-// Live error rates of test frames: in total, and over a sliding window.
+// Live error rates: in total, and over a sliding window.
 #pragma once
 
-#include "link/measurement/sequence_tracker.h"
+#include "link/measurement/frame_accounting.h"
 #include "link/measurement/test_frames.h"
 
 #include <deque>
@@ -14,38 +14,70 @@ using figures = std::map<std::string, double>;
 class ber_meter
 {
 public:
-    //! \param window how many of the latest received frames the window holds
-    ber_meter(int window, double sample_rate);
+    /*!
+     * \param window how many of the latest received frames the window holds
+     * \param by_settings whether a frame with another scheme or code starts the counts
+     * anew
+     */
+    ber_meter(int window, double sample_rate, bool by_settings = false);
 
     //! Throws if the report contradicts itself.
     void add(const frame_report& report);
+    //! Tells how many samples the receiver has taken, and how many its radio has lost.
+    void advance(uint64_t samples, uint64_t samples_lost);
     void reset();
 
     //! Of signal, since the first frame.
     double seconds() const { return d_total.samples / d_sample_rate; }
+    //! Of signal, since the last frame of the sender that is followed.
+    double silent_seconds() const;
+    //! \param stalled seconds for which no samples have come at all
+    bool is_dead(double stalled = 0) const;
+
     figures total() const { return describe(d_total); }
-    figures window() const;
+    //! While the link is dead, the window holds none of its frames.
+    figures window(double stalled = 0) const;
 
 private:
     struct span {
         error_counts errors;
-        uint64_t frames_other = 0, good_bytes = 0, measured = 0;
+        uint64_t frames_other = 0, frames_foreign = 0;
+        uint64_t frames_not_test = 0, frames_unscored = 0;
+        uint64_t good_bytes = 0, measured = 0;
         double snr_db = 0, samples = 0;
 
         void operator+=(const span& other);
     };
 
+    span measure(const frame_report& report);
+    void score(const frame_report& report, span& frame);
+    void hold_back(uint64_t sender, const span& frame);
+    void take_back_losses(uint64_t count);
+    void follow_settings(const frame_report& report);
+    double samples_up_to(const frame_report& report);
+    void append(const span& frame);
     figures describe(const span& sum) const;
     const coded_scheme& coding_of(const frame_report& report);
 
     size_t d_window;
     double d_sample_rate;
-    std::map<std::string, coded_scheme> d_codings;
+    bool d_by_settings;
+    std::map<std::pair<std::string, std::string>, coded_scheme> d_codings;
     test_frame_scorer d_scorer;
-    sequence_tracker d_sequence;
-    std::optional<int64_t> d_last_end;
+    frame_accounting d_accounting;
+    enum class content { unknown, test_frames, other } d_content = content::unknown;
+    std::optional<uint16_t> d_settings_id;
+
     span d_total;
     std::deque<span> d_recent;
+    //! The latest frames of a sender that is not followed, in case it takes over.
+    std::vector<span> d_held_back;
+    uint64_t d_held_sender = 0;
+
+    // In samples.
+    std::optional<int64_t> d_last_end;
+    int64_t d_position = 0, d_heard_at = 0;
+    uint64_t d_frame_length = 0, d_samples_lost = 0;
 };
 
 } // namespace gr::mrimci

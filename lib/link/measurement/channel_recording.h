@@ -20,7 +20,7 @@ private:
 
     output_file d_file;
     size_t d_records = 0;
-    size_t d_carriers = 0;
+    size_t d_carriers = 0, d_antennas = 1, d_ports = 1;
 };
 
 } // namespace gr::mrimci

@@ -60,7 +60,7 @@ def add_device(group: Any) -> None:
         "--channels",
         metavar="LIST",
         type=_channels,
-        help="one for each antenna, such as 0,1; default: 0, or one for each port",
+        help="one for each antenna, such as 0,1; default: as many as the link needs",
     )
     for key, summary in _NAMES.items():
         group.add_argument("--" + key.replace("_", "-"), metavar="TEXT", help=summary)

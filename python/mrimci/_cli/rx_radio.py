@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._messages import MessageSink
+from .._radio.gain_control import HARMFUL_CLIPPING
 from . import flags, flowgraphs, radio
 from .console import cell, complain
 from .reception import Reception
@@ -27,8 +28,10 @@ _RATES = (
     "goodput",
 )
 _COUNTS = "frames_ok", "frames_bad", "frames_lost", "frames_other", "headers_failed"
-# More clipping than this costs SNR.
-_HARMFUL_CLIPPING = 1e-3
+_NOT_TEST = (
+    "the payloads are not test frames, so they get only a FER, and a BER before decoding"
+    " from the good frames; give -o FILE to keep a file"
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +87,7 @@ class _Progress:
         }
         line = "  ".join(f"{key}={cell(value)}" for key, value in figures.items())
         print(line, file=sys.stderr, flush=True)
-        clipping = self._line_clipped > _HARMFUL_CLIPPING
+        clipping = self._line_clipped > HARMFUL_CLIPPING
         if clipping and not self._clipping and not self._source.sets_own_gain():
             complain("the input clips; lower --gain, or add attenuation")
         self._clipping = clipping
@@ -94,10 +97,13 @@ class _Progress:
 def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str, Any]:
     settings = flags.link_settings(args)
     flags.spare_scheme_files([settings.scheme], [args.output, args.log])
-    receiver = _native.receiver(settings, **flags.receiver_options(args))
-    source = radio.open_source(args)
+    antennas = len(args.channels or range(settings.streams))
+    options = {**flags.receiver_options(args), "antennas": antennas}
+    receiver = _native.receiver(settings, **options)
+    source = radio.open_source(args, channels=args.channels or range(antennas))
     graph = gr.top_block()
-    graph.connect(source, receiver)
+    for antenna in range(antennas):
+        graph.connect((source, antenna), (receiver, antenna))
     if source.sets_own_gain():
         graph.msg_connect(receiver, "stats", source, "stats")
     progress = _Progress(source, receiver)
@@ -143,14 +149,25 @@ def _measure(
     monitor = _native.ber_monitor(radio.rate_of(args), csv_path=args.log)
     graph.msg_connect(receiver, "frames", monitor, "frames")
 
+    said = False
+
     def rates() -> dict[str, Any]:
+        nonlocal said
         window = monitor.window()
-        return {key: window[key] for key in ("ber", "fer", "snr_db")}
+        keys = ["ber", "fer", "snr_db"]
+        if window["frames_not_test"]:
+            keys.insert(1, "ber_raw")
+            if not said:
+                complain(_NOT_TEST)
+            said = True
+        return {key: window[key] for key in keys}
 
     radio.run(graph, [source], args.duration, lambda: progress.update(rates))
     totals, figures = receiver.statistics(), monitor.total()
+    if figures["frames_not_test"] and not said:
+        complain(_NOT_TEST)
     spoilt = totals["frames_bad"] + totals["frames_lost"] + totals["frames_other"]
-    counts = {key: int(figures[key]) for key in ("bits", "bit_errors")}
+    counts = {key: int(figures[key]) for key in ("bits", "bit_errors", "frames_not_test")}
     return {
         **totals,
         **counts,

@@ -50,7 +50,7 @@ def send(
     transmitter = _native.transmitter(
         settings, args.payload, args.gap, continuous, args.backoff, args.lead_in
     )
-    ports = transmitter.output_signature().max_streams()
+    ports = settings.ports
     channels = args.channels or list(range(ports))
     if len(channels) != ports:
         raise ValueError(

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import _native
 from .driver import Driver, Options, one_line
+from .ending import end_program, exiting_on_refusal
 from .gain_control import GainControl
 from .soapy import Soapy
 from .usrp import Usrp
@@ -48,6 +49,7 @@ class _Radio:
         _check(samp_rate, driver, options)
         self.title = f"the {'USRP' if driver == 'uhd' else 'SoapySDR device'} {device!r}"
         self._logs_troubles = warn is None
+        self._opened = False
         self._warn = warn or gr.logger(type(self).__name__).warn
         with self._refusing("cannot open"):
             self.driver = _DRIVERS[driver](device, transmit, samp_rate, options)
@@ -77,14 +79,20 @@ class _Radio:
         try:
             yield
         except (RuntimeError, LookupError, OSError) as error:
-            raise ValueError(f"{what} {self.title}: {one_line(error)}") from None
+            refusal = f"{what} {self.title}: {one_line(error)}"
+            if not self._opened:
+                raise ValueError(refusal) from None
+            # An error in a slider's callback would abort a Qt program.
+            self._warn(refusal)
 
-    def _start_polling(self) -> None:
+    def _start_polling(self, fatal: bool) -> None:
+        self._opened, self._fatal = True, fatal
         threading.Thread(
             target=_poll_while_alive, args=[weakref.ref(self)], daemon=True
         ).start()
 
     def set_freq(self, freq: float) -> None:
+        actual = freq
         with self._refusing("cannot tune"):
             actual = self.driver.tune(freq)
         if abs(actual - freq) > 100:
@@ -116,7 +124,9 @@ class _Radio:
             except (RuntimeError, LookupError, OSError) as error:
                 self._block.fail(f"was lost ({one_line(error)})")
             self._block.poll()
-        if self._logs_troubles:
+        if self._fatal and self.failure():
+            end_program(self.failure())
+        elif self._logs_troubles:
             self._log_troubles()
 
     def _attend(self) -> None:
@@ -164,6 +174,7 @@ class radio_sink(_Radio):
     `device` holds the arguments of the `driver`, "uhd" or "soapy". The options are
     channels, antenna, lo_offset, bandwidth, subdev, wire_format, stream_args,
     clock_source and time_source. Warnings go to `warn`, or else to GNU Radio's log.
+    With `fatal`, a device that is refused or fails ends the program with one message.
     The message port "status" gives the counters ten times a second, and any failure.
     """
 
@@ -175,16 +186,18 @@ class radio_sink(_Radio):
         gain: float = 0,
         driver: str = "uhd",
         warn: Optional[Callable[[str], None]] = None,
+        fatal: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(True, device, samp_rate, driver, Options(**options), warn)
-        self.set_freq(freq)
-        self.set_gain(gain)
         self._clock_error = math.inf
-        with self._refusing("cannot read the clock of"):
-            for _ in range(3):
-                self._attend()
-        self._start_polling()
+        with exiting_on_refusal(fatal):
+            super().__init__(True, device, samp_rate, driver, Options(**options), warn)
+            self.set_freq(freq)
+            self.set_gain(gain)
+            with self._refusing("cannot read the clock of"):
+                for _ in range(3):
+                    self._attend()
+        self._start_polling(fatal)
 
     def set_gain(self, gain: float) -> None:
         if isinstance(gain, str):
@@ -217,14 +230,16 @@ class radio_source(_Radio):
         gain: Union[float, str] = 0,
         driver: str = "uhd",
         warn: Optional[Callable[[str], None]] = None,
+        fatal: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(False, device, samp_rate, driver, Options(**options), warn)
         self._control: Optional[GainControl] = None
         self._frames_heard = math.nan
-        self.set_freq(freq)
-        self.set_gain(gain)
-        self._start_polling()
+        with exiting_on_refusal(fatal):
+            super().__init__(False, device, samp_rate, driver, Options(**options), warn)
+            self.set_freq(freq)
+            self.set_gain(gain)
+        self._start_polling(fatal)
 
     def set_gain(self, gain: Union[float, str]) -> None:
         if not isinstance(gain, str):

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+# A larger share of clipped values costs SNR.
+HARMFUL_CLIPPING = 1e-3
 # In dBFS. OFDM peaks lie up to 12 dB above the mean, so louder input clips.
 _LOUDEST = -13
 # The middle of the manual's range for frames, and the lower end of it.
