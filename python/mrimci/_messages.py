@@ -38,8 +38,3 @@ def numbers_in(message: Any) -> dict[str, float]:
             numbers[pmt.symbol_to_string(key)] = pmt.to_double(value)
         message = pmt.cdr(message)
     return numbers
-
-
-def is_underrun(message: Any) -> bool:
-    """For a message from a USRP sink's port async_msgs."""
-    return "underflow" in pmt.write_string(message)
