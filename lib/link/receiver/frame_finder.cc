@@ -145,7 +145,12 @@ void frame_finder::try_peak(const preamble_search::peak& peak)
         return;
     // Peaks this close belong to one preamble.
     const int64_t preamble = signed_size(3 * d_grid.symbol());
-    if (const auto header = d_headers.decode(d_acquisition.header_llrs())) {
+    auto header = d_headers.decode(d_acquisition.header_llrs());
+    if (!header && d_acquisition.certain()) {
+        d_acquisition.demodulate_through_fading();
+        header = d_headers.decode(d_acquisition.header_llrs());
+    }
+    if (header) {
         count_failure_before(peak.position - preamble);
         d_failure.reset();
         d_search.skip_to(peak.position + preamble);

@@ -11,6 +11,9 @@ namespace {
 //! A cell of noise has about 12 degrees of freedom, and passes this multiple of the
 //! median once in 1e9.
 constexpr float detection_factor = 6;
+//! A wide peak is taken for the channel's own up to this multiple, which Rayleigh paths
+//! pass in about one block in 10,000.
+constexpr float highest_channel_peak = 50;
 //! Cells beside a detected one belong to it while they stay above this multiple.
 constexpr float skirt_factor = 2;
 //! Inside such a region, bins below this multiple are taken for signal.
@@ -89,20 +92,36 @@ bool spectral_excision::detect(const cfloat* block, float wanted_peak)
         take_out_mean(-mean);
     else
         d_dc += mean;
-    if (!(strongest > threshold))
-        return false;
-    mark_cells(threshold, skirt_factor * std::max(d_reference, wanted / 2));
-    return true;
+    return strongest > threshold &&
+           mark_cells(threshold, skirt_factor * std::max(d_reference, wanted / 2));
+}
+
+//! The mean of the cells 6 to 9 away, on the stronger side. A peak of the channel is
+//! still high there, and narrowband interference is not.
+float spectral_excision::surroundings(size_t cell) const
+{
+    float below = 0;
+    float above = 0;
+    for (size_t distance = 6; distance < 10; ++distance) {
+        below += d_cells[(cell + cells() - distance) % cells()];
+        above += d_cells[(cell + distance) % cells()];
+    }
+    return std::max(below, above) / 4;
 }
 
 //! Hysteresis: a region starts above one threshold, and ends one cell past a lower one.
-void spectral_excision::mark_cells(float start, float end)
+bool spectral_excision::mark_cells(float start, float end)
 {
     const size_t count = cells();
     std::fill(d_marked.begin(), d_marked.end(), 0);
+    bool found = false;
     for (size_t cell = 0; cell < count; ++cell) {
         if (d_marked[cell] || !(d_cells[cell] > start))
             continue;
+        if (d_cells[cell] < highest_channel_peak * d_reference &&
+            d_cells[cell] < detection_factor * surroundings(cell))
+            continue;
+        found = true;
         d_marked[cell] = 1;
         for (const size_t step : {size_t{1}, count - 1}) {
             size_t next = cell;
@@ -111,6 +130,7 @@ void spectral_excision::mark_cells(float start, float end)
             } while (!std::exchange(d_marked[next], 1) && d_cells[next] > end);
         }
     }
+    return found;
 }
 
 const cfloat* spectral_excision::interference(std::vector<float>& loss)

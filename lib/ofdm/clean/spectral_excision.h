@@ -38,7 +38,8 @@ public:
 private:
     float median_cell();
     void take_out_mean(cfloat mean);
-    void mark_cells(float start, float end);
+    float surroundings(size_t cell) const;
+    bool mark_cells(float start, float end);
 
     size_t d_size;
     size_t d_occupied_cells;

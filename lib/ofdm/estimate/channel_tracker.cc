@@ -58,11 +58,11 @@ float channel_tracker::smooth_snapshots()
         fill_lost_carriers(d_plan.training, snapshots, d_count);
     const float noise = d_smoother.analyse(snapshots, d_count);
     d_smoother.smooth_mean(d_mean);
-    const float change = d_smoother.relative_change(snapshots);
-    d_moves = change > 0;
+    d_change = d_smoother.relative_change(snapshots);
+    d_moves = d_change > 0;
 
     // Between snapshots that have so little in common, a drift is chance.
-    if (change > 0.5F) {
+    if (d_change > 0.5F) {
         d_clock.remove_slope(snapshots, d_count, d_middle, 0, earlier_drift - d_drift);
         d_drift = earlier_drift;
         set_phases(snapshots, d_count, [](size_t) { return 0; });
@@ -237,7 +237,14 @@ void channel_tracker::begin_stretch()
     d_pilots.load(carriers, d_first, d_symbols);
     d_errors.resize(d_symbols);
 
-    const float noise = smooth_snapshots();
+    float noise = smooth_snapshots();
+    // Less change than this blurs the header by less than -30 dB.
+    if (d_segment == 0 && d_plan.ports == 1 && d_change > 0.02F) {
+        d_reader.use_last_header_symbol();
+        d_count = d_reader.take_snapshots(0, segments + 1, d_snapshots.data());
+        d_drift = 0;
+        noise = smooth_snapshots();
+    }
     carrier_ramp(d_grid, d_drift, d_ramp_step);
     d_signal = energy(d_mean) / static_cast<float>(d_grid.active());
     d_leverage = d_smoother.kept_noise() / static_cast<float>(d_count);

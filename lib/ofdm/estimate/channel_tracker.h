@@ -89,6 +89,7 @@ private:
     size_t d_count = 0;
     std::vector<double> d_aligned_phases;
     band d_mean;
+    float d_change = 0; //!< of the snapshots about their mean, relative to their power
     bool d_moves = false;
     float d_signal = 0;
     float d_leverage = 0; //!< the share of the noise that is in a fit

@@ -98,8 +98,8 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
     for (size_t slot = 0; slot < size; ++slot) {
         float& level = d_carriers[slot];
         level = level > factor * d_floor ? std::max(level, d_residuals[slot + 1]) : 0;
-        // Distortion is uneven too, but seldom by this much.
-        if (!d_loss && d_residuals[slot + 1] > 4 * factor * d_floor)
+        // Distortion is uneven too, but seldom by this much unless the channel moves.
+        if (!d_loss && fit && d_residuals[slot + 1] > 4 * factor * d_floor)
             d_interference += d_residuals[slot + 1] / static_cast<float>(d_grid.active());
     }
 }

@@ -19,6 +19,7 @@ void training_reader::start(const frame_samples& frame, const frame_shape& shape
     d_frame = frame;
     d_shape = shape;
     d_known = &known;
+    d_header_symbols = shape.known_symbols;
     d_shift = 0;
     d_widest_shift = static_cast<ptrdiff_t>(frame_samples::trail(d_grid, shape));
 }
@@ -31,10 +32,10 @@ void training_reader::read_symbol(size_t position, cfloat* out)
     d_fft.store_band(d_grid, out);
 }
 
-//! The header symbol nearest to the middle of the known ones.
+//! The header symbol nearest to the middle of those in use.
 size_t training_reader::header_reference() const
 {
-    return std::max<size_t>(2, d_shape.known_symbols / 2);
+    return std::max<size_t>(2, d_shape.known_symbols - ceil_div(d_header_symbols, 2));
 }
 
 double training_reader::training_time(size_t segment) const
@@ -49,9 +50,9 @@ double training_reader::training_time(size_t segment) const
 void training_reader::read_header(channel_snapshot& snapshot)
 {
     const size_t count = d_known->size();
-    snapshot.weight = static_cast<float>(count);
+    snapshot.weight = static_cast<float>(d_header_symbols);
     band& sum = snapshot.response;
-    for (size_t step = 0; step < count; ++step) {
+    for (size_t step = 0; step < d_header_symbols; ++step) {
         const size_t position = (header_reference() + step) % count;
         const band& sent = (*d_known)[position];
         read_symbol(position, d_symbol.data());
@@ -84,8 +85,9 @@ bool training_reader::erase_lost(size_t segment, channel_snapshot& snapshot)
     // With more, the error of a carrier is larger than that of filling it in.
     constexpr float most_loss = 0.1F;
     const bool header = segment == 0 && d_shape.ports == 1;
-    const size_t first = header ? 0 : d_shape.training_position(segment);
-    const size_t count = header ? d_shape.known_symbols : d_shape.training_symbols();
+    const size_t first = header ? d_shape.known_symbols - d_header_symbols
+                                : d_shape.training_position(segment);
+    const size_t count = header ? d_header_symbols : d_shape.training_symbols();
     const size_t size = d_grid.band_size;
     std::fill(d_mean_loss.begin(), d_mean_loss.end(), 0);
     for (size_t position = first; position < first + count; ++position)

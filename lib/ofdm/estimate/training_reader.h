@@ -35,6 +35,10 @@ public:
     void start(const frame_samples& frame, const frame_shape& shape,
                const std::vector<band>& known);
 
+    //! For fast fading, which would blur the mean of preamble and header: from now on,
+    //! their last symbol stands for them.
+    void use_last_header_symbol() { d_header_symbols = 1; }
+
     //! Of the training before a segment, in symbols. With one port, the preamble and the
     //! header stand before segment 0.
     double training_time(size_t segment) const;
@@ -70,6 +74,8 @@ private:
     frame_samples d_frame{};
     frame_shape d_shape{};
     const std::vector<band>* d_known = nullptr;
+    size_t d_header_symbols =
+        0; //!< the last of the known symbols, that serve as training
     ptrdiff_t d_shift = 0, d_widest_shift = 0; //!< of the FFT window
     double d_centre = 0, d_profile_centre = 0;
     std::vector<uint8_t> d_lost;

@@ -12,6 +12,8 @@ namespace {
 //! preamble at -2 dB scores about 30. Noise passes the second once in 5e8.
 constexpr float likely_score = 7;
 constexpr float certain_score = 20;
+//! Less is a training symbol in one window, and chance in the other.
+constexpr float certain_balance = 0.4F;
 
 } // namespace
 
@@ -20,8 +22,10 @@ acquisition::acquisition(const numerology& grid, double max_offset, size_t anten
       d_profile(grid), d_smoother(grid, {grid.training}, grid.prefix + 8),
       d_front_end(grid),
       d_branches(antennas, {header_spectrum(grid), channel_snapshot(grid.band_size)}),
-      d_alternative(grid), d_phases(grid.known_symbols()), d_turns(d_phases.size()),
-      d_sums(d_turns), d_ramp(grid.band_size), d_work(grid.band_size),
+      d_alternative(grid),
+      d_snapshots(grid.known_symbols() - 1, channel_snapshot(grid.band_size)),
+      d_phases(grid.known_symbols()), d_turns(d_phases.size()), d_sums(d_turns),
+      d_ramp(grid.band_size), d_work(grid.band_size),
       d_llrs(2 * grid.header_symbols * grid.data_slots.size())
 {
 }
@@ -89,6 +93,7 @@ double acquisition::estimate_channels()
         d_smoother.smooth_mean(preamble.fit);
         multiply(preamble.fit, d_ramp, preamble.fit);
         antenna.strongest = strongest_carrier(preamble.fit);
+        antenna.signal = energy(preamble.fit) / static_cast<float>(d_grid.active());
         antenna.weight = 1 / antenna.noise;
     }
     return step;
@@ -134,22 +139,69 @@ void acquisition::estimate_phases(double step)
         d_phases[symbol] += trust * d_sums[symbol].real();
 }
 
-//! Maximum-ratio combining of QPSK is a sum of the antennas' LLRs.
-void acquisition::demodulate_header()
+//! Maximum-ratio combining of QPSK is a sum of the antennas' LLRs. They stay in d_work
+//! too.
+void acquisition::demodulate(size_t symbol, cfloat turn)
 {
-    float* llr = d_llrs.data();
+    std::fill(d_work.begin(), d_work.end(), 0);
+    for (const branch& antenna : d_branches)
+        add_correlation(
+            antenna.received.symbols[symbol].data(), antenna.preamble.fit.data(),
+            turn * std::sqrt(8.0F) * antenna.weight, d_work.size(), d_work.data());
+    float* llr = &d_llrs[2 * (symbol - 2) * d_grid.data_slots.size()];
+    for (const uint32_t slot : d_grid.data_slots) {
+        *llr++ = d_work[slot].real();
+        *llr++ = d_work[slot].imag();
+    }
+}
+
+//! Moves the channel towards y / x, as far as the soft decisions x in d_work are sure.
+void acquisition::update_channel(branch& antenna, size_t symbol)
+{
+    channel_snapshot& channel = antenna.preamble;
+    const band& y = antenna.received.symbols[symbol];
+    for (size_t slot = 0; slot < d_grid.span; ++slot)
+        channel.response[slot] = (channel.fit[slot] * (1 - std::norm(d_work[slot])) +
+                                  y[slot] * std::conj(d_work[slot])) *
+                                 std::norm(d_grid.training[slot]) *
+                                 std::conj(d_ramp[slot]);
+    d_smoother.analyse(&channel, 1);
+    d_smoother.smooth_mean(channel.fit);
+    multiply(channel.fit, d_ramp, channel.fit);
+}
+
+/*!
+ * Soft decision-directed tracking (expectation-maximisation). Each symbol starts from the
+ * channel of the one before, and its decisions and the smoothed channel refine each
+ * other. The doubt about the channel counts as noise, and grows with each symbol.
+ */
+void acquisition::demodulate_through_fading()
+{
+    // Found by simulation at a Doppler of 5% on six paths. More rounds gain little, and
+    // with less doubt the first decisions lock in.
+    constexpr int rounds = 12;
+    constexpr float doubt_per_symbol = 0.6F;
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol) {
-        const cfloat turn = phasor(-d_phases[symbol]) * std::sqrt(8.0F);
-        std::fill(d_work.begin(), d_work.end(), 0);
-        for (const branch& antenna : d_branches)
-            add_correlation(antenna.received.symbols[symbol].data(),
-                            antenna.preamble.fit.data(), turn * antenna.weight,
-                            d_work.size(), d_work.data());
-        for (const uint32_t slot : d_grid.data_slots) {
-            *llr++ = d_work[slot].real();
-            *llr++ = d_work[slot].imag();
+        for (branch& antenna : d_branches) {
+            const float power = energy(antenna.received.symbols[symbol]) /
+                                static_cast<float>(d_grid.active());
+            antenna.weight =
+                1 / (antenna.noise +
+                     doubt_per_symbol * static_cast<float>(symbol - 1) * power);
+        }
+        for (int round = 0; round < rounds; ++round) {
+            demodulate(symbol, 1);
+            for (const uint32_t slot : d_grid.data_slots)
+                d_work[slot] =
+                    std::sqrt(0.5F) * cfloat(std::tanh(d_work[slot].real() / 2),
+                                             std::tanh(d_work[slot].imag() / 2));
+            for (const uint32_t slot : d_grid.pilot_slots)
+                d_work[slot] = d_grid.training[slot];
+            for (branch& antenna : d_branches)
+                update_channel(antenna, symbol);
         }
     }
+    estimate_channels();
 }
 
 bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
@@ -167,7 +219,8 @@ bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
     const auto pairs = static_cast<float>(d_matcher.pairs());
     if (!(match.score > std::min(likely_score, pairs / 3)))
         return false;
-    d_certain = match.score > std::min(certain_score, 0.8F * pairs);
+    d_certain = match.score > std::min(certain_score, 0.8F * pairs) &&
+                match.balance > certain_balance;
     d_offset += match.shift;
 
     find_timing(match.shift, early);
@@ -175,7 +228,8 @@ bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
         d_transform.read_header(candidate[antenna] + d_start, d_offset,
                                 d_branches[antenna].received);
     estimate_phases(estimate_channels());
-    demodulate_header();
+    for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
+        demodulate(symbol, phasor(-d_phases[symbol]));
     return true;
 }
 
@@ -209,18 +263,35 @@ float acquisition::carrier_power(size_t antenna) const
     return d_branches[antenna].strongest / static_cast<float>(d_grid.fft * d_grid.fft);
 }
 
+//! The noise that no channel within the prefix explains. Each symbol may have its own
+//! channel, so that fading does not count.
+float acquisition::unexplained_noise(const header_spectrum& received,
+                                     const std::vector<band>& known)
+{
+    for (size_t symbol = 0; symbol < known.size(); ++symbol) {
+        channel_snapshot& snapshot = d_snapshots[symbol ? symbol - 1 : 0];
+        snapshot.weight = symbol < 2 ? 2 : 1;
+        if (symbol != 1)
+            std::fill(snapshot.response.begin(), snapshot.response.end(), 0);
+        multiply(known[symbol], d_ramp, d_work);
+        add_correlation(received.symbols[symbol].data(), d_work.data(),
+                        std::conj(d_turns[symbol]) / snapshot.weight, d_work.size(),
+                        snapshot.response.data());
+    }
+    return d_smoother.analyse(d_snapshots.data(), d_snapshots.size());
+}
+
 bool acquisition::prefer(size_t antenna, const cfloat* frame,
                          const std::vector<band>& known)
 {
     branch& own = d_branches[antenna];
     d_transform.read_header(frame, d_offset, d_alternative);
-    const header_fit other = d_front_end.fit(d_alternative, {known, d_turns});
     // Excision takes up to a tenth of the noise with it, which is no reason to keep it.
-    if (!(other.residual <
-          1.15F * d_front_end.fit(own.received, {known, d_turns}).residual))
+    if (!(unexplained_noise(d_alternative, known) <
+          1.15F * unexplained_noise(own.received, known)))
         return false;
     std::swap(own.received, d_alternative);
-    own.strongest = other.strongest;
+    own.strongest = d_front_end.strongest_carrier(own.received, {known, d_turns});
     return true;
 }
 
@@ -232,7 +303,7 @@ front_end_error acquisition::front_end(size_t antenna, const cfloat* frame,
                           own.received.error.dc +
                               d_front_end.residual_dc(own.received, {known, d_turns})};
     // Below 12 dB, the noise hides the image of any usable radio.
-    if (energy(own.preamble.fit) > 16 * own.noise * static_cast<float>(d_grid.active()))
+    if (own.signal > 16 * own.noise)
         error.image = d_front_end.image(frame, own.received, error.dc, {known, d_turns});
     return error;
 }

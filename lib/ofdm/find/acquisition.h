@@ -31,6 +31,9 @@ public:
     //! Real then imaginary part of each data carrier of each header symbol.
     const std::vector<float>& header_llrs() const { return d_llrs; }
 
+    //! Makes the LLRs again, for a channel that changes from one symbol to the next.
+    void demodulate_through_fading();
+
     // The rest is for a frame whose preamble and header are all known.
 
     //! Measures their phases, and returns the carrier offset in subcarriers.
@@ -46,15 +49,18 @@ private:
     struct branch {
         header_spectrum received;
         channel_snapshot preamble;
-        float weight = 0; //!< in sums over the antennas
-        float noise = 0, strongest = 0;
+        float weight = 0;                           //!< in sums over the antennas
+        float signal = 0, noise = 0, strongest = 0; //!< powers per carrier
     };
 
     void find_timing(int shift, ptrdiff_t early);
     void estimate_from_preamble(branch& antenna, cfloat second_turn) const;
     double estimate_channels();
     void estimate_phases(double step);
-    void demodulate_header();
+    void demodulate(size_t symbol, cfloat turn);
+    void update_channel(branch& antenna, size_t symbol);
+    float unexplained_noise(const header_spectrum& received,
+                            const std::vector<band>& known);
 
     const numerology& d_grid;
     symbol_transform d_transform;
@@ -65,6 +71,7 @@ private:
 
     std::vector<branch> d_branches;
     header_spectrum d_alternative;
+    std::vector<channel_snapshot> d_snapshots;
     double d_offset = 0, d_refined_offset = 0;
     ptrdiff_t d_start = 0, d_arrival = 0;
     double d_centre = 0; //!< of the paths, in the FFT window

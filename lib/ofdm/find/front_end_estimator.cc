@@ -102,32 +102,22 @@ cfloat front_end_estimator::image(const cfloat* frame, const header_spectrum& re
                                                                  : 0;
 }
 
-header_fit front_end_estimator::fit(const header_spectrum& received,
-                                    const known_header& known)
+float front_end_estimator::strongest_carrier(const header_spectrum& received,
+                                             const known_header& known)
 {
     const auto count = static_cast<float>(known.symbols.size());
+    const size_t zero = d_transform.bin(-d_grid.lowest);
     band& gain = d_regressor;
     std::fill(gain.begin(), gain.end(), 0);
-    for (size_t symbol = 0; symbol < known.symbols.size(); ++symbol)
-        add_correlation(received.symbols[symbol].data(), known.symbols[symbol].data(),
-                        std::conj(known.turns[symbol]) / count, gain.size(), gain.data());
-
-    header_fit result{0, strongest_carrier(gain)};
-    const size_t zero = d_transform.bin(-d_grid.lowest);
     cfloat leakage = 0;
     for (size_t symbol = 0; symbol < known.symbols.size(); ++symbol) {
-        multiply(gain, known.symbols[symbol], d_error);
-        for (size_t slot = 0; slot < d_grid.span; ++slot)
-            d_error[slot] =
-                received.symbols[symbol][slot] - d_error[slot] * known.turns[symbol];
-        multiply(d_error, d_grid.training, d_error);
-        result.residual += energy(d_error);
+        const cfloat weight = std::conj(known.turns[symbol]) / count;
+        add_correlation(received.symbols[symbol].data(), known.symbols[symbol].data(),
+                        weight, gain.size(), gain.data());
         if (zero < d_grid.span)
-            leakage +=
-                received.symbols[symbol][zero] * std::conj(known.turns[symbol]) / count;
+            leakage += received.symbols[symbol][zero] * weight;
     }
-    result.strongest = std::max(result.strongest, std::norm(leakage));
-    return result;
+    return std::max(mrimci::strongest_carrier(gain), std::norm(leakage));
 }
 
 } // namespace gr::mrimci

@@ -11,12 +11,6 @@ struct known_header {
     const std::vector<cfloat>& turns;
 };
 
-//! A least-squares fit of one gain to each carrier.
-struct header_fit {
-    float residual;  //!< the energy that it leaves on the carriers in use
-    float strongest; //!< the largest |gain|², that of the transmitter's leakage included
-};
-
 class front_end_estimator
 {
 public:
@@ -27,7 +21,8 @@ public:
     //! The factor β in y = x + β x*, or zero if it cannot be told from noise.
     cfloat image(const cfloat* frame, const header_spectrum& received, cfloat dc,
                  const known_header& known);
-    header_fit fit(const header_spectrum& received, const known_header& known);
+    //! The largest power of any carrier, that of the transmitter's leakage included.
+    float strongest_carrier(const header_spectrum& received, const known_header& known);
 
 private:
     void channel_difference(const std::vector<band>& symbols, const known_header& known,

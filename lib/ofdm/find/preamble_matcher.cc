@@ -64,20 +64,25 @@ void preamble_matcher::set_symbol(size_t antenna, int symbol, const cfloat* bins
     }
 }
 
-float preamble_matcher::score_at(const band& spectrum, size_t start) const
+preamble_matcher::match preamble_matcher::match_at(const band& spectrum,
+                                                   size_t trial) const
 {
     const product_sums sums = correlate_products(
-        &spectrum[start], d_lag, d_known_products.data(), d_grid.band_size);
-    // A training symbol has the preamble's values too, but can fill one window only.
+        &spectrum[2 * trial], d_lag, d_known_products.data(), d_grid.band_size);
     std::array<double, 2> shares{};
     for (size_t parity = 0; parity < 2; ++parity)
         shares[parity] = std::norm(cdouble(sums.match[parity])) /
                          (sums.power[parity] + 1e-70) *
                          static_cast<double>(d_pairs[1 - parity]);
-    if (std::min(shares[0], shares[1]) < std::max(shares[0], shares[1]) / 12)
-        return 0;
-    return static_cast<float>(std::norm(cdouble(sums.match[0] + sums.match[1])) /
-                              (sums.power[0] + sums.power[1] + 1e-70));
+    const auto [weaker, stronger] = std::minmax(shares[0], shares[1]);
+    const double balance = stronger > 0 ? weaker / stronger : 0;
+    // A training symbol has the preamble's values too, but can fill one window only.
+    const double score = balance < 1.0 / 12
+                             ? 0
+                             : std::norm(cdouble(sums.match[0] + sums.match[1])) /
+                                   (sums.power[0] + sums.power[1] + 1e-70);
+    return {2 * static_cast<int>(trial) - d_widest_shift, static_cast<float>(score),
+            static_cast<float>(balance)};
 }
 
 preamble_matcher::match preamble_matcher::best_match()
@@ -85,18 +90,18 @@ preamble_matcher::match preamble_matcher::best_match()
     match best;
     for (size_t trial = 0; trial < d_scores[0].size(); ++trial) {
         float sum = 0;
-        float most = 0;
+        match strongest;
         for (size_t antenna = 0; antenna < d_spectra.size(); ++antenna) {
-            const float score = score_at(d_spectra[antenna], 2 * trial);
-            d_scores[antenna][trial] = score;
-            sum += score;
-            most = std::max(most, score);
+            const match own = match_at(d_spectra[antenna], trial);
+            d_scores[antenna][trial] = own.score;
+            sum += own.score;
+            strongest = own.score > strongest.score ? own : strongest;
         }
         // Less 2 for each further antenna, noise passes a threshold as seldom as on one.
-        const float score =
-            std::max(most, sum - 2 * static_cast<float>(d_spectra.size() - 1));
-        if (score > best.score) {
-            best = {2 * static_cast<int>(trial) - d_widest_shift, score};
+        strongest.score =
+            std::max(strongest.score, sum - 2 * static_cast<float>(d_spectra.size() - 1));
+        if (strongest.score > best.score) {
+            best = strongest;
             d_best = trial;
         }
     }

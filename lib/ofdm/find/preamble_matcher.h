@@ -19,6 +19,7 @@ public:
     struct match {
         int shift = 0; //!< in carriers, and even
         float score = 0;
+        float balance = 0; //!< the weaker symbol's score over the stronger's
     };
 
     //! \param max_offset the largest carrier offset to search, in subcarriers
@@ -35,7 +36,7 @@ public:
     const cfloat* carriers(size_t antenna) const;
 
 private:
-    float score_at(const band& spectrum, size_t start) const;
+    match match_at(const band& spectrum, size_t trial) const;
 
     const numerology& d_grid;
     int d_widest_shift;
