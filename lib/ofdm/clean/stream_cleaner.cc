@@ -44,7 +44,7 @@ void stream_cleaner::restart()
     d_hops_to_probe = d_alert_hops = 0;
     d_excising = false;
     std::fill(d_overlap.begin(), d_overlap.end(), 0);
-    d_protected_until = 0;
+    d_protected_until = d_spared_until = 0;
     d_hops.clear();
     d_impulses.clear();
     append_silence(d_origin, 0);
@@ -154,9 +154,9 @@ int64_t stream_cleaner::examine()
         changed = block * d_hop;
     d_dc = d_excision.dc();
     d_hops_to_probe = probe_interval;
-    d_alert_hops = d_excising     ? alert_after_interference
-                   : d_alert_hops ? d_alert_hops - 1
-                                  : alert_after_jump;
+    d_alert_hops = d_excising || block * d_hop < d_spared_until ? alert_after_interference
+                   : d_alert_hops                               ? d_alert_hops - 1
+                                                                : alert_after_jump;
     return changed;
 }
 
@@ -219,6 +219,7 @@ void stream_cleaner::copy_original(int64_t first, size_t count, cfloat* out) con
 
 void stream_cleaner::excise_again(int64_t first)
 {
+    d_spared_until = d_protected_until;
     const int64_t last = d_hops.back().index;
     int64_t block = last + 1;
     for (; !d_hops.empty() && d_hops.back().index >= first / d_hop; d_hops.pop_back()) {

@@ -94,6 +94,7 @@ private:
     int64_t d_overlap_from = 0;
     aligned_vector<cfloat> d_overlap, d_nothing;
     int64_t d_protected_until = 0;
+    int64_t d_spared_until = 0; //!< what protection spares must be met again at its end
     float d_protected_power = 0;
 
     std::deque<excised_hop> d_hops;

@@ -14,6 +14,8 @@ constexpr float likely_score = 7;
 constexpr float certain_score = 20;
 //! Less is a training symbol in one window, and chance in the other.
 constexpr float certain_balance = 0.4F;
+//! A header symbol with this many times the preamble's power was hit by a burst.
+constexpr float burst_factor = 2;
 
 } // namespace
 
@@ -28,6 +30,12 @@ acquisition::acquisition(const numerology& grid, double max_offset, size_t anten
       d_ramp(grid.band_size), d_work(grid.band_size),
       d_llrs(2 * grid.header_symbols * grid.data_slots.size())
 {
+}
+
+float acquisition::power_on_carriers(const band& symbol)
+{
+    multiply(symbol, d_grid.training, d_work);
+    return energy(d_work) / static_cast<float>(d_grid.active());
 }
 
 void acquisition::estimate_from_preamble(branch& antenna, cfloat second_turn) const
@@ -95,6 +103,11 @@ double acquisition::estimate_channels()
         antenna.strongest = strongest_carrier(preamble.fit);
         antenna.signal = energy(preamble.fit) / static_cast<float>(d_grid.active());
         antenna.weight = 1 / antenna.noise;
+        antenna.bursts.resize(d_phases.size());
+        for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
+            antenna.bursts[symbol] =
+                std::max(0.0F, power_on_carriers(antenna.received.symbols[symbol]) -
+                                   burst_factor * (antenna.signal + antenna.noise));
     }
     return step;
 }
@@ -110,11 +123,11 @@ void acquisition::estimate_phases(double step)
         const band& response = antenna.preamble.fit;
         information += energy(response) * antenna.weight / 2;
         for (const uint32_t slot : d_grid.pilot_slots) {
-            const cfloat matched =
-                std::conj(response[slot] * d_grid.training[slot]) * antenna.weight;
+            const cfloat matched = std::conj(response[slot] * d_grid.training[slot]);
             pilot_snr += std::norm(response[slot]) * antenna.weight;
             for (size_t symbol = 2; symbol < d_sums.size(); ++symbol)
-                d_sums[symbol] += antenna.received.symbols[symbol][slot] * matched;
+                d_sums[symbol] += antenna.received.symbols[symbol][slot] * matched *
+                                  antenna.weight_at(symbol);
         }
     }
     const auto time = [](size_t symbol) { return static_cast<double>(symbol) - 0.5; };
@@ -145,9 +158,10 @@ void acquisition::demodulate(size_t symbol, cfloat turn)
 {
     std::fill(d_work.begin(), d_work.end(), 0);
     for (const branch& antenna : d_branches)
-        add_correlation(
-            antenna.received.symbols[symbol].data(), antenna.preamble.fit.data(),
-            turn * std::sqrt(8.0F) * antenna.weight, d_work.size(), d_work.data());
+        add_correlation(antenna.received.symbols[symbol].data(),
+                        antenna.preamble.fit.data(),
+                        turn * std::sqrt(8.0F) * antenna.weight_at(symbol), d_work.size(),
+                        d_work.data());
     float* llr = &d_llrs[2 * (symbol - 2) * d_grid.data_slots.size()];
     for (const uint32_t slot : d_grid.data_slots) {
         *llr++ = d_work[slot].real();
@@ -183,8 +197,7 @@ void acquisition::demodulate_through_fading()
     constexpr float doubt_per_symbol = 0.6F;
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol) {
         for (branch& antenna : d_branches) {
-            const float power = energy(antenna.received.symbols[symbol]) /
-                                static_cast<float>(d_grid.active());
+            const float power = power_on_carriers(antenna.received.symbols[symbol]);
             antenna.weight =
                 1 / (antenna.noise +
                      doubt_per_symbol * static_cast<float>(symbol - 1) * power);
@@ -243,7 +256,8 @@ double acquisition::refine_offset(const std::vector<band>& known)
         cfloat sum = 0;
         for (const branch& antenna : d_branches) {
             multiply(antenna.preamble.fit, known[symbol], d_work);
-            sum += correlate(antenna.received.symbols[symbol], d_work) * antenna.weight;
+            sum += correlate(antenna.received.symbols[symbol], d_work) *
+                   antenna.weight_at(symbol);
         }
         // Each phase is unwrapped against the one before.
         const double before = symbol ? d_phases[symbol - 1] : 0;
@@ -286,6 +300,10 @@ bool acquisition::prefer(size_t antenna, const cfloat* frame,
 {
     branch& own = d_branches[antenna];
     d_transform.read_header(frame, d_offset, d_alternative);
+    // The transmitter's leakage does no harm, except to the mean as an estimate of DC.
+    d_transform.read_header(frame, d_offset, d_alternative,
+                            d_alternative.error.dc +
+                                d_front_end.residual_dc(d_alternative, {known, d_turns}));
     // Excision takes up to a tenth of the noise with it, which is no reason to keep it.
     if (!(unexplained_noise(d_alternative, known) <
           1.15F * unexplained_noise(own.received, known)))

@@ -51,8 +51,15 @@ private:
         channel_snapshot preamble;
         float weight = 0;                           //!< in sums over the antennas
         float signal = 0, noise = 0, strongest = 0; //!< powers per carrier
+        std::vector<float> bursts{}; //!< the power by which each symbol stands out
+
+        float weight_at(size_t symbol) const
+        {
+            return weight / (1 + weight * bursts[symbol]);
+        }
     };
 
+    float power_on_carriers(const band& symbol);
     void find_timing(int shift, ptrdiff_t early);
     void estimate_from_preamble(branch& antenna, cfloat second_turn) const;
     double estimate_channels();

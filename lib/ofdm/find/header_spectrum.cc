@@ -29,11 +29,12 @@ const cfloat* symbol_transform::bins(const cfloat* frame, size_t symbol)
 }
 
 void symbol_transform::read_header(const cfloat* frame, double carrier_offset,
-                                   header_spectrum& out)
+                                   header_spectrum& out, std::optional<cfloat> dc)
 {
     out.error = {carrier_offset,
-                 mean_sample(frame + d_grid.prefix,
-                             out.symbols.size() * d_grid.symbol() - d_grid.prefix)};
+                 dc ? *dc
+                    : mean_sample(frame + d_grid.prefix,
+                                  out.symbols.size() * d_grid.symbol() - d_grid.prefix)};
     set(out.error);
     const int first = out.first_dc_carrier();
     for (size_t symbol = 0; symbol < out.symbols.size(); ++symbol) {

@@ -4,6 +4,8 @@
 #include "ofdm/fft.h"
 #include "ofdm/offset_remover.h"
 
+#include <optional>
+
 namespace gr::mrimci {
 
 struct header_spectrum {
@@ -40,8 +42,9 @@ public:
     const cfloat* bins(const cfloat* frame, size_t symbol);
     size_t bin(int carrier) const;
 
-    //! Fills the spectrum, with its own DC level taken from these samples.
-    void read_header(const cfloat* frame, double carrier_offset, header_spectrum& out);
+    //! Fills the spectrum. Unless given, the DC level is the mean of these samples.
+    void read_header(const cfloat* frame, double carrier_offset, header_spectrum& out,
+                     std::optional<cfloat> dc = {});
 
 private:
     const numerology& d_grid;
