@@ -7,23 +7,8 @@
 namespace gr::mrimci {
 namespace {
 
-//! One move of `Run` carriers, where assignment would make two for each.
-template <size_t Run = 1>
-void move(const cfloat& from, cfloat& to)
-{
-    std::memcpy(&to, &from, Run * sizeof to);
-}
-
-template <size_t Run>
-void gather(const cfloat* y, const cfloat* h, const uint32_t* slots, size_t count,
-            cfloat* y_out, cfloat* h_out)
-{
-    for (size_t i = 0; i < count; i += Run) {
-        const uint32_t slot = slots[i];
-        move<Run>(y[slot], y_out[i]);
-        move<Run>(h[slot], h_out[i]);
-    }
-}
+//! One move, where assignment would make two.
+void move(const cfloat& from, cfloat& to) { std::memcpy(&to, &from, sizeof to); }
 
 } // namespace
 
@@ -44,9 +29,13 @@ carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zado
     if (d_per_symbol == 0)
         reject("a subblock needs ", subblock_size, " carriers, but the layout has ",
                grid.data_slots.size(), " data carriers");
-    d_in_pairs = d_per_symbol % 2 == 0;
-    for (size_t i = 0; d_in_pairs && i < d_per_symbol * d_size; i += 2)
-        d_in_pairs = grid.data_slots[i] + 1 == grid.data_slots[i + 1];
+    for (uint32_t plane = 0, i = 0; plane < d_size; ++plane) {
+        for (uint32_t subblock = 0; subblock < d_per_symbol; ++subblock, ++i) {
+            if (subblock == 0 || grid.data_slots[i] != grid.data_slots[i - 1] + 1)
+                d_runs.push_back({grid.data_slots[i], 0, plane, subblock});
+            ++d_runs.back().count;
+        }
+    }
     if (zadoff_chu)
         d_turns = zadoff_chu_sequence(d_per_symbol * d_size);
 }
@@ -71,18 +60,11 @@ void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
 void carrier_map::collect(const cfloat* y, const cfloat* h, size_t symbol,
                           size_t subblocks, cfloat* y_planes, cfloat* h_planes) const
 {
-    const size_t per_symbol = d_per_symbol;
-    for (size_t plane = 0; plane < d_size; ++plane) {
-        const uint32_t* slots = &d_grid.data_slots[plane * per_symbol];
-        cfloat* y_out = y_planes + plane * subblocks + symbol * per_symbol;
-        cfloat* h_out = h_planes + plane * subblocks + symbol * per_symbol;
-        if (d_in_pairs)
-            gather<2>(y, h, slots, per_symbol, y_out, h_out);
-        else
-            gather<1>(y, h, slots, per_symbol, y_out, h_out);
-        for (size_t i = 0; !d_turns.empty() && i < per_symbol; ++i)
-            h_out[i] *= d_turns[plane * per_symbol + i];
-    }
+    const size_t first = symbol * d_per_symbol;
+    copy_runs(d_runs, y, h, subblocks, y_planes + first, h_planes + first);
+    for (size_t plane = 0; !d_turns.empty() && plane < d_size; ++plane)
+        for (size_t i = 0; i < d_per_symbol; ++i)
+            h_planes[plane * subblocks + first + i] *= d_turns[plane * d_per_symbol + i];
 }
 
 } // namespace gr::mrimci

@@ -1,6 +1,7 @@
 // The G × n_s block interleaver: which data carrier holds what part of which subblock.
 #pragma once
 
+#include "ofdm/kernels.h"
 #include "ofdm/numerology.h"
 
 namespace gr::mrimci {
@@ -31,7 +32,7 @@ private:
     const numerology& d_grid;
     size_t d_size;
     size_t d_per_symbol;
-    bool d_in_pairs = false; //!< of neighbouring carriers, which move together
+    std::vector<carrier_run> d_runs; //!< of neighbouring carriers, which move together
     std::vector<cfloat> d_turns;
 };
 

@@ -8,22 +8,6 @@
 
 namespace gr::mrimci {
 
-cfloat correlate(const band& a, const band& b)
-{
-    cfloat sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc_a(&sum, a.data(), b.data(), a.size());
-    return sum;
-}
-
-float energy(const band& a) { return correlate(a, a).real(); }
-
-float strongest_carrier(const band& a)
-{
-    uint32_t index = 0;
-    volk_32fc_index_max_32u(&index, const_cast<cfloat*>(a.data()), a.size());
-    return std::norm(a[index]);
-}
-
 void multiply(const band& a, const band& b, band& out)
 {
     volk_32fc_x2_multiply_32fc_a(out.data(), a.data(), b.data(), a.size());

@@ -1,15 +1,18 @@
-// VOLK calls on whole bands. Bands are aligned, so VOLK always takes the same path.
+// Arithmetic on whole bands. Bands are aligned, so VOLK always takes the same path.
 #pragma once
 
+#include "ofdm/kernels.h"
 #include "ofdm/numerology.h"
 
 namespace gr::mrimci {
 
 //! Σ a × conj(b)
-cfloat correlate(const band& a, const band& b);
-float energy(const band& a);
-//! The largest |a|².
-float strongest_carrier(const band& a);
+inline cfloat correlate(const band& a, const band& b)
+{
+    return correlate(a.data(), b.data(), a.size());
+}
+inline float energy(const band& a) { return energy(a.data(), a.size()); }
+inline float strongest_carrier(const band& a) { return peak_power(a.data(), a.size()); }
 
 //! `out` may be one of the inputs.
 void multiply(const band& a, const band& b, band& out);

@@ -2,6 +2,7 @@
 #define HWY_TARGET_INCLUDE "ofdm/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include "ofdm/angles.h"
 #include "ofdm/kernels.h"
 #include "support/vectors-inl.h"
 
@@ -13,11 +14,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
+template <class Use>
+HWY_INLINE void along_ramp(double phase, double step, size_t count, Use use)
 {
     // Each bit of a lane's number adds its power of the step.
-    complexes first = broadcast(phasor(phase));
-    cdouble leap = std::polar(1.0, step);
+    complexes first = broadcast(turn_of(phase));
+    cdouble leap = exact_turn_of(step);
     for (int32_t bit = 1; bit < static_cast<int32_t>(lanes); bit *= 2, leap *= leap) {
         const auto has_bit =
             hn::RebindMask(df, hn::TestBit(hn::Iota(di, 0), hn::Set(di, bit)));
@@ -27,7 +29,69 @@ void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
     }
     cdouble offset = 1;
     for (size_t i = 0; i < count; i += lanes, offset *= leap)
-        store_complex(times(first, broadcast(cfloat(offset))), out + i);
+        use(times(first, broadcast(cfloat(offset))), i);
+}
+
+void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
+{
+    along_ramp(phase, step, count, [out](const complexes& turn, size_t i) HWY_ATTR {
+        store_complex(turn, out + i);
+    });
+}
+
+void rotate_kernel(double phase, double step, size_t count, cfloat* values)
+{
+    along_ramp(phase, step, count, [values](const complexes& turn, size_t i) HWY_ATTR {
+        store_complex(times(load_complex(values + i), turn), values + i);
+    });
+}
+
+void product_moments_kernel(const cfloat* a, const cfloat* b, const float* x,
+                            size_t count, cfloat* moments)
+{
+    std::array<complexes, 3> sums{broadcast(0), broadcast(0), broadcast(0)};
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes product =
+            times_conjugate(load_complex(a + i), load_complex(b + i));
+        const floats weight = hn::LoadU(df, x + i);
+        sums[0] = plus(sums[0], product);
+        sums[1] = plus_scaled(sums[1], product, weight);
+        sums[2] = plus_scaled(sums[2], product, hn::Mul(weight, weight));
+    }
+    for (const complexes& sum : sums)
+        *moments++ = {lane_sum(sum.re), lane_sum(sum.im)};
+}
+
+//! Moves of a fixed size become single instructions. The last overlaps the one before.
+template <size_t Size>
+HWY_INLINE void copy_in_moves(const cfloat* y, const cfloat* h, size_t count,
+                              cfloat* y_out, cfloat* h_out)
+{
+    const hn::CappedTag<float, 2 * Size> d;
+    constexpr size_t size = hn::MaxLanes(d);
+    const auto move = [&](size_t i) HWY_ATTR {
+        hn::StoreU(hn::LoadU(d, reinterpret_cast<const float*>(y) + i), d,
+                   reinterpret_cast<float*>(y_out) + i);
+        hn::StoreU(hn::LoadU(d, reinterpret_cast<const float*>(h) + i), d,
+                   reinterpret_cast<float*>(h_out) + i);
+    };
+    for (size_t i = 0; i + size < 2 * count; i += size)
+        move(i);
+    move(2 * count - size);
+}
+
+void copy_runs_kernel(const std::vector<carrier_run>& runs, const cfloat* y,
+                      const cfloat* h, size_t stride, cfloat* y_planes, cfloat* h_planes)
+{
+    for (const carrier_run run : runs) {
+        const size_t to = run.plane * stride + run.first;
+        if (run.count >= 4)
+            copy_in_moves<4>(y + run.slot, h + run.slot, run.count, y_planes + to,
+                             h_planes + to);
+        else
+            copy_in_moves<1>(y + run.slot, h + run.slot, run.count, y_planes + to,
+                             h_planes + to);
+    }
 }
 
 void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
@@ -54,6 +118,14 @@ void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
             out[i] = (x - image * std::conj(x)) * (ramp[i - first] * cfloat(turn));
         }
     }
+}
+
+void add_scaled_kernel(const cfloat* a, const cfloat& weight, size_t count, cfloat* sum)
+{
+    const complexes factor = broadcast(weight);
+    for (size_t i = 0; i < count; i += lanes)
+        store_complex(plus(load_complex(sum + i), times(load_complex(a + i), factor)),
+                      sum + i);
 }
 
 void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
@@ -166,27 +238,68 @@ void add_squared_error_kernel(const cfloat* a, const cfloat* b, float weight,
                    df, sum + i);
 }
 
+//! Several vectors of columns at once share each weight, and hide the latency of the
+//! sums.
+template <size_t Vectors>
+HWY_INLINE void combine_columns(const float* matrix, const cfloat* weights, size_t rows,
+                                size_t columns, cfloat* out)
+{
+    std::array<complexes, Vectors> sums;
+    for (auto& sum : sums)
+        sum = broadcast(0);
+    for (size_t row = 0; row < rows; ++row, matrix += columns)
+        for (size_t i = 0; i < Vectors; ++i)
+            sums[i] = plus_scaled(sums[i], broadcast(weights[row]),
+                                  hn::LoadU(df, matrix + i * lanes));
+    for (size_t i = 0; i < Vectors; ++i)
+        store_complex(sums[i], out + i * lanes);
+}
+
 void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,
                          size_t columns, cfloat* out)
 {
-    // Four running sums hide the latency of the additions.
-    constexpr size_t chains = 4;
-    for (size_t column = 0; column < columns; column += lanes) {
-        std::array<complexes, chains> sums{broadcast(0), broadcast(0), broadcast(0),
-                                           broadcast(0)};
-        size_t row = 0;
-        for (; row + chains <= rows; row += chains)
-            for (size_t i = 0; i < chains; ++i)
-                sums[i] =
-                    plus_scaled(sums[i], broadcast(weights[row + i]),
-                                hn::LoadU(df, matrix + (row + i) * columns + column));
-        for (; row < rows; ++row)
-            sums[0] = plus_scaled(sums[0], broadcast(weights[row]),
-                                  hn::LoadU(df, matrix + row * columns + column));
-        for (size_t i = 1; i < chains; ++i)
-            sums[0] = {hn::Add(sums[0].re, sums[i].re), hn::Add(sums[0].im, sums[i].im)};
-        store_complex(sums[0], out + column);
+    size_t column = 0;
+    for (; column + 4 * lanes <= columns; column += 4 * lanes)
+        combine_columns<4>(matrix + column, weights, rows, columns, out + column);
+    switch ((columns - column) / lanes) {
+    case 3:
+        return combine_columns<3>(matrix + column, weights, rows, columns, out + column);
+    case 2:
+        return combine_columns<2>(matrix + column, weights, rows, columns, out + column);
+    case 1:
+        return combine_columns<1>(matrix + column, weights, rows, columns, out + column);
+    default:
+        return;
     }
+}
+
+void correlate_kernel(const cfloat* a, const cfloat* b, size_t count, cfloat* total)
+{
+    complexes sum = broadcast(0);
+    for (size_t i = 0; i < count; i += lanes)
+        sum = plus(sum, times_conjugate(load_complex(a + i), load_complex(b + i)));
+    *total = {lane_sum(sum.re), lane_sum(sum.im)};
+}
+
+float energy_kernel(const cfloat* a, size_t count)
+{
+    const auto* parts = reinterpret_cast<const float*>(a);
+    floats even = hn::Zero(df);
+    floats odd = hn::Zero(df);
+    for (size_t i = 0; i < 2 * count; i += 2 * lanes) {
+        even = hn::MulAdd(hn::LoadU(df, parts + i), hn::LoadU(df, parts + i), even);
+        odd = hn::MulAdd(hn::LoadU(df, parts + i + lanes),
+                         hn::LoadU(df, parts + i + lanes), odd);
+    }
+    return lane_sum(hn::Add(even, odd));
+}
+
+float peak_power_kernel(const cfloat* a, size_t count)
+{
+    floats peak = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes)
+        peak = hn::Max(peak, power_of(load_complex(a + i)));
+    return hn::GetLane(hn::MaxOfLanes(df, peak));
 }
 
 size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat* out)
@@ -243,6 +356,13 @@ HWY_EXPORT(match_pilots_kernel);
 HWY_EXPORT(capped_sum_kernel);
 HWY_EXPORT(add_squared_error_kernel);
 HWY_EXPORT(combine_rows_kernel);
+HWY_EXPORT(correlate_kernel);
+HWY_EXPORT(energy_kernel);
+HWY_EXPORT(peak_power_kernel);
+HWY_EXPORT(rotate_kernel);
+HWY_EXPORT(product_moments_kernel);
+HWY_EXPORT(copy_runs_kernel);
+HWY_EXPORT(add_scaled_kernel);
 HWY_EXPORT(scale_and_clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
 
@@ -255,6 +375,11 @@ void derotate(const cfloat* in, const cfloat& dc, const cfloat& image, const rot
               size_t count, cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(derotate_kernel)(in, dc, image, by, count, out);
+}
+
+void add_scaled(const cfloat* a, cfloat weight, size_t count, cfloat* sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(a, weight, count, sum);
 }
 
 void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
@@ -299,6 +424,42 @@ void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_
                   cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(combine_rows_kernel)(matrix, weights, rows, columns, out);
+}
+
+cfloat correlate(const cfloat* a, const cfloat* b, size_t count)
+{
+    cfloat total;
+    HWY_DYNAMIC_DISPATCH(correlate_kernel)(a, b, count, &total);
+    return total;
+}
+
+float energy(const cfloat* a, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(energy_kernel)(a, count);
+}
+
+float peak_power(const cfloat* a, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(peak_power_kernel)(a, count);
+}
+
+std::array<cfloat, 3> product_moments(const cfloat* a, const cfloat* b, const float* x,
+                                      size_t count)
+{
+    std::array<cfloat, 3> moments;
+    HWY_DYNAMIC_DISPATCH(product_moments_kernel)(a, b, x, count, moments.data());
+    return moments;
+}
+
+void rotate(double phase, double step, size_t count, cfloat* values)
+{
+    HWY_DYNAMIC_DISPATCH(rotate_kernel)(phase, step, count, values);
+}
+
+void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cfloat* h,
+               size_t stride, cfloat* y_planes, cfloat* h_planes)
+{
+    HWY_DYNAMIC_DISPATCH(copy_runs_kernel)(runs, y, h, stride, y_planes, h_planes);
 }
 
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out)

@@ -22,6 +22,9 @@ struct rotation {
 void derotate(const cfloat* in, const cfloat& dc, const cfloat& image, const rotation& by,
               size_t count, cfloat* out);
 
+//! sum[i] += a[i] × weight
+void add_scaled(const cfloat* a, cfloat weight, size_t count, cfloat* sum);
+
 //! sum[i] += a[i] × conj(b[i]) × weight
 void add_correlation(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
                      cfloat* sum);
@@ -68,6 +71,29 @@ void add_squared_error(const cfloat* a, const cfloat* b, float weight, size_t co
 //! out[c] = Σ weights[r] × matrix[r × columns + c], for any number of rows.
 void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,
                   cfloat* out);
+
+// On one band, these three take a third of the time of VOLK's.
+//! Σ a × conj(b)
+cfloat correlate(const cfloat* a, const cfloat* b, size_t count);
+//! Σ |a|²
+float energy(const cfloat* a, size_t count);
+//! The largest |a|².
+float peak_power(const cfloat* a, size_t count);
+
+//! With p = a × conj(b): Σ p, Σ p × x and Σ p × x².
+std::array<cfloat, 3> product_moments(const cfloat* a, const cfloat* b, const float* x,
+                                      size_t count);
+
+//! values[i] ×= exp(j (phase + i step))
+void rotate(double phase, double step, size_t count, cfloat* values);
+
+struct carrier_run {
+    uint32_t slot, count; //!< of any size
+    uint32_t plane, first;
+};
+//! Copies runs of carriers from two bands to `first` in planes that are `stride` apart.
+void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cfloat* h,
+               size_t stride, cfloat* y_planes, cfloat* h_planes);
 
 //! Scales, and limits I and Q to ±1, for any count. Returns how many values it limited.
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out);

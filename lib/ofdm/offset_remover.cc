@@ -1,5 +1,6 @@
 #include "ofdm/offset_remover.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/kernels.h"
 
 #include <algorithm>
@@ -18,7 +19,7 @@ void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
                            cfloat* out) const
 {
     const size_t size = d_ramp.size();
-    const cdouble turn = std::polar(1.0, d_step * static_cast<double>(position));
+    const cdouble turn = exact_turn_of(d_step * static_cast<double>(position));
     const cdouble leap =
         count > size ? std::polar(1.0, d_step * static_cast<double>(size)) : 1;
     derotate(in, d_error.dc, d_error.image, {d_ramp.data(), size, turn, leap}, count,

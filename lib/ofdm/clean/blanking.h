@@ -19,6 +19,8 @@ class burst_blanker
 public:
     //! Returns the energy that it took out.
     float blank(cfloat* samples, size_t count);
+    //! For a frame that has none.
+    void skip() { d_blanked.clear(); }
     //! The samples that the last call blanked, in rising order.
     const std::vector<uint32_t>& blanked() const { return d_blanked; }
 

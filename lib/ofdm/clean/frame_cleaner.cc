@@ -1,5 +1,7 @@
 #include "ofdm/clean/frame_cleaner.h"
 
+#include "ofdm/clean/kernels.h"
+
 #include <algorithm>
 
 namespace gr::mrimci {
@@ -108,18 +110,23 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
 
     // DC that is weaker than one carrier would have to wander far to matter.
     front_end_error left = error;
-    if (std::norm(error.dc) > carrier_power &&
-        d_dc.remove(in, frame.size, error.dc, out)) {
+    const bool strong_dc = std::norm(sample_sum(in, 256) / 256.0F) > carrier_power;
+    if (strong_dc && d_dc.remove(in, frame.size, error.dc, out)) {
         in = out;
         left.dc = 0;
     }
     d_remover.set(left);
     d_remover.apply(in, span.first - span.start, frame.size, out);
 
-    const float energy =
-        d_blanker.blank(out, frame.size) + stream.removed_energy(span.first, span.end);
-    frame.interference = energy / static_cast<float>(frame.size);
+    // A burst shows in the stream's power, unless DC or interference hides it there.
     const bool excised = stream.excised(span.first, span.end);
+    float energy = stream.removed_energy(span.first, span.end);
+    if (excised || strong_dc ||
+        stream.latest_jump() > span.start + static_cast<int64_t>(power_chunk))
+        energy += d_blanker.blank(out, frame.size);
+    else
+        d_blanker.skip();
+    frame.interference = energy / static_cast<float>(frame.size);
     const bool blanked = !d_blanker.blanked().empty();
     frame.loss.assign(excised || blanked ? span.symbols * d_grid.band_size : 0, 0);
     if (excised)

@@ -91,6 +91,21 @@ void cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
     }
 }
 
+//! Positive floats are ordered like their bits, so the result is built bit by bit.
+float ranked_power_kernel(const float* powers, size_t count, size_t rank)
+{
+    constexpr int32_t last_bit = 1 << 18;
+    int32_t found = 0;
+    for (int32_t bit = 1 << 30; bit >= last_bit; bit /= 2) {
+        const floats trial = hn::BitCast(df, hn::Set(di, found | bit));
+        size_t above = 0;
+        for (size_t i = 0; i < count; i += lanes)
+            above += hn::CountTrue(df, hn::Ge(hn::LoadU(df, powers + i), trial));
+        found |= above > rank ? bit : 0;
+    }
+    return hn::GetLane(hn::BitCast(df, hn::Set(di, found | last_bit / 2)));
+}
+
 float subtract_overlapped_kernel(const cfloat* block, const float* window, size_t hop,
                                  cfloat* tail, cfloat* removed, cfloat* samples)
 {
@@ -120,6 +135,7 @@ HWY_EXPORT(chunk_powers_kernel);
 HWY_EXPORT(sample_sum_kernel);
 HWY_EXPORT(apply_window_kernel);
 HWY_EXPORT(cell_powers_kernel);
+HWY_EXPORT(ranked_power_kernel);
 HWY_EXPORT(subtract_overlapped_kernel);
 
 void chunk_powers(const cfloat* samples, const cfloat& dc, size_t chunks, float* powers)
@@ -143,6 +159,11 @@ void apply_window(const cfloat* samples, const cfloat& dc, const float* window,
 void cell_powers(const cfloat* bins, size_t count, float* cells)
 {
     HWY_DYNAMIC_DISPATCH(cell_powers_kernel)(bins, count, cells);
+}
+
+float ranked_power(const float* powers, size_t count, size_t rank)
+{
+    return HWY_DYNAMIC_DISPATCH(ranked_power_kernel)(powers, count, rank);
 }
 
 float subtract_overlapped(const cfloat* block, const float* window, size_t hop,

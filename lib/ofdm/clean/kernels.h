@@ -21,6 +21,9 @@ void apply_window(const cfloat* samples, const cfloat& dc, const float* window,
 //! Sums of |bins|² over groups of eight. The count of bins is a multiple of 128.
 void cell_powers(const cfloat* bins, size_t count, float* cells);
 
+//! The value that `rank` of these powers exceed, to within 2%.
+float ranked_power(const float* powers, size_t count, size_t rank);
+
 //! Overlap-add: removed = tail + the windowed first half of `block`, which is taken off
 //! the samples. The windowed second half is the next tail. Returns Σ |removed|².
 float subtract_overlapped(const cfloat* block, const float* window, size_t hop,

@@ -30,8 +30,7 @@ spectral_excision::spectral_excision(const numerology& grid)
       d_occupied_cells(std::max<size_t>(grid.active() * cells() / grid.fft, 2)),
       d_carriers_per_cell(static_cast<float>(grid.fft) / static_cast<float>(cells())),
       d_window(2 * d_size), d_forward(d_size, fft::forward),
-      d_inverse(d_size, fft::inverse), d_cells(cells()), d_sorted(cells()),
-      d_marked(cells())
+      d_inverse(d_size, fft::inverse), d_cells(cells()), d_marked(cells())
 {
     // The Vorbis window: its squares add up to one at half overlap, and its side lobes
     // fall fast enough to keep a tone at +30 dB within two carriers.
@@ -48,12 +47,9 @@ spectral_excision::spectral_excision(const numerology& grid)
 
 //! The median of as many of the strongest cells as the signal fills, so that the empty
 //! cells of a sparse layout do not count.
-float spectral_excision::median_cell()
+float spectral_excision::median_cell() const
 {
-    d_sorted = d_cells;
-    const auto middle = d_sorted.begin() + static_cast<ptrdiff_t>(d_occupied_cells / 2);
-    std::nth_element(d_sorted.begin(), middle, d_sorted.end(), std::greater<>());
-    return *middle;
+    return ranked_power(d_cells.data(), cells(), d_occupied_cells / 2);
 }
 
 //! Subtracts from the block's bins what a constant puts there.
@@ -80,7 +76,7 @@ bool spectral_excision::detect(const cfloat* block, float wanted_peak)
 
     // By Parseval's theorem, for a window whose mean square is 1/2.
     const float cell_scale = static_cast<float>(d_size * d_size) / 2;
-    const float strongest = *std::max_element(d_cells.begin(), d_cells.end());
+    const float strongest = ranked_power(d_cells.data(), cells(), 0);
     const float wanted = wanted_peak * d_carriers_per_cell * cell_scale;
     d_reference =
         std::max({median_cell(), 1e-30F,

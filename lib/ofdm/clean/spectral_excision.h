@@ -36,7 +36,7 @@ public:
     const cfloat* interference(std::vector<float>& loss);
 
 private:
-    float median_cell();
+    float median_cell() const;
     void take_out_mean(cfloat mean);
     float surroundings(size_t cell) const;
     bool mark_cells(float start, float end);
@@ -50,7 +50,7 @@ private:
 
     cfloat d_dc = 0;
     float d_reference = 0;
-    aligned_vector<float> d_cells, d_sorted;
+    aligned_vector<float> d_cells;
     std::vector<uint8_t> d_marked;
     std::vector<size_t>
         d_excised; //!< the cells whose bins are set in the inverse's input

@@ -39,7 +39,7 @@ void stream_cleaner::restart()
 {
     d_excision.set_dc(d_dc = 0);
     d_base = d_end = 0;
-    d_watched = d_origin;
+    d_watched = d_latest_jump = d_origin;
     d_chunk_power = d_hop_sum = d_last_hop_sum = 0;
     d_hops_to_probe = d_alert_hops = 0;
     d_excising = false;
@@ -134,6 +134,8 @@ int64_t stream_cleaner::examine()
             chunk_powers(at(d_watched), d_dc, 1, &power);
         }
     }
+    if (power > chunk_rise * d_chunk_power)
+        d_latest_jump = d_watched;
     const bool last_of_hop = ends_hop();
     const bool due = last_of_hop && spectrum_is_due(power);
     pass_chunk(power);

@@ -45,6 +45,8 @@ public:
 
     //! Up to `end`, carriers of this power per sample are wanted, and no interference.
     void protect(int64_t end, float carrier_power);
+    //! The latest chunk whose power jumped up, other than by lone impulses.
+    int64_t latest_jump() const { return d_latest_jump; }
     //! Whether excision changed any of these samples.
     bool excised(int64_t first, int64_t end) const;
     //! The samples as they were before excision.
@@ -84,7 +86,7 @@ private:
     int64_t d_base = 0, d_end = 0;
 
     // The power watch, which stands at the start of a chunk.
-    int64_t d_watched = 0;
+    int64_t d_watched = 0, d_latest_jump = 0;
     std::vector<float> d_powers;
     cfloat d_dc;
     float d_chunk_power = 0, d_hop_sum = 0, d_last_hop_sum = 0;

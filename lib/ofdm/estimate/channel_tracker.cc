@@ -1,5 +1,6 @@
 #include "ofdm/estimate/channel_tracker.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/carrier_math.h"
 #include "ofdm/estimate/inpainting.h"
 
@@ -13,8 +14,8 @@ channel_tracker::channel_tracker(const numerology& grid, const port_plan& plan)
       d_smoother(grid, plan.training, (grid.prefix + 8) * (plan.ports > 1 ? 1 : 2)),
       d_pilots(grid, plan), d_noise(grid, plan.training),
       d_mean(plan.ports * grid.band_size), d_turns(longest_stretch),
-      d_weights(longest_stretch), d_ramp(d_mean), d_ramp_step(d_mean),
-      d_channels(frame_shape::longest_segment * d_mean.size()),
+      d_pilot_sums(longest_stretch), d_weights(longest_stretch), d_ramp(d_mean),
+      d_ramp_step(d_mean), d_channels(frame_shape::longest_segment * d_mean.size()),
       d_variances(frame_shape::longest_segment * grid.band_size)
 {
 }
@@ -37,9 +38,9 @@ void channel_tracker::align_phases()
     for (size_t i = 1; i < d_count; ++i) {
         const double before = d_snapshots[i - 1].phase;
         const double phase =
-            std::arg(correlate(d_snapshots[i].response, d_snapshots[i - 1].response));
+            angle_of(correlate(d_snapshots[i].response, d_snapshots[i - 1].response));
         d_snapshots[i].phase = before + std::remainder(phase - before, 2 * pi);
-        scale(d_snapshots[i].response, phasor(-phase));
+        scale(d_snapshots[i].response, turn_of(-phase));
     }
 }
 
@@ -50,9 +51,8 @@ float channel_tracker::smooth_snapshots()
     channel_snapshot* snapshots = d_snapshots.data();
     d_middle = (snapshots[0].time + snapshots[d_count - 1].time) / 2;
     d_slope = slope_of_delay(d_grid, d_reader.centre());
-    d_clock.remove_slope(snapshots, d_count, d_middle, d_slope, 0);
     const double earlier_drift = d_drift;
-    d_drift = d_clock.remove(snapshots, d_count, d_middle, d_drift);
+    d_drift = d_clock.remove(snapshots, d_count, d_middle, d_slope, d_drift);
     align_phases();
     if (!d_reader.lost_carriers().empty())
         fill_lost_carriers(d_plan.training, snapshots, d_count);
@@ -171,7 +171,6 @@ void channel_tracker::weight_pilots()
 void channel_tracker::track_phases()
 {
     d_residuals.resize(d_symbols);
-    float mean_pilot_power = 0;
     for (size_t first = 0, segment = d_segment; first < d_symbols;
          first += d_shape.segment, ++segment) {
         const double before = d_reader.training_time(segment);
@@ -183,17 +182,17 @@ void channel_tracker::track_phases()
                               phase_at(d_snapshots.data(), d_count, after) - phase,
                               0,
                               {}};
-        const cfloat start = phasor(phase);
+        const cfloat start = turn_of(phase);
         std::array<pilot_match, frame_shape::longest_segment> matches;
         const float pilot_power = d_pilots.match(model_from(first, phases.symbols, true),
                                                  first, phases.symbols, matches.data());
         for (size_t i = 0; i < phases.symbols; ++i)
-            phases.values[i] = matches[i].correlation * std::conj(start);
+            phases.values[i] =
+                (d_pilot_sums[first + i] = matches[i].correlation) * std::conj(start);
         if (pilot_power > 0)
             phases.pilot_variance =
                 d_noise.floor() * static_cast<float>(phases.symbols) / (2 * pilot_power);
         d_phase.track(phases);
-        mean_pilot_power = pilot_power / static_cast<float>(phases.symbols);
 
         for (size_t i = 0; i < phases.symbols; ++i) {
             const cfloat turn = d_turns[first + i] = phases.values[i] * start;
@@ -206,18 +205,29 @@ void channel_tracker::track_phases()
                 count, weight};
         }
     }
-    d_sums.end_was_there = last_pilots_match(mean_pilot_power);
 }
 
-//! Anything but the pilots leaves at least their own power, on top of the noise.
-bool channel_tracker::last_pilots_match(float pilot_power) const
+//! The last training must resemble the one before. Another frame's training may lie just
+//! there, but its pilots would then change sign at random.
+bool channel_tracker::end_was_there() const
 {
-    constexpr size_t checked = 8;
-    if (d_symbols < checked)
+    if (d_count < 2 ||
+        d_snapshots[d_count - 1].time != d_reader.training_time(d_shape.segments()))
         return false;
-    return std::all_of(
-        d_residuals.end() - checked, d_residuals.end() - checked / 2,
-        [&](const pilot_residual& one) { return one.energy < 0.7F * pilot_power; });
+    constexpr size_t checked_symbols = 12;
+    float steady = 0;
+    float all = 0;
+    for (size_t i = d_symbols - std::min(d_symbols - 1, checked_symbols); i < d_symbols;
+         ++i) {
+        steady += (d_pilot_sums[i] * std::conj(d_pilot_sums[i - 1])).real();
+        all += std::norm(d_pilot_sums[i]);
+    }
+    const cdouble match =
+        correlate(d_snapshots[d_count - 1].response, d_snapshots[d_count - 2].response);
+    // With several ports, the training has every other carrier.
+    const double expected =
+        d_signal * static_cast<double>(d_grid.active()) / (d_plan.ports > 1 ? 2 : 1);
+    return steady >= 0.6F * all && std::norm(match) > 0.36 * expected * expected;
 }
 
 void channel_tracker::begin_stretch()
@@ -256,7 +266,7 @@ void channel_tracker::begin_stretch()
     }
     // The smoothed mean is a far cleaner reference than a snapshot's neighbour.
     for (size_t i = 0; !d_moves && i < d_count; ++i)
-        d_snapshots[i].phase += std::arg(correlate(d_snapshots[i].response, d_mean));
+        d_snapshots[i].phase += angle_of(correlate(d_snapshots[i].response, d_mean));
 
     d_noise.start(noise, d_signal, d_loss);
     d_noise.measure_carriers(d_snapshots.data(), d_count, d_moves ? nullptr : &d_mean,
@@ -303,6 +313,7 @@ channel_summary channel_tracker::summary() const
     result.clock_error /= slope_of_delay(d_grid, symbol);
     result.doppler *= subcarriers_per_cycle;
     result.residual_offset = d_phase.mean_step() / (2 * pi) * subcarriers_per_cycle;
+    result.end_was_there = end_was_there();
     return result;
 }
 

@@ -18,7 +18,8 @@ struct channel_summary {
     double residual_offset = 0; //!< in subcarriers
     double clock_error = 0;     //!< positive when the receiver's sample clock is fast
     double doppler = 0;         //!< in subcarriers
-    //! Whether the last pilots matched, which another frame in their place would not.
+    //! Whether the last training and pilots matched, which another frame in their place
+    //! would not.
     bool end_was_there = false;
 };
 
@@ -32,7 +33,7 @@ class channel_tracker
 {
 public:
     //! Another frame may begin this many symbols before the end and escape end_was_there.
-    static constexpr size_t unchecked_end = 12;
+    static constexpr size_t unchecked_end = 3;
 
     channel_tracker(const numerology& grid, const port_plan& plan);
 
@@ -61,7 +62,7 @@ private:
     float pilot_error();
     channel_model model_from(size_t symbol, size_t symbols, bool new_weights);
     void track_phases();
-    bool last_pilots_match(float pilot_power) const;
+    bool end_was_there() const;
     size_t position(size_t symbol) const
     {
         return d_shape.payload_position(d_first + symbol);
@@ -98,7 +99,7 @@ private:
     double d_slope = 0; //!< radians per carrier, at d_middle
     double d_drift = 0; //!< its change per symbol
     aligned_vector<cfloat> d_carriers;
-    std::vector<cfloat> d_turns;
+    std::vector<cfloat> d_turns, d_pilot_sums;
     std::vector<tap_weights> d_weights;
     std::vector<float> d_errors;
     std::vector<pilot_residual> d_residuals;

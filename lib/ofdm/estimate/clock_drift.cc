@@ -1,36 +1,78 @@
 #include "ofdm/estimate/clock_drift.h"
 
-#include "ofdm/carrier_math.h"
+#include "ofdm/kernels.h"
+
+#include <algorithm>
 
 namespace gr::mrimci {
+namespace {
+
+//! The least-squares slope of the phase of a × conj(b) across the band, for small angles.
+struct tilt {
+    explicit tilt(const std::array<cfloat, 3>& moments)
+        : size(std::sqrt(std::norm(cdouble(moments[0]))) + 1e-70),
+          turn(cdouble(moments[0]) / size)
+    {
+        const cdouble mean = cdouble(moments[1]) * std::conj(turn) / size;
+        covariance = size * mean.imag();
+        variance = std::abs((cdouble(moments[2]) * std::conj(turn)).real() -
+                            size * (mean * mean).real());
+    }
+
+    double size;
+    cdouble turn;                //!< the phase that all carriers share
+    double covariance, variance; //!< the slope is their ratio
+};
+
+} // namespace
 
 clock_drift::clock_drift(const numerology& grid, size_t ports)
-    : d_grid(grid), d_positions(ports * grid.band_size), d_work(d_positions)
+    : d_grid(grid), d_positions(ports * grid.band_size), d_mean(d_positions.size())
 {
     for (size_t i = 0; i < d_positions.size(); ++i)
         d_positions[i] =
             static_cast<float>(i % grid.band_size) / static_cast<float>(grid.span) - 0.5F;
 }
 
-//! Weighted least squares on the phase of h[i] × conj(h[i - 1]), for small angles.
-double clock_drift::measure(const channel_snapshot* snapshots, size_t count)
+//! Each snapshot against the one before: noisy, but good for a large drift.
+double clock_drift::from_neighbours(const channel_snapshot* snapshots, size_t count)
 {
     double covariance = 0;
     double variance = 1e-70;
+    d_turns.assign(count, 1);
     for (size_t i = 1; i < count; ++i) {
-        const band& earlier = snapshots[i - 1].response;
-        multiply_conjugate(snapshots[i].response, earlier, d_work);
-        const cdouble total = correlate(snapshots[i].response, earlier);
-        if (total == cdouble(0))
-            continue;
-        const cdouble mean = cdouble(correlate(d_work, d_positions)) / total;
-        multiply(d_work, d_positions, d_work);
-        const double spread =
-            std::abs(cdouble(correlate(d_work, d_positions)) / total - mean * mean);
+        const tilt step(product_moments(snapshots[i].response.data(),
+                                        snapshots[i - 1].response.data(),
+                                        d_positions.data(), d_positions.size()));
         const double interval = snapshots[i].time - snapshots[i - 1].time;
-        const double weight = std::sqrt(std::norm(total)) * interval;
-        covariance += weight * mean.imag();
-        variance += weight * interval * spread;
+        covariance += interval * step.covariance;
+        variance += interval * interval * step.variance;
+        d_turns[i] = d_turns[i - 1] * cfloat(std::conj(step.turn));
+    }
+    return covariance / variance / static_cast<double>(d_grid.span);
+}
+
+//! A line through the tilts of the snapshots against their mean, which is far less noisy.
+double clock_drift::from_mean(const channel_snapshot* snapshots, size_t count)
+{
+    std::fill(d_mean.begin(), d_mean.end(), 0);
+    double weight = 0;
+    double mean_time = 0;
+    for (size_t i = 0; i < count; ++i) {
+        add_scaled(snapshots[i].response.data(), d_turns[i] * snapshots[i].weight,
+                   d_mean.size(), d_mean.data());
+        weight += snapshots[i].weight;
+        mean_time += snapshots[i].weight * snapshots[i].time;
+    }
+    double covariance = 0;
+    double variance = 1e-70;
+    for (size_t i = 0; i < count; ++i) {
+        const cfloat* response = snapshots[i].response.data();
+        const tilt own(product_moments(response, d_mean.data(), d_positions.data(),
+                                       d_positions.size()));
+        const double time = snapshots[i].time - mean_time / weight;
+        covariance += snapshots[i].weight * time * own.covariance;
+        variance += snapshots[i].weight * time * time * own.variance;
     }
     return covariance / variance / static_cast<double>(d_grid.span);
 }
@@ -39,28 +81,31 @@ void clock_drift::remove_slope(channel_snapshot* snapshots, size_t count, double
                                double slope, double drift)
 {
     for (size_t i = 0; i < count && (slope != 0 || drift != 0); ++i) {
-        if (i == 0 || drift != 0)
-            carrier_ramp(d_grid, slope + drift * (snapshots[i].time - middle), d_work);
-        multiply_conjugate(snapshots[i].response, d_work, snapshots[i].response);
+        const double step = -(slope + drift * (snapshots[i].time - middle));
+        for (size_t first = 0; first < d_positions.size(); first += d_grid.band_size)
+            rotate(step * d_grid.lowest, step, d_grid.band_size,
+                   &snapshots[i].response[first]);
     }
 }
 
 double clock_drift::remove(channel_snapshot* snapshots, size_t count, double middle,
-                           double guess)
+                           double slope, double guess)
 {
-    // Large angles take a few rounds.
-    constexpr int most_rounds = 4;
+    // Large angles take a few rounds. Small is half a radian at the band's edge.
+    constexpr int most_rounds = 5;
+    const double reach =
+        static_cast<double>(d_grid.span) / 2 * (middle - snapshots[0].time);
     remove_slope(snapshots, count, middle, 0, guess);
-    for (int round = 0; round < most_rounds; ++round) {
-        const double left = measure(snapshots, count);
+    double left = from_neighbours(snapshots, count);
+    for (int round = 1; round < most_rounds && std::abs(left) * reach > 0.5; ++round) {
         remove_slope(snapshots, count, middle, 0, left);
         guess += left;
-        if (std::abs(left) *
-                static_cast<double>(d_grid.span * frame_shape::longest_segment) <
-            0.5)
-            break;
+        left = from_neighbours(snapshots, count);
     }
-    return guess;
+    if (count > 2)
+        left = from_mean(snapshots, count);
+    remove_slope(snapshots, count, middle, slope, left);
+    return guess + left;
 }
 
 } // namespace gr::mrimci

@@ -11,20 +11,23 @@ public:
     clock_drift(const numerology& grid, size_t ports);
 
     //! Measures the drift, in radians per carrier and symbol, and takes it out of the
-    //! snapshots.
-    //! \param middle the time that stays as it is
-    double remove(channel_snapshot* snapshots, size_t count, double middle, double guess);
+    //! snapshots, along with a `slope` that is known.
+    //! \param middle the time at which the drift has no effect
+    double remove(channel_snapshot* snapshots, size_t count, double middle, double slope,
+                  double guess);
 
     //! Takes out the phase slope `slope + drift × (time - middle)`.
     void remove_slope(channel_snapshot* snapshots, size_t count, double middle,
                       double slope, double drift);
 
 private:
-    double measure(const channel_snapshot* snapshots, size_t count);
+    double from_neighbours(const channel_snapshot* snapshots, size_t count);
+    double from_mean(const channel_snapshot* snapshots, size_t count);
 
     const numerology& d_grid;
-    band d_positions; //!< of the carriers, from -1/2 to 1/2
-    band d_work;
+    aligned_vector<float> d_positions; //!< of the carriers, from -1/2 to 1/2
+    std::vector<cfloat> d_turns;       //!< that align each snapshot with the first
+    band d_mean;
 };
 
 } // namespace gr::mrimci

@@ -77,26 +77,25 @@ int delay_profile::least_interference(int first, int last, float threshold) cons
     return shift;
 }
 
-window_placement delay_profile::place_window(size_t range, float notched) const
+window_placement delay_profile::place_window(size_t range, float notched)
 {
     const int size = static_cast<int>(d_grid.fft);
     const int prefix = static_cast<int>(d_grid.prefix);
-    int peak = prefix / 2;
-    float strongest = at(peak);
-    for (int delay = prefix / 2 - static_cast<int>(range) + 1;
-         delay <= prefix / 2 + static_cast<int>(range); ++delay) {
-        if (at(delay) > strongest) {
-            strongest = at(delay);
-            peak = delay;
-        }
-    }
+    // A copy that starts at the earliest delay needs no wrapping.
+    const int period = 2 * static_cast<int>(range);
+    const int earliest = prefix / 2 - static_cast<int>(range) + 1;
+    std::rotate_copy(d_power.begin(), d_power.begin() + (earliest + size) % size,
+                     d_power.end(), d_latest.begin());
+    uint32_t index = 0;
+    volk_32f_index_max_32u_a(&index, d_latest.data(), period);
+    const int peak = earliest + static_cast<int>(index);
+    const float strongest = at(peak);
 
     // Paths may lie this far from the strongest. The delays after them show the noise.
-    const int period = 2 * static_cast<int>(range);
     const int reach = std::min(2 * prefix + 2, 3 * period / 8);
     float noise = 0;
     for (int delay = peak + reach + 1; delay < peak + period - reach; ++delay)
-        noise += at(delay % size);
+        noise += at(delay);
     noise /= static_cast<float>(period - 2 * reach - 1);
     // Noise passes the first term in about one profile in thirty, at any FFT size. The
     // second is above the side lobes of the empty carrier at DC, and of any notches.

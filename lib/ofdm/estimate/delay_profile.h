@@ -32,7 +32,7 @@ public:
     //! If they do not fit, it minimises the interference between symbols.
     //! \param range how far from the middle of the prefix the strongest path may lie
     //! \param notched the share of the carriers that are missing from the responses
-    window_placement place_window(size_t range, float notched = 0) const;
+    window_placement place_window(size_t range, float notched = 0);
 
 private:
     float at(int delay) const;

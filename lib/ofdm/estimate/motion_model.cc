@@ -1,5 +1,6 @@
 #include "ofdm/estimate/motion_model.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/carrier_math.h"
 
 #include <algorithm>
@@ -51,7 +52,7 @@ void set_phases(channel_snapshot* snapshots, size_t count,
 {
     for (size_t i = 0; i < count; ++i) {
         if (const double wanted = phase(i); wanted != snapshots[i].phase) {
-            const cfloat turn = phasor(snapshots[i].phase - wanted);
+            const cfloat turn = turn_of(snapshots[i].phase - wanted);
             scale(snapshots[i].response, turn);
             scale(snapshots[i].fit, turn);
             snapshots[i].phase = wanted;

@@ -1,31 +1,10 @@
 #include "ofdm/estimate/phase_tracker.h"
 
+#include "ofdm/angles.h"
+
 #include <algorithm>
 
 namespace gr::mrimci {
-namespace {
-
-// Most angles here are small, and the library's functions are slow. The series are good
-// to a milliradian.
-constexpr float small_angle = 0.3F;
-
-float angle_of(cfloat value)
-{
-    if (!(std::abs(value.imag()) < small_angle * value.real()))
-        return std::arg(value);
-    const float tangent = value.imag() / value.real();
-    return tangent * (1 - tangent * tangent / 3);
-}
-
-cfloat turn_by(float angle)
-{
-    const float square = angle * angle;
-    return std::abs(angle) < small_angle
-               ? cfloat(1 - square / 2, angle * (1 - square / 6))
-               : std::polar(1.0F, angle);
-}
-
-} // namespace
 
 //! Adds the whole turns that the pilots, or else the last segment, suggest.
 double phase_tracker::unwrap(const segment_phases& segment) const
@@ -38,8 +17,8 @@ double phase_tracker::unwrap(const segment_phases& segment) const
 
     // The three sums run side by side, as each step waits for the one before.
     const std::array<double, 3> turns{nearest, nearest - 2 * pi, nearest + 2 * pi};
-    const cfloat step = turn_by(static_cast<float>(-nearest / segment.duration));
-    const cfloat whole = std::polar(1.0F, static_cast<float>(2 * pi / segment.duration));
+    const cfloat step = turn_of(-nearest / segment.duration);
+    const cfloat whole = turn_of(2 * pi / segment.duration);
     const std::array<cfloat, 3> steps{step, step * whole, step * std::conj(whole)};
     std::array<cfloat, 3> sums{};
     for (size_t i = segment.symbols; i-- > 0;)
@@ -91,8 +70,8 @@ void phase_tracker::track(segment_phases& segment)
     d_turn += turn;
     d_duration += segment.duration;
 
-    const cfloat step = phasor(d_recent_step);
-    cfloat line = phasor(d_recent_step * segment.first_time);
+    const cfloat step = turn_of(d_recent_step);
+    cfloat line = turn_of(d_recent_step * segment.first_time);
     std::array<float, frame_shape::longest_segment> wander{};
     for (size_t i = 0; i < segment.symbols; ++i, line *= step) {
         wander[i] = angle_of(segment.values[i] * std::conj(line));
@@ -102,7 +81,7 @@ void phase_tracker::track(segment_phases& segment)
         return;
     smooth(wander, segment);
     for (size_t i = 0; i < segment.symbols; ++i)
-        segment.values[i] *= turn_by(wander[i]);
+        segment.values[i] *= turn_of(wander[i]);
 }
 
 } // namespace gr::mrimci

@@ -132,9 +132,11 @@ size_t training_reader::read_all(size_t first, size_t count, channel_snapshot* s
 size_t training_reader::take_snapshots(size_t first, size_t count,
                                        channel_snapshot* snapshots)
 {
+    // More would cost time, and place the window no better.
+    constexpr size_t most_in_profile = 4;
     const size_t taken = read_all(first, count, snapshots);
     d_profile.clear();
-    for (size_t i = 0; i < taken; ++i)
+    for (size_t i = 0; i < taken; i += ceil_div(taken, most_in_profile))
         for (size_t port = 0; port < d_plan.ports; ++port)
             d_profile.add(&snapshots[i].response[port * d_grid.band_size],
                           snapshots[i].weight);

@@ -1,5 +1,6 @@
 #include "ofdm/find/acquisition.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/carrier_math.h"
 #include "ofdm/kernels.h"
 
@@ -53,8 +54,8 @@ void acquisition::estimate_from_preamble(branch& antenna, cfloat second_turn) co
 void acquisition::find_timing(int shift, ptrdiff_t early)
 {
     const cfloat second_turn =
-        phasor(-2 * pi * shift * static_cast<double>(d_grid.prefix) /
-               static_cast<double>(d_grid.fft));
+        turn_of(-2 * pi * shift * static_cast<double>(d_grid.prefix) /
+                static_cast<double>(d_grid.fft));
     d_profile.clear();
     for (size_t index = 0; index < d_branches.size(); ++index) {
         branch& antenna = d_branches[index];
@@ -92,10 +93,10 @@ double acquisition::estimate_channels()
             own += d_work[i] * std::conj(d_work[i - 1] + d_work[i + 1]);
         sum += own * antenna.weight;
     }
-    const double step = std::arg(sum);
+    const double step = angle_of(sum);
     for (branch& antenna : d_branches) {
         channel_snapshot& preamble = antenna.preamble;
-        estimate_from_preamble(antenna, phasor(-step));
+        estimate_from_preamble(antenna, turn_of(-step));
         multiply_conjugate(preamble.response, d_ramp, preamble.response);
         antenna.noise = d_smoother.analyse(&preamble, 1);
         d_smoother.smooth_mean(preamble.fit);
@@ -133,7 +134,7 @@ void acquisition::estimate_phases(double step)
     const auto time = [](size_t symbol) { return static_cast<double>(symbol) - 0.5; };
     double gradient = 0;
     for (size_t symbol = 2; symbol < d_sums.size(); ++symbol) {
-        const cfloat sum = d_sums[symbol] * phasor(-step * static_cast<double>(symbol));
+        const cfloat sum = d_sums[symbol] * turn_of(-step * static_cast<double>(symbol));
         gradient += time(symbol) * sum.imag();
         information += time(symbol) * time(symbol) * std::abs(sum.real());
     }
@@ -143,7 +144,7 @@ void acquisition::estimate_phases(double step)
     for (size_t symbol = 0; symbol < d_phases.size(); ++symbol) {
         d_phases[symbol] = step * static_cast<double>(symbol) +
                            (symbol < 2 ? 0 : correction * time(symbol));
-        d_sums[symbol] = std::arg(d_sums[symbol] * phasor(-d_phases[symbol]));
+        d_sums[symbol] = angle_of(d_sums[symbol] * turn_of(-d_phases[symbol]));
         wander += std::norm(d_sums[symbol]) / static_cast<double>(d_grid.header_symbols);
     }
     // Three times the pilots' variance of 1 / (2 SNR), so that clean air keeps the line.
@@ -221,7 +222,7 @@ bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
 {
     // Starting early keeps both windows inside their symbols if the candidate is late.
     const auto early = static_cast<ptrdiff_t>(d_grid.prefix / 2);
-    d_offset = std::arg(metric) / pi;
+    d_offset = angle_of(metric) / pi;
     for (size_t antenna = 0; antenna < d_branches.size(); ++antenna) {
         d_transform.set({d_offset, mean_sample(candidate[antenna], 2 * d_grid.symbol())});
         for (int symbol = 0; symbol < 2; ++symbol)
@@ -242,7 +243,7 @@ bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
                                 d_branches[antenna].received);
     estimate_phases(estimate_channels());
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
-        demodulate(symbol, phasor(-d_phases[symbol]));
+        demodulate(symbol, turn_of(-d_phases[symbol]));
     return true;
 }
 
@@ -261,8 +262,8 @@ double acquisition::refine_offset(const std::vector<band>& known)
         }
         // Each phase is unwrapped against the one before.
         const double before = symbol ? d_phases[symbol - 1] : 0;
-        d_phases[symbol] = before + std::remainder(std::arg(sum) - before, 2 * pi);
-        d_turns[symbol] = phasor(d_phases[symbol]);
+        d_phases[symbol] = before + std::remainder(angle_of(sum) - before, 2 * pi);
+        d_turns[symbol] = turn_of(d_phases[symbol]);
         const double time = static_cast<double>(symbol) - middle;
         covariance += time * d_phases[symbol];
         variance += time * time;
