@@ -39,11 +39,24 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: keep_bad
+  label: Keep Bad Frames
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
 
 inputs:
 - label: in
   domain: stream
   dtype: complex
+  multiplicity: ${ antennas }
 - id: settings
   domain: message
   optional: true
@@ -64,15 +77,16 @@ outputs:
   optional: true
 
 asserts:
-- ${ all(isinstance(one, mrimci.link_settings) for one in (settings if isinstance(settings, (list, tuple)) else [settings])) }
-- ${ 0 <= max_offset <= (settings[0] if isinstance(settings, (list, tuple)) else settings).fft_len / 2 }
-- ${ 1 <= iterations <= 1000 }
-- ${ 1 <= threads <= 64 }
-- ${ mrimci.receiver(settings, detector) is not None }
+- '${ all(isinstance(one, mrimci.link_settings) for one in (settings if isinstance(settings, (list, tuple)) else [settings]))  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ 0 <= max_offset <= (settings[0] if isinstance(settings, (list, tuple)) else settings).fft_len / 2  # Set Offset Search to at most half the FFT size. }'
+- '${ 1 <= iterations <= 1000  # Set LDPC Iterations to 1 to 1000. }'
+- '${ 1 <= threads <= 64  # Set Decoder Threads to 1 to 64. }'
+- '${ 1 <= antennas <= 4  # Set Antennas to 1 to 4. }'
+- '${ mrimci.receiver(settings, detector, antennas=antennas) is not None  # Choose the ML detector for a large scheme, and two antennas or more for two streams. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.receiver(${settings}, '${detector}', ${iterations}, ${max_offset}, ${threads})
+  make: mrimci.receiver(${settings}, '${detector}', ${iterations}, ${max_offset}, ${threads}, ${antennas}, ${keep_bad})
   callbacks:
   - set_settings(${settings})
 
@@ -85,6 +99,12 @@ documentation: |
   Good payloads leave as bytes and on pdus. The frames port reports every frame, good \
   or not, for a BER Monitor, Channel Estimate Sink or Dashboard. The stats port gives \
   the counters ten times a second.
+
+  Antennas gives it an input for each receive antenna. They must share an oscillator \
+  and a sample clock, as the two channels of a B210 do.
+
+  With Keep Bad Frames, the byte stream keeps its place, as a BER block needs: bad \
+  payloads leave as decoded, and lost ones as zeros.
 
   The exhaustive detector serves up to 20 bits per subblock.
 

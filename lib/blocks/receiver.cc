@@ -16,7 +16,7 @@ class receiver_impl : public receiver, public delivering_block<queued_block>
 {
 public:
     receiver_impl(const std::vector<link_settings>& settings,
-                  const receiver_options& options)
+                  const receiver_options& options, bool keep_bad)
         : gr::block("receiver",
                     streams<gr_complex>(in_range("antennas", options.antennas, 1, 4)),
                     optional_bytes()),
@@ -24,6 +24,7 @@ public:
               settings, [this](const frame_report& report) { deliver(report); }, options),
           d_first(settings.front())
     {
+        set_keep_bad(keep_bad);
         enlarge_input_buffer();
         message_port_register_out(MRIMCI_KEY("stats"));
         listen(MRIMCI_KEY("settings"), [this](const pmt::pmt_t& message) {
@@ -119,10 +120,11 @@ private:
 
 receiver::sptr receiver::make(const std::vector<link_settings>& settings,
                               const std::string& detector, int iterations,
-                              double max_offset, int threads, int antennas)
+                              double max_offset, int threads, int antennas, bool keep_bad)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        settings, receiver_options{detector, iterations, max_offset, threads, antennas});
+        settings, receiver_options{detector, iterations, max_offset, threads, antennas},
+        keep_bad);
 }
 
 } // namespace gr::mrimci

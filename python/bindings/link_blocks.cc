@@ -28,7 +28,7 @@ void bind_link_blocks(py::module_& module)
                           "Takes a list of settings too.",
                           &receiver::make, "settings"_a = "mrim", "detector"_a = "ml",
                           "iterations"_a = default_iterations, "max_offset"_a = 4.0,
-                          "threads"_a = 1, "antennas"_a = 1)
+                          "threads"_a = 1, "antennas"_a = 1, "keep_bad"_a = false)
         .def("set_settings", setter(&receiver::set_settings, "settings"), "settings"_a)
         .def("statistics", &receiver::statistics);
 }

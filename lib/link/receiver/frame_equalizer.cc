@@ -83,7 +83,10 @@ void frame_equalizer::summarise(const std::deque<channel_tracker>& trackers,
     }
     report.snr_db = to_db(snr / count);
     report.level_db = to_db(total.signal / count * per_sample);
-    report.interference_db = to_db(total.interference / total.signal);
+    // Less is as likely the distortion of a strong signal, and harms no scheme.
+    constexpr double least_interference = 1e-4;
+    if (total.interference > least_interference * total.signal)
+        report.interference_db = to_db(total.interference / total.signal);
     report.carrier_offset += total.residual_offset / snr;
     report.clock_ppm = total.clock_error / snr * 1e6;
     report.doppler = total.doppler / snr;

@@ -11,9 +11,9 @@ namespace {
 //! A cell of noise has about 12 degrees of freedom, and passes this multiple of the
 //! median once in 1e9.
 constexpr float detection_factor = 6;
-//! A wide peak is taken for the channel's own up to this multiple, which Rayleigh paths
-//! pass in about one block in 10,000.
-constexpr float highest_channel_peak = 50;
+//! A wide peak may be the channel's own up to this multiple. Six Rayleigh paths pass half
+//! of it in one frame of 1,000.
+constexpr float highest_channel_peak = 100;
 //! Cells beside a detected one belong to it while they stay above this multiple.
 constexpr float skirt_factor = 2;
 //! Inside such a region, bins below this multiple are taken for signal.
@@ -30,7 +30,8 @@ spectral_excision::spectral_excision(const numerology& grid)
       d_occupied_cells(std::max<size_t>(grid.active() * cells() / grid.fft, 2)),
       d_carriers_per_cell(static_cast<float>(grid.fft) / static_cast<float>(cells())),
       d_window(2 * d_size), d_forward(d_size, fft::forward),
-      d_inverse(d_size, fft::inverse), d_cells(cells()), d_marked(cells())
+      d_inverse(d_size, fft::inverse), d_cells(cells()), d_marked(cells()),
+      d_marked_before(cells())
 {
     // The Vorbis window: its squares add up to one at half overlap, and its side lobes
     // fall fast enough to keep a tone at +30 dB within two carriers.
@@ -67,7 +68,7 @@ void spectral_excision::take_out_mean(cfloat mean)
     }
 }
 
-bool spectral_excision::detect(const cfloat* block, float wanted_peak)
+bool spectral_excision::detect(const cfloat* block, float wanted_peak, bool may_fade)
 {
     apply_window(block, d_dc, d_window.data(), d_size, d_forward.in());
     const cfloat mean = d_forward.execute()[0] / d_window_bins[0].real();
@@ -88,8 +89,10 @@ bool spectral_excision::detect(const cfloat* block, float wanted_peak)
         take_out_mean(-mean);
     else
         d_dc += mean;
-    return strongest > threshold &&
-           mark_cells(threshold, skirt_factor * std::max(d_reference, wanted / 2));
+    std::swap(d_marked, d_marked_before);
+    forget();
+    d_has_peak = strongest > detection_factor * d_reference;
+    return d_has_peak && mark_cells(wanted, may_fade);
 }
 
 //! The mean of the cells 6 to 9 away, on the stronger side. A peak of the channel is
@@ -105,17 +108,30 @@ float spectral_excision::surroundings(size_t cell) const
     return std::max(below, above) / 4;
 }
 
+//! Interference that is under way needs only stand above the median.
+bool spectral_excision::starts_region(size_t cell, float wanted, bool may_fade) const
+{
+    const float power = d_cells[cell];
+    if (!(power > detection_factor * d_reference))
+        return false;
+    if (d_marked_before[cell])
+        return true;
+    if (!may_fade)
+        return power > detection_factor * wanted;
+    // Fading may double the strongest carrier since the header.
+    return power > 2 * detection_factor * wanted &&
+           (power > highest_channel_peak * d_reference ||
+            power > detection_factor * surroundings(cell));
+}
+
 //! Hysteresis: a region starts above one threshold, and ends one cell past a lower one.
-bool spectral_excision::mark_cells(float start, float end)
+bool spectral_excision::mark_cells(float wanted, bool may_fade)
 {
     const size_t count = cells();
-    std::fill(d_marked.begin(), d_marked.end(), 0);
+    const float end = skirt_factor * std::max(d_reference, wanted / 2);
     bool found = false;
     for (size_t cell = 0; cell < count; ++cell) {
-        if (d_marked[cell] || !(d_cells[cell] > start))
-            continue;
-        if (d_cells[cell] < highest_channel_peak * d_reference &&
-            d_cells[cell] < detection_factor * surroundings(cell))
+        if (d_marked[cell] || !starts_region(cell, wanted, may_fade))
             continue;
         found = true;
         d_marked[cell] = 1;

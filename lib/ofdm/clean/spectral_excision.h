@@ -4,6 +4,8 @@
 
 #include "ofdm/fft.h"
 
+#include <algorithm>
+
 namespace gr::mrimci {
 
 /*!
@@ -29,7 +31,13 @@ public:
 
     //! Looks at 2 × hop() samples, and tells whether they hold interference.
     //! \param wanted_peak the power per sample of the wanted signal's strongest carrier
-    bool detect(const cfloat* block, float wanted_peak);
+    //! \param may_fade whether a wide peak may be that signal, rising out of a fade
+    bool detect(const cfloat* block, float wanted_peak, bool may_fade);
+
+    //! Whether that block had a peak, even if it was taken for the signal's.
+    bool has_peak() const { return d_has_peak; }
+    //! Makes the next block the first.
+    void forget() { std::fill(d_marked.begin(), d_marked.end(), 0); }
 
     //! What detect() found, as samples that still need the synthesis window.
     //! \param loss for each cell from DC up, the share of its amplitude that goes with it
@@ -39,7 +47,8 @@ private:
     float median_cell() const;
     void take_out_mean(cfloat mean);
     float surroundings(size_t cell) const;
-    bool mark_cells(float start, float end);
+    bool starts_region(size_t cell, float wanted, bool may_fade) const;
+    bool mark_cells(float wanted, bool may_fade);
 
     size_t d_size;
     size_t d_occupied_cells;
@@ -50,8 +59,9 @@ private:
 
     cfloat d_dc = 0;
     float d_reference = 0;
+    bool d_has_peak = false;
     aligned_vector<float> d_cells;
-    std::vector<uint8_t> d_marked;
+    std::vector<uint8_t> d_marked, d_marked_before;
     std::vector<size_t>
         d_excised; //!< the cells whose bins are set in the inverse's input
 };

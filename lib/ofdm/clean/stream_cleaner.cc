@@ -17,6 +17,8 @@ constexpr auto context = static_cast<int64_t>(impulse_context);
 // From one chunk or hop to the next, a steady signal passes these once in 5,000.
 constexpr float chunk_rise = 2;
 constexpr float hop_rise = 1.35F;
+//! A signal that fills only part of the band varies more, but not this much.
+constexpr float onset_rise = 3;
 //! A fall this deep may leave a stale DC estimate, which would mask the next rise.
 constexpr float hop_fall = 0.25F;
 //! For interference that crept in. So seldom, the transform costs under 1% of the time.
@@ -38,8 +40,9 @@ stream_cleaner::stream_cleaner(const numerology& grid)
 void stream_cleaner::restart()
 {
     d_excision.set_dc(d_dc = 0);
+    d_excision.forget();
     d_base = d_end = 0;
-    d_watched = d_latest_jump = d_origin;
+    d_watched = d_latest_jump = d_latest_onset = d_origin;
     d_chunk_power = d_hop_sum = d_last_hop_sum = 0;
     d_hops_to_probe = d_alert_hops = 0;
     d_excising = false;
@@ -136,6 +139,8 @@ int64_t stream_cleaner::examine()
     }
     if (power > chunk_rise * d_chunk_power)
         d_latest_jump = d_watched;
+    if (power > onset_rise * d_chunk_power)
+        d_latest_onset = d_watched;
     const bool last_of_hop = ends_hop();
     const bool due = last_of_hop && spectrum_is_due(power);
     pass_chunk(power);
@@ -166,8 +171,13 @@ int64_t stream_cleaner::examine()
 bool stream_cleaner::excise(int64_t block)
 {
     const int64_t first = block * d_hop;
+    // Interference sets in at once, and fading does not.
+    const bool in_frame = first < d_protected_until;
     const bool found =
-        d_excision.detect(at(first), first < d_protected_until ? d_protected_power : 0);
+        d_excision.detect(at(first), in_frame ? d_protected_power : 0,
+                          in_frame && !d_excising && d_latest_onset < first - d_hop);
+    if (in_frame && d_excision.has_peak())
+        d_spared_until = d_protected_until;
     if (!std::exchange(d_excising, found) && !found)
         return false;
 
@@ -229,6 +239,7 @@ void stream_cleaner::excise_again(int64_t first)
         copy_original(block * d_hop, d_hop, writable(block * d_hop));
         d_spare_hops.push_back(std::move(d_hops.back()));
     }
+    d_excision.forget();
     const bool unfinished = std::exchange(d_excising, false);
     std::fill(d_overlap.begin(), d_overlap.end(), 0);
     // A block is excised only if the next can still complete its second hop.

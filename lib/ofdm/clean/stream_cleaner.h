@@ -86,7 +86,7 @@ private:
     int64_t d_base = 0, d_end = 0;
 
     // The power watch, which stands at the start of a chunk.
-    int64_t d_watched = 0, d_latest_jump = 0;
+    int64_t d_watched = 0, d_latest_jump = 0, d_latest_onset = 0;
     std::vector<float> d_powers;
     cfloat d_dc;
     float d_chunk_power = 0, d_hop_sum = 0, d_last_hop_sum = 0;

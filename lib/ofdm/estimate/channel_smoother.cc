@@ -13,7 +13,7 @@ constexpr size_t vector_floats = vector_bytes / sizeof(float);
 
 //! Each basis function adds this share of one resolvable delay. Staying under 1 makes
 //! the expansion of a fractional delay converge fast.
-constexpr double delay_per_function = 0.8;
+constexpr double delay_per_function = 0.9;
 
 using real_vector = std::vector<double>;
 
@@ -68,7 +68,7 @@ channel_smoother::channel_smoother(const numerology& grid,
                                    const std::vector<band>& observed, size_t delays)
 {
     const size_t vectors = grid.band_size / vector_floats;
-    const size_t tiles = ceil_div(grid.band_size, widest_tile);
+    const size_t tiles = d_tiles_per_port = ceil_div(grid.band_size, widest_tile);
     size_t coefficients = 0;
     for (size_t port = 0; port < observed.size(); ++port) {
         for (size_t index = 0; index < tiles; ++index) {
@@ -140,16 +140,21 @@ float channel_smoother::analyse(const channel_snapshot* snapshots, size_t count)
 template <class Power>
 void channel_smoother::choose_orders(Power power, float penalty)
 {
-    for (tile& part : d_tiles) {
-        part.order = std::min<size_t>(1, part.functions);
+    // The ports see the same delays, so they choose together.
+    for (size_t first = 0; first < d_tiles_per_port; ++first) {
+        size_t order = 1;
         float gain = 0;
-        for (size_t function = part.order; function < part.functions; ++function) {
-            gain += power(part.first_coefficient + function) - penalty;
+        for (size_t function = 1; function < d_tiles[first].functions; ++function) {
+            for (size_t i = first; i < d_tiles.size(); i += d_tiles_per_port)
+                if (function < d_tiles[i].functions)
+                    gain += power(d_tiles[i].first_coefficient + function) - penalty;
             if (gain > 0) {
-                part.order = function + 1;
+                order = function + 1;
                 gain = 0;
             }
         }
+        for (size_t i = first; i < d_tiles.size(); i += d_tiles_per_port)
+            d_tiles[i].order = std::min(order, d_tiles[i].functions);
     }
 }
 

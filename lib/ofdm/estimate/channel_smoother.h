@@ -60,7 +60,7 @@ private:
     void synthesise(const band& coefficients, band& fit) const;
 
     std::vector<tile> d_tiles;
-    size_t d_observed = 0, d_noise_dimensions = 0;
+    size_t d_tiles_per_port = 0, d_observed = 0, d_noise_dimensions = 0;
 
     size_t d_count = 0;
     float d_noise = 0, d_weight = 0;

@@ -11,7 +11,8 @@ namespace gr::mrimci {
 channel_tracker::channel_tracker(const numerology& grid, const port_plan& plan)
     : d_grid(grid), d_plan(plan), d_reader(grid, plan), d_clock(grid, plan.ports),
       // Echoes may come up to two prefixes late. Half the training resolves less.
-      d_smoother(grid, plan.training, (grid.prefix + 8) * (plan.ports > 1 ? 1 : 2)),
+      d_smoother(grid, plan.training,
+                 plan.ports > 1 ? grid.prefix + 8 : 2 * grid.prefix + 12),
       d_pilots(grid, plan), d_noise(grid, plan.training),
       d_mean(plan.ports * grid.band_size), d_turns(longest_stretch),
       d_pilot_sums(longest_stretch), d_weights(longest_stretch), d_ramp(d_mean),
@@ -56,7 +57,7 @@ float channel_tracker::smooth_snapshots()
     align_phases();
     if (!d_reader.lost_carriers().empty())
         fill_lost_carriers(d_plan.training, snapshots, d_count);
-    const float noise = d_smoother.analyse(snapshots, d_count);
+    float noise = d_smoother.analyse(snapshots, d_count);
     d_smoother.smooth_mean(d_mean);
     d_change = d_smoother.relative_change(snapshots);
     d_moves = d_change > 0;
@@ -67,7 +68,8 @@ float channel_tracker::smooth_snapshots()
         d_drift = earlier_drift;
         set_phases(snapshots, d_count, [](size_t) { return 0; });
         align_phases();
-        d_smoother.analyse(snapshots, d_count);
+        noise = d_smoother.analyse(snapshots, d_count);
+        d_smoother.smooth_mean(d_mean);
     }
     return noise;
 }
@@ -207,11 +209,11 @@ void channel_tracker::track_phases()
     }
 }
 
-//! The last training must resemble the one before. Another frame's training may lie just
-//! there, but its pilots would then change sign at random.
+//! The channel must hold nearly still, up to the last training. Another frame's training
+//! may lie just there, but its pilots would then change sign at random.
 bool channel_tracker::end_was_there() const
 {
-    if (d_count < 2 ||
+    if (d_count < 2 || d_change > 0.05F ||
         d_snapshots[d_count - 1].time != d_reader.training_time(d_shape.segments()))
         return false;
     constexpr size_t checked_symbols = 12;
@@ -222,12 +224,12 @@ bool channel_tracker::end_was_there() const
         steady += (d_pilot_sums[i] * std::conj(d_pilot_sums[i - 1])).real();
         all += std::norm(d_pilot_sums[i]);
     }
-    const cdouble match =
-        correlate(d_snapshots[d_count - 1].response, d_snapshots[d_count - 2].response);
-    // With several ports, the training has every other carrier.
-    const double expected =
-        d_signal * static_cast<double>(d_grid.active()) / (d_plan.ports > 1 ? 2 : 1);
-    return steady >= 0.6F * all && std::norm(match) > 0.36 * expected * expected;
+    const band& last = d_snapshots[d_count - 1].response;
+    const band& before = d_snapshots[d_count - 2].response;
+    // Unrelated symbols pass this once in 160,000.
+    const double chance =
+        12.0 * energy(last) * energy(before) / static_cast<double>(d_grid.active());
+    return steady >= 0.6F * all && std::norm(cdouble(correlate(last, before))) > chance;
 }
 
 void channel_tracker::begin_stretch()
@@ -241,12 +243,6 @@ void channel_tracker::begin_stretch()
     if (d_snapshots.size() <= segments)
         d_snapshots.resize(segments + 1, channel_snapshot(d_mean.size()));
     d_count = d_reader.take_snapshots(d_segment, segments + 1, d_snapshots.data());
-    cfloat* carriers = room_for(d_carriers, d_symbols * d_grid.band_size);
-    for (size_t symbol = 0; symbol < d_symbols; ++symbol)
-        d_reader.read_symbol(position(symbol), carriers + symbol * d_grid.band_size);
-    d_pilots.load(carriers, d_first, d_symbols);
-    d_errors.resize(d_symbols);
-
     float noise = smooth_snapshots();
     // Less change than this blurs the header by less than -30 dB.
     if (d_segment == 0 && d_plan.ports == 1 && d_change > 0.02F) {
@@ -255,6 +251,14 @@ void channel_tracker::begin_stretch()
         d_drift = 0;
         noise = smooth_snapshots();
     }
+
+    // Only now is the FFT window where it stays.
+    cfloat* carriers = room_for(d_carriers, d_symbols * d_grid.band_size);
+    for (size_t symbol = 0; symbol < d_symbols; ++symbol)
+        d_reader.read_symbol(position(symbol), carriers + symbol * d_grid.band_size);
+    d_pilots.load(carriers, d_first, d_symbols);
+    d_errors.resize(d_symbols);
+
     carrier_ramp(d_grid, d_drift, d_ramp_step);
     d_signal = energy(d_mean) / static_cast<float>(d_grid.active());
     d_leverage = d_smoother.kept_noise() / static_cast<float>(d_count);

@@ -27,12 +27,13 @@ delay_profile::delay_profile(const numerology& grid)
 void delay_profile::clear()
 {
     std::fill(d_power.begin(), d_power.end(), 0.0F);
-    d_weight = 0;
+    d_weight = d_squared_weights = 0;
 }
 
 void delay_profile::add(const cfloat* response, float weight)
 {
     d_weight += weight;
+    d_squared_weights += weight * weight;
     std::copy_n(response, d_grid.band_size, d_tapered.begin());
     multiply(d_tapered, d_taper, d_tapered);
     d_transform.load_band(d_grid, d_tapered.data());
@@ -99,13 +100,15 @@ window_placement delay_profile::place_window(size_t range, float notched)
     noise /= static_cast<float>(period - 2 * reach - 1);
     // Noise passes the first term in about one profile in thirty, at any FFT size. The
     // second is above the side lobes of the empty carrier at DC, and of any notches.
-    const float chance = noise * std::log(60.0F * static_cast<float>(reach));
+    const float spread = std::sqrt(d_squared_weights) / d_weight; // 1 / √(profiles added)
+    const float single = std::log(60.0F * static_cast<float>(reach));
+    const float chance = noise * (1 + (single - 1) * spread * (0.6F + 0.4F * spread));
     const float side_lobes = strongest * (0.002F + 4 * notched * notched);
     const float threshold = std::min(strongest, std::max(chance, side_lobes));
     // A false path would do more harm beyond the prefix, so there it must be clearer.
     const auto is_path = [&](int delay) {
-        return at(delay) >= threshold &&
-               (std::abs(delay - peak) <= prefix + 2 || at(delay) >= 2.5F * chance);
+        return at(delay) >= threshold && (std::abs(delay - peak) <= prefix + 2 ||
+                                          at(delay) >= 2.5F * single * noise);
     };
 
     int first = peak - reach;

@@ -42,7 +42,7 @@ private:
     fft d_transform;
     band d_taper, d_tapered;
     aligned_vector<float> d_power, d_latest;
-    float d_weight = 0;
+    float d_weight = 0, d_squared_weights = 0;
 };
 
 } // namespace gr::mrimci

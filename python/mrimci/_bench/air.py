@@ -55,28 +55,30 @@ class Trial:
         self.settings = _native.link_settings(
             condition.scheme, condition.code, training=condition.training
         )
-        self._rng = np.random.default_rng(seed)
         self._sender = _native.link_transmitter(self.settings)
-        self._streams = [self._stream() for _ in range(frames // _FRAMES_PER_STREAM)]
-        self._noise = air.gaussian(self._rng, len(self._streams[0]) + frames * 100)
-        self.frames = len(self._streams) * _FRAMES_PER_STREAM
+        # Payloads, offsets and noise are the same in every condition and at every SNR.
+        common, own = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
+        sent = [self._sent(common) for _ in range(frames // _FRAMES_PER_STREAM)]
+        self._streams = [
+            (
+                condition.impair(own, x) if condition.impair else x,
+                air.gaussian(common, len(x)),
+            )
+            for x in sent
+        ]
+        self.frames = len(sent) * _FRAMES_PER_STREAM
 
-    def _stream(self) -> Array:
-        rng = self._rng
+    def _sent(self, rng: air.Random) -> Array:
         parts = [np.zeros(_LEAD, np.complex64)]
         for sequence in range(_FRAMES_PER_STREAM):
             frame, _ = self._sender.write(rng.bytes(PAYLOAD), sequence)
             parts += [frame, np.zeros(_GAP, np.complex64)]
         x = np.concatenate(parts) * 10 ** (_native.default_backoff_db / 20)
-        x *= air.carrier(rng.uniform(-2, 2), len(x))
-        return self.condition.impair(rng, x) if self.condition.impair else x
+        return np.asarray(x * air.carrier(rng.uniform(-2, 2), len(x)))
 
     def streams(self, snr_db: float) -> Iterator[Array]:
-        """The noise is the same at every SNR, so that bisection is exact."""
         deviation = _native.noise_voltage(snr_db, self.settings, 0)
-        for index, stream in enumerate(self._streams):
-            first = index * 499
-            yield stream + deviation * self._noise[first : first + len(stream)]
+        return (stream + deviation * noise for stream, noise in self._streams)
 
     def reports(self, snr_db: float) -> list[dict[str, Any]]:
         receiver = _native.link_receiver(self.settings)

@@ -168,6 +168,35 @@ TEST(qa_link, chunks_and_threads_change_nothing)
     }
 }
 
+TEST(qa_link, chunks_and_threads_change_nothing_under_interference)
+{
+    const link_settings settings("mrim", "tlc:rate=0.5");
+    for (unsigned seed = 0; seed < 6; ++seed) {
+        stream air;
+        air.random = random_data(seed);
+        air.send(settings, {50, 400, 1, 300, 200, 300, 77});
+        air.impair(settings, 3, -1.4);
+        for (int burst = 0; burst < 12; ++burst) {
+            const size_t first = air.random.between(0, air.signal.size());
+            const size_t end = std::min(air.signal.size(),
+                                        first + (size_t{1} << air.random.between(0, 13)));
+            const double step = air.random.normal();
+            for (size_t i = first; i < end; ++i)
+                air.signal[i] += 5.0F * phasor(step * static_cast<double>(i));
+        }
+        const reports expected = air.receive({settings});
+        const uint64_t headers_failed = air.totals.headers_failed;
+        CPPUNIT_ASSERT(air.totals.frames_ok >= 4);
+        for (const auto& [chunk, threads] : {std::pair(3, 1), {700, 1}, {5000, 2}}) {
+            const reports found = air.receive({settings}, chunk, threads);
+            CPPUNIT_ASSERT_EQUAL(expected.size(), found.size());
+            CPPUNIT_ASSERT_EQUAL(headers_failed, air.totals.headers_failed);
+            for (size_t i = 0; i < found.size(); ++i)
+                CPPUNIT_ASSERT(essence(expected[i]) == essence(found[i]));
+        }
+    }
+}
+
 TEST(qa_link, a_frame_is_reported_by_its_last_sample)
 {
     for (const link_settings& settings :
@@ -228,7 +257,13 @@ TEST(qa_link, whole_frames_inside_the_span_of_a_cut_off_one_arrive)
 TEST(qa_link, a_coded_frame_that_survives_being_cut_off_hides_no_other)
 {
     const link_settings settings("mrim", "tlc:rate=0.3");
-    for (size_t lost = 100; lost < 8000; lost += 531) {
+    // Whole symbols too, which can put the next frame's training where this one's was.
+    std::vector<size_t> losses;
+    for (size_t lost = 100; lost < 8000; lost += 531)
+        losses.push_back(lost);
+    for (const size_t symbols : {1, 2, 3, 22, 39, 56})
+        losses.push_back(53 + 144 * symbols);
+    for (const size_t lost : losses) {
         stream air;
         air.send(settings, {900});
         air.signal.resize(air.signal.size() - lost);

@@ -2,6 +2,7 @@
 
 #include "testing.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/kernels.h"
 #include "ofdm/numerology.h"
 #include "ofdm/offset_remover.h"
@@ -33,6 +34,51 @@ TEST(qa_kernels, offsets_are_removed_from_any_count_of_samples)
                     std::polar(1.0, -2 * pi * 2.3 / 64 * (static_cast<double>(i) - 7)),
                 out[i]);
     });
+}
+
+TEST(qa_kernels, the_channel_follows_its_model)
+{
+    constexpr size_t count = 32;
+    constexpr size_t symbols = 3;
+    random_data random(2);
+    const samples parts = random.gaussian(4 * count);
+    const samples turns = random.gaussian(symbols);
+    const std::vector<std::array<float, channel_model::most_rows>> weights{
+        {1, 0}, {0.3F, 0.6F}, {-0.2F, 1.1F}};
+    on_every_target([&](const std::string&) {
+        for (const size_t rows : {1, 2}) {
+            const channel_model model{{parts.data(), &parts[count]},
+                                      rows,
+                                      weights.data(),
+                                      &parts[2 * count],
+                                      &parts[3 * count],
+                                      turns.data()};
+            samples out(symbols * count);
+            interpolate_channel(model, count, symbols, out.data());
+            for (size_t index = 0; index < out.size(); ++index) {
+                const size_t symbol = index / count;
+                const size_t i = index % count;
+                const cfloat sum = rows == 1 ? parts[i]
+                                             : weights[symbol][0] * parts[i] +
+                                                   weights[symbol][1] * parts[count + i];
+                assert_near(cdouble(sum * turns[symbol] * model.ramp[i]) *
+                                std::pow(cdouble(model.step[i]), symbol),
+                            out[index]);
+            }
+        }
+    });
+}
+
+TEST(qa_kernels, the_series_for_small_angles_agree_with_the_library)
+{
+    for (int step = -4000; step <= 4000; ++step) {
+        const double angle = step * std::abs(step) * 3e-6;
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(
+            0, std::abs(exact_turn_of(angle) - std::polar(1.0, angle)), 1e-12);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(turn_of(angle) - phasor(angle)), 1e-5);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(std::arg(phasor(angle)), angle_of(phasor(angle)),
+                                     1e-5);
+    }
 }
 
 TEST(qa_kernels, clipping_is_counted_and_nan_becomes_zero)

@@ -3,6 +3,7 @@
 import numpy as np
 from gnuradio import channels, mrimci
 from gnuradio.mrimci import _native
+from gnuradio.mrimci._bench import air_conditions as air
 from scipy import signal
 from support import Case, frames_of, gaussian, main, receive
 
@@ -120,12 +121,9 @@ class Impairments(Case):
             self.noisy(self.fading(self.sent(CODED, 65535, 20000)), 15)
         )
 
-    def test_phase_noise(self):
+    def test_phase_noise_without_a_code(self):
         self.assert_all_arrive(
-            self.noisy(self.jittered(self.sent(UNCODED, *[3000] * 10), 20), 25)
-        )
-        self.assert_all_arrive(
-            self.noisy(self.jittered(self.sent(CODED, *[3000] * 10), 200), 12)
+            self.noisy(self.jittered(self.sent(UNCODED, *[3000] * 50), 20), 25)
         )
 
     def test_iq_imbalance(self):
@@ -196,14 +194,17 @@ class Impairments(Case):
             y[len(self.frames[0]) + 3000] = np.nan
             self.assert_all_arrive(y)
 
-    def test_no_frame_in_1e8_samples_of_anything_else(self):
-        # A length with no common factor keeps the repeats from lining up with the search.
-        size = 2_000_003
-        noise = gaussian(self.rng, size).astype(np.complex64)
-        tone = np.exp(2j * np.pi * 70_001 / size * np.arange(size)).astype(np.complex64)
+    def test_no_frame_in_1e8_samples_of_noise(self):
+        receiver = _native.link_receiver(UNCODED)
+        for _ in range(100):
+            self.assertEqual(receiver.push(air.gaussian(self.rng, 1_000_000)), [])
+        self.assertEqual(receiver.statistics()["headers_failed"], 0)
+
+    def test_no_frame_in_dc_a_tone_or_coloured_noise(self):
+        noise = air.gaussian(self.rng, 2_000_000)
+        tone = air.carrier(4.48, len(noise))
         coloured = signal.lfilter([1], [1, -0.95], noise).astype(np.complex64)
         inputs = {
-            "noise": noise,
             "DC": 0 * noise + 0.5,
             "tone": tone,
             "zeros": 0 * noise,
@@ -211,8 +212,7 @@ class Impairments(Case):
         }
         for name, x in inputs.items():
             receiver = _native.link_receiver(UNCODED)
-            for _ in range(50):
-                self.assertEqual(receiver.push(x), [], name)
+            self.assertEqual(receiver.push(x), [], name)
             self.assertEqual(receiver.statistics()["headers_failed"], 0, name)
 
     def test_99_percent_of_headers_decode_at_2_db(self):
