@@ -76,6 +76,18 @@ class Delivery(AirCase):
             trial = Trial(Condition("", air.steady_band(level_db, 20)), 20)
             self.assertGreaterEqual(trial.delivered(5), 0.95, level_db)
 
+    def test_a_band_as_weak_as_the_channels_peaks_on_frames_back_to_back(self):
+        self.sent(CODED, 100, 500)
+        faded = [
+            np.convolve(one, air.gaussian(self.rng, 10) / 10**0.5)
+            for one in self.frames
+        ]
+        self.reports(self.noisy(air.steady_band(0)(self.rng, np.concatenate(faded)), 25))
+        self.assertEqual(self.totals["frames_ok"], 100)
+
+    def test_moving_paths_that_fill_the_prefix(self):
+        self.assertEqual(Trial(Condition("", air.fading(0.02, 16)), 100).delivered(25), 1)
+
     def test_tones_where_they_pass_for_dc_a_pilot_or_the_preamble(self):
         for frequency in 0.02, 0.3, 1, 7, 32, 52, 64:
             x = self.sent(CODED, 10)

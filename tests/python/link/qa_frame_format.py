@@ -95,8 +95,41 @@ def subblocks_of(scheme, code, payload, sequence, per_symbol, r1):
     return scheme.modulate(bits.reshape(b, count).T)
 
 
-def frame(spec, code, size, prefix, payload, sequence, r1):
-    scheme = mrimci.scheme(spec)
+class OnLink:
+    """A space-time block as a subblock, with a carrier for each slot and port."""
+
+    def __init__(self, spec):
+        self._scheme = scheme = mrimci.space_time_scheme(spec)
+        self.name = scheme.name.replace(",nr=2", "")
+        self.bits_per_subblock, self.index_bits = scheme.bits_per_block, scheme.index_bits
+        self.slots, self.ports = scheme.slots, scheme.paths
+        self.subcarriers = self.slots * self.ports
+
+    def modulate(self, bits):
+        return self._scheme.modulate(bits).swapaxes(1, 2) * np.sqrt(self.ports)
+
+
+def payload_values(scheme, code, payload, sequence, r1, carriers, streams):
+    """[symbol, port, data carrier]"""
+    if isinstance(scheme, OnLink):
+        blocks = subblocks_of(scheme, code, payload, sequence, carriers, r1)
+        blocks = blocks.reshape(-1, carriers, scheme.slots, scheme.ports)
+        return blocks.transpose(0, 2, 3, 1).reshape(-1, scheme.ports, carriers)
+    per_symbol = carriers // scheme.subcarriers
+    groups = subblocks_of(scheme, code, payload, sequence, per_symbol * streams, r1)
+    groups = groups.reshape(-1, streams, per_symbol, scheme.subcarriers)
+    values = groups.swapaxes(2, 3).reshape(len(groups), streams, -1)
+    m = np.arange(1, values.shape[-1] + 1)
+    if "zc=1" in scheme.name:
+        values = values * np.exp(-1j * np.pi * m * (m + len(m) % 2) / len(m))
+    return values
+
+
+def frame(spec, code, size, prefix, payload, sequence, r1, interval=16, streams=1):
+    """[port, sample]"""
+    space_time = spec.startswith(("ciod", "mbm"))
+    scheme = OnLink(spec) if space_time else mrimci.scheme(spec)
+    ports = scheme.ports if space_time else streams
     used = np.array(
         [c for c in range(-size // 2, size // 2) if 0 < abs(c) <= 13 * size // 32]
     )
@@ -109,9 +142,9 @@ def frame(spec, code, size, prefix, payload, sequence, r1):
     name = (
         f"{scheme.name}|{code}|fft={size};cp={prefix};data={lists[0]};pilots={lists[1]}"
     )
-    fields = struct.pack(
-        "<BHIHB", 1, len(payload), sequence, binascii.crc_hqx(name.encode(), 0xFFFF), r1
-    )
+    name += f";training={interval}" * (interval != 16) + ";streams=2" * (streams == 2)
+    identifier = binascii.crc_hqx(name.encode(), 0xFFFF)
+    fields = struct.pack("<BHIHB", min(ports, 2), len(payload), sequence, identifier, r1)
     header = layer(
         bits_of(fields + crc24(fields)), 2 * len(data) * math.ceil(288 / len(data))
     )
@@ -119,24 +152,28 @@ def frame(spec, code, size, prefix, payload, sequence, r1):
         symbols.append(training.copy())
         symbols[-1][data] = values
 
-    per_symbol = len(data) // scheme.subcarriers
-    groups = subblocks_of(scheme, code, payload, sequence, per_symbol, r1).reshape(
-        -1, per_symbol, scheme.subcarriers
+    port = np.arange(ports)[:, None]
+    symbols = [symbol * np.exp(-2j * np.pi * used * port / size) for symbol in symbols]
+    trainings = [training[None]]
+    if ports > 1:
+        combs = qpsk(S[3000 : 3000 + 2 * len(used)]) * (
+            np.arange(len(used)) % 2 == port % 2
+        )
+        trainings = [np.sqrt(ports) * combs * (port // 2 == i) for i in range(ports // 2)]
+        symbols += trainings
+    pilots = (
+        np.sqrt(ports) * training * ~is_data * ((np.cumsum(~is_data) - 1) % ports == port)
     )
-    m = np.arange(1, groups[0].size + 1)
-    turns = (
-        np.exp(-1j * np.pi * m * (m + len(m) % 2) / len(m))
-        if "zc=1" in scheme.name
-        else 1
-    )
-    for y, group in enumerate(groups):
-        symbols.append(training * (1 - 2 * S[y]) * ~is_data)
-        symbols[-1][data[: len(m)]] = group.T.ravel() * turns
-        if y % 16 == 15 or y == len(groups) - 1:
-            symbols.append(training)
+    values = payload_values(scheme, code, payload, sequence, r1, len(data), streams)
+    for y, value in enumerate(values):
+        symbols.append(pilots * (1 - 2 * S[y]))
+        symbols[-1][:, data[: value.shape[1]]] = value
+        if (y + 1) % interval == 0 or y == len(values) - 1:
+            symbols += trainings
     waves = np.exp(2j * np.pi * np.outer(used, np.arange(-prefix, size)) / size)
-    samples = (np.array(symbols) @ waves).ravel() * np.sqrt(10**-1.2 / len(used))
-    return np.pad(samples, (0, prefix + 32 + len(samples) // 4096))
+    samples = (np.stack(symbols, 1) @ waves).reshape(ports, -1)
+    samples *= np.sqrt(10**-1.2 / len(used) / ports)
+    return np.pad(samples, ((0, 0), (0, prefix + 32 + samples.shape[1] // 4096)))
 
 
 class FrameFormat(Case):
@@ -159,17 +196,42 @@ class FrameFormat(Case):
             ).write(payload, sequence)
             np.testing.assert_allclose(
                 sent,
-                frame(spec, code, size, prefix, payload, sequence, r1),
+                frame(spec, code, size, prefix, payload, sequence, r1)[0],
                 atol=2e-6,
                 err_msg=code,
             )
 
-    def test_recordings_of_format_1_still_decode(self):
-        recordings = sorted((ROOT / "tests/recordings").glob("*.sigmf-meta"))
-        self.assertGreaterEqual(len(recordings), 5)
-        for recording in recordings:
-            self.assertEqual(self.cli_json(f"rx {recording} -o back")["frames_ok"], 2)
-            self.assertEqual(Path("back").read_bytes(), bytes(range(256)), recording.name)
+    def test_the_manual_describes_every_sample_of_format_2_and_of_denser_training(self):
+        for spec, code, size, interval, streams in [
+            ("mrim", "olc:rate=0.5", 128, 4, 1),
+            ("remo:n=5", "none", 64, 16, 2),
+            ("mrim", "tlc:rate=0.5,k1=200", 128, 8, 2),
+            ("ciod", "olc:rate=0.5", 128, 16, 1),
+            ("mbm:nrf=1", "none", 64, 2, 1),
+            ("ciod-sm:M=8", "olc:rate=0.8", 256, 2, 1),
+            ("ciod-mbm2:nt=2,nrf=1", "tlc:rate=0.5,k1=100", 128, 16, 1),
+        ]:
+            payload = self.rng.bytes(700)
+            link = mrimci.link_settings(
+                spec, code, size, 9, training=interval, streams=streams
+            )
+            sent, _ = _native.link_transmitter(link).write(payload, 5)
+            expected = frame(spec, code, size, 9, payload, 5, 0, interval, streams)
+            np.testing.assert_allclose(
+                np.atleast_2d(sent), expected, atol=2e-6, err_msg=spec
+            )
+
+    def test_recordings_of_every_format_still_decode(self):
+        for version, count in [(1, 5)]:
+            recordings = sorted(
+                ROOT.glob(f"tests/recordings/format-{version}-*.sigmf-meta")
+            )
+            self.assertGreaterEqual(len(recordings), count)
+            for recording in recordings:
+                self.assertEqual(self.cli_json(f"rx {recording} -o back")["frames_ok"], 2)
+                self.assertEqual(
+                    Path("back").read_bytes(), bytes(range(256)), recording.name
+                )
 
     def test_a_result_file_of_version_1_still_resumes_and_plots(self):
         Path("run.json").write_bytes(
