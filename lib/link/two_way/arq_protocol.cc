@@ -102,6 +102,8 @@ void arq_protocol::receive_damaged(uint32_t number, const channel_quality& quali
     note_heard(number, false);
     measure(quality);
     d_link.owes_receipt = true;
+    // After two in a row the channel may have fallen, and our own data would fail too.
+    d_link.receipt_is_urgent = (d_link.receipts.heard & ~d_link.receipts.intact & 3) == 3;
 }
 
 bool arq_protocol::belongs_to_connection(const arq_frame& frame) const
@@ -115,7 +117,7 @@ void arq_protocol::connect(uint32_t peer_session, double now)
     d_link = {};
     d_link.own_session = std::exchange(d_offered_session, draw_session());
     d_link.peer_session = peer_session;
-    d_link.heard_at = now;
+    d_link.heard_at = d_link.answered_at = now;
     d_link.owes_receipt = true;
     d_asking_session = 0;
     ++d_counts.connections;
@@ -192,6 +194,8 @@ void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
     // send.
     if (!receipts.heard || serial_distance(receipts.newest, d_next_number) >= 0)
         return;
+    if (std::exchange(d_link.answered, receipts.newest) != receipts.newest)
+        d_link.answered_at = now;
     // A radio keeps frames in order, so each one up to the newest has met its fate.
     for (auto& frames = d_link.unanswered;
          !frames.empty() && serial_distance(receipts.newest, frames.front().number) >= 0;
@@ -231,14 +235,13 @@ bool arq_protocol::may_send_data(double now) const
 //! Restarts that cross can leave the two stations in different connections.
 double arq_protocol::hello_due(double now) const
 {
-    const bool astray = d_link.heard_other_session && !hears_peer(now);
+    const bool astray = d_link.heard_other_session && !is_recent(d_link.heard_at, now);
     return !connected() || astray ? d_hello_at + keepalive_seconds : never;
 }
 
-bool arq_protocol::hears_peer(double now) const
+bool arq_protocol::is_recent(double time, double now) const
 {
-    return connected() &&
-           now < d_link.heard_at + silent_seconds + 2 * d_longest_frame_seconds;
+    return connected() && now < time + silent_seconds + 2 * d_longest_frame_seconds;
 }
 
 //! The air is ours, so polls need not wait for a timeout: a lost last frame shows sooner.
@@ -269,7 +272,7 @@ std::optional<outgoing_frame> arq_protocol::next_frame(double now)
         return hello(std::exchange(d_asking_session, 0), now);
     if (hello_due(now) <= now)
         return hello(0, now);
-    if (may_send_data(now))
+    if (!std::exchange(d_link.receipt_is_urgent, false) && may_send_data(now))
         return traffic(arq_kind::traffic, true, now);
     return traffic(poll_due() <= now ? arq_kind::poll : arq_kind::traffic, false, now);
 }
@@ -338,15 +341,16 @@ outgoing_frame arq_protocol::finish_frame(const arq_frame& frame, size_t rung, d
 
 std::map<std::string, double> arq_protocol::statistics(double now) const
 {
-    const bool alive = hears_peer(now);
-    const auto snr_of = [&](const std::optional<channel_quality>& quality) {
-        return alive && quality ? quality->snr_db : NAN;
+    const bool hears = is_recent(d_link.heard_at, now);
+    const bool alive = hears && is_recent(d_link.answered_at, now);
+    const auto snr_of = [](const std::optional<channel_quality>& quality) {
+        return quality ? quality->snr_db : NAN;
     };
     return {{"connected", alive},
             {"connections", d_counts.connections},
             {"rung", d_chooser.best()},
-            {"snr_db", snr_of(d_quality)},
-            {"peer_snr_db", snr_of(d_chooser.quality())},
+            {"snr_db", hears ? snr_of(d_quality) : NAN},
+            {"peer_snr_db", alive ? snr_of(d_chooser.quality()) : NAN},
             {"round_trip", alive ? d_round_trip.value_or(NAN) : NAN},
             {"backlog", d_sender.backlog_seconds(now)},
             {"packets_offered", d_counts.packets_offered},

@@ -83,14 +83,17 @@ private:
         receive_window receiver;
         frame_receipts receipts; //!< of the peer's frames
         bool owes_receipt = false;
+        bool receipt_is_urgent = false; //!< so it goes alone, on the most robust rung
         std::deque<sent_frame> unanswered;
         int polls_unanswered = 0;
         double heard_at = 0;
         bool heard_other_session = false; //!< since heard_at
+        uint32_t answered = 0;            //!< our newest frame that the peer has heard
+        double answered_at = 0;
     };
 
     bool connected() const { return d_link.own_session != 0; }
-    bool hears_peer(double now) const;
+    bool is_recent(double time, double now) const;
     bool belongs_to_connection(const arq_frame& frame) const;
     void connect(uint32_t peer_session, double now);
     uint32_t draw_session();

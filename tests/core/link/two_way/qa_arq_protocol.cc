@@ -353,6 +353,18 @@ TEST(qa_arq_protocol, a_silent_peer_is_shown_and_comes_back_without_loss)
     CPPUNIT_ASSERT_EQUAL(1.0, link.count(0, "connections"));
 }
 
+TEST(qa_arq_protocol, a_link_that_works_only_one_way_is_shown_as_down_at_both_ends)
+{
+    station_pair link(1);
+    link.run(5);
+    CPPUNIT_ASSERT_EQUAL(2.0, link.count(0, "connected") + link.count(1, "connected"));
+    link.sides[0].muted = true;
+    link.run(1.3);
+    CPPUNIT_ASSERT_EQUAL(0.0, link.count(0, "connected") + link.count(1, "connected"));
+    CPPUNIT_ASSERT_EQUAL(20.0, link.count(0, "snr_db"));
+    CPPUNIT_ASSERT(std::isnan(link.count(0, "peer_snr_db")));
+}
+
 TEST(qa_arq_protocol, a_station_that_hears_only_itself_does_not_connect)
 {
     station_pair link(1);

@@ -15,14 +15,15 @@ public:
     explicit simulated_link(const std::vector<link_settings>& ladder, double snr)
         : snr_db{snr, snr}, d_noise(d_random.gaussian(1 << 17))
     {
-        const auto keep = [this](const bytes& packet) {
+        const send_window::packet_callback ignore = [](const bytes&) {};
+        const send_window::packet_callback keep = [this](const bytes& packet) {
             arrived.insert(arrived.end(), packet.begin(), packet.end());
         };
         const auto fail = [](const bytes&) { CPPUNIT_FAIL("a packet was given up"); };
         for (const int who : {0, 1}) {
             d_stations.emplace_back(ladder,
                                     arq_options{who, 1 - who, 1e9, 1e9, 7U << 20 * who},
-                                    arq_callbacks{keep, fail});
+                                    arq_callbacks{who ? keep : ignore, fail});
             d_air[who].resize(2 * step);
         }
     }
@@ -34,6 +35,13 @@ public:
             sent.insert(sent.end(), packet.begin(), packet.end());
             d_stations[0].station().protocol().send(packet, now());
         }
+    }
+
+    //! So that the receipts ride on data.
+    void load_the_way_back()
+    {
+        for (int i = 0; i < 20; ++i)
+            d_stations[1].station().protocol().send(bytes(50000), now());
     }
 
     void advance()
@@ -111,7 +119,9 @@ TEST(qa_arq_station, data_flows_again_within_20_frames_of_a_fall_of_15_db)
     for (const double before : {30.0, 24.0, 18.0, 15.0})
         for (const bool both_ways : {true, false}) {
             simulated_link link({}, before);
-            link.send(300000);
+            link.send(200000);
+            if (both_ways)
+                link.load_the_way_back();
             link.finish(0.1);
             link.snr_db = {before - 15, both_ways ? before - 15 : before};
             const double frames = link.count(0, "frames_sent");
