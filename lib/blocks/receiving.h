@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/place_keeper.h"
 #include "blocks/queued_block.h"
+#include "blocks/report_port.h"
 #include "link/format/report_names.h"
 
 namespace gr::mrimci {
@@ -21,15 +22,18 @@ protected:
         this->message_port_register_out(MRIMCI_KEY("frames"));
     }
 
-    bool wants_details() { return this->has_listeners(MRIMCI_KEY("frames")); }
+    report_port& reports() { return d_reports; }
+    bool wants_details()
+    {
+        return d_reports.wants_raw_bits() || d_reports.wants_channel();
+    }
 
     void set_keep_bad(bool keep_bad) { d_keep_bad = keep_bad; }
 
     //! \param items the input so far, if the report's place in the samples does not tell
     void deliver(const frame_report& report, std::optional<uint64_t> items = {})
     {
-        if (wants_details())
-            this->message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(report));
+        d_reports.publish(report);
         const bool good = report.status == frame_status::ok;
         if (good && this->has_listeners(MRIMCI_KEY("pdus"))) {
             frame_report plain = report;
@@ -91,6 +95,7 @@ private:
             this->tag(MRIMCI_KEY("status"), pmt::intern(status));
     }
 
+    report_port d_reports{*this};
     bool d_keep_bad = false;
     place_keeper d_place;
 };
