@@ -10,6 +10,7 @@ from ._native import (
     channel_estimate_sink,
     channel_estimator,
     ci_interleaver,
+    default_ladder,
     detector,
     frame_modulator,
     frame_synchronizer,
@@ -29,8 +30,10 @@ from ._native import (
     subcarrier_deallocator,
     test_frame_source,
     transmitter,
+    two_way_station,
     version,
 )
+from ._radio import radio_sink, radio_source
 from ._schemes import codebook, scheme, space_time_scheme
 
 __version__: str = version
@@ -43,6 +46,7 @@ __all__ = [
     "channel_estimator",
     "ci_interleaver",
     "codebook",
+    "default_ladder",
     "detector",
     "frame_modulator",
     "frame_synchronizer",
@@ -53,6 +57,8 @@ __all__ = [
     "link_settings",
     "mirror_channel",
     "noise_voltage",
+    "radio_sink",
+    "radio_source",
     "receiver",
     "scheme",
     "set_simd_target",
@@ -66,10 +72,16 @@ __all__ = [
     "test_frame_source",
     "theory",
     "transmitter",
+    "two_way_station",
 ]
 
 # These load Qt or SciPy, which most flowgraphs do without.
-_ON_DEMAND = {"ber": "._lab.sweep", "dashboard": "._dashboard"}
+_ON_DEMAND = {
+    "ber": "._lab.sweep",
+    "dashboard": "._dashboard",
+    "tun_interface": "._two_way.interface",
+    "two_way_dashboard": "._two_way.dashboard",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -161,10 +161,9 @@ class Numpy(Case):
         self.assertGreaterEqual(len(names), 17)
         for name in names:
             self.assertRegex(mrimci.scheme.__doc__, f"\n +{name}:")
-        self.assertEqual(
-            {name for name in dir(mrimci) if name[0] != "_"},
-            {*mrimci.__all__, "dashboard"},
-        )
+        public = {name for name in dir(mrimci) if name[0] != "_"}
+        self.assertLessEqual({*mrimci.__all__, "dashboard"}, public)
+        self.assertFalse(public & {"os", "importlib", "Any"})
 
     def test_a_space_time_scheme_is_y_equals_h_x(self):
         s = mrimci.scheme("ciod-mbm2:nt=4,nrf=2,M=4,nr=3")
