@@ -64,6 +64,9 @@ def read_tables(path: Path) -> list[Table]:
         raise ValueError(
             f"{path} holds no table; allowed: text with two or more numbers to a line"
         )
+    # A row with a bad cell, between the header and the data, is no second header.
+    if first >= 2 and _is_damaged_data(rows[first - 1], above=rows[first - 2]):
+        first -= 1
     while not rows[-1].numbers():
         rows.pop()
     _check_decimal_marks(path, rows[first:])
@@ -133,7 +136,8 @@ def _best_split(lines: list[str]) -> list[Row]:
 
 
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "%", "//")) and row.cells[0].lower() != "#n/a"
+    is_error_value = re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", row.cells[0], re.I)
+    return row.cells[0].startswith(("#", "%", "//")) and not is_error_value
 
 
 def _starts_data(rows: list[Row]) -> bool:
@@ -146,6 +150,11 @@ def _starts_data(rows: list[Row]) -> bool:
         for above, below in zip(rows[0].cells, rows[-1].cells)
     )
     return rows[0].numbers() >= 2 and not _is_comment(rows[0]) and not words_above_numbers
+
+
+def _is_damaged_data(row: Row, above: Row) -> bool:
+    is_header = not above.numbers() and sum(map(bool, above.cells)) >= 2
+    return is_header and row.numbers() > 0 and not _is_comment(row)
 
 
 def _names(above: list[Row]) -> list[str]:

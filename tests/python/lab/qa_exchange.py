@@ -59,6 +59,7 @@ class Overlays(Case):
             "Eb/N0,BER\n0,0.1\n5,0.01": "--axis ebn0",
             "SNR,FER\n0,0.1\n5,0.01": "--metric fer",
             "0,0.1\n5,0.05\n7,O.01\n9,0.001": "line 3",
+            "SNR,A,B\n#REF!,0.2,0.3\n5,0.1,0.2\n9,0.01,0.1": "line 2",
             "PK\x03\x04": "save it as CSV",
         }.items():
             self.assertRaisesRegex(ValueError, cause, curves_in, content)
