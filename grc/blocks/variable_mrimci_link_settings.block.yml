@@ -92,7 +92,7 @@ documentation: |
 
   Scheme: choose one from the list, and edit its numbers or type your own.
       n: the carriers in a cluster. An MRIM subblock has two clusters.
-      k: how many of them are active. Which ones carries the pattern bits.
+      k: how many of them are active. The choice of them carries the pattern bits.
       M: the points of the constellation, such as 4 for QPSK.
       W: the modes, which are rotated copies of the constellation. Which one a \
   cluster uses carries the mode bits.
@@ -111,16 +111,16 @@ documentation: |
       ciod, ciod-sm, ciod-mbm1, ciod-mbm2, mbm: space-time schemes, for nt antennas \
   with nrf mirrors each. Each antenna in each mirror state needs a transmit port, up to 4.
 
-  Training Interval: the payload symbols between training symbols. Fewer follow faster \
-  fading.
-
-  Streams: 2 sends two streams of an OFDM scheme from two ports. The receiver then needs \
-  two antennas or more.
-
   Code: none; olc for one LDPC code over all bits; or tlc for two layers, which \
   decodes the index bits first. Any rate may be typed, as in tlc:rate=0.6.
 
   FFT Size: a multiple of 64, up to 4096. Carriers count from DC; with both lists \
   empty, 13 carriers in 16 are used.
+
+  Training Interval: the payload symbols between training symbols. Fewer follow faster \
+  fading.
+
+  Streams: 2 sends two streams of an OFDM scheme from two ports. The receiver then needs \
+  two antennas or more.
 
 file_format: 1

@@ -5,6 +5,7 @@
 #include "blocks/ports.h"
 #include "link/format/frame_format.h"
 #include "modulation/registry.h"
+#include "modulation/space_time/space_time.h"
 #include "support/errors.h"
 
 #include <atomic>
@@ -107,6 +108,9 @@ struct symbol_layout {
           size(format.scheme().subcarriers()), used(subblocks * size),
           fft(format.grid().fft)
     {
+        if (format.ports() > 1 || is_space_time(settings.scheme))
+            reject(
+                "a bare stream is one antenna's; allowed: an OFDM scheme with streams=1");
     }
 
     frame_format format;

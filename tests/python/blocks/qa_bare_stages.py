@@ -88,6 +88,9 @@ class BareStages(Case):
             "hard decisions": {"framed": False, "llrs": True, "detector": "maxlog"},
         }.items():
             self.assertRaisesRegex(ValueError, cause, mrimci.detector, **options)
+        for link in "ciod", mrimci.link_settings(streams=2):
+            with self.assertRaisesRegex(ValueError, "one antenna's"):
+                mrimci.subcarrier_allocator(link, framed=False)
 
 
 class PaperDiagram(GrcCase):
