@@ -3,6 +3,7 @@
 #include "ofdm/clean/kernels.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::mrimci {
 namespace {
@@ -42,12 +43,23 @@ float blank_impulses(cfloat* samples, size_t count, cfloat dc, float background)
     return removed;
 }
 
+bool ends_in_burst(const cfloat* samples, size_t count)
+{
+    std::array<float, 4> powers{};
+    chunk_powers(samples + count - powers.size() * power_chunk, 0, powers.size(),
+                 powers.data());
+    return std::max(powers[2], powers[3]) > burst_factor * std::min(powers[0], powers[1]);
+}
+
 float burst_blanker::blank(cfloat* samples, size_t count)
 {
     d_blanked.clear();
     const size_t chunks = count / power_chunk;
     d_powers.resize(chunks);
     chunk_powers(samples, 0, chunks, d_powers.data());
+    float last = 0;
+    chunk_powers(samples + count - power_chunk, 0, 1, &last);
+    d_powers.back() = std::max(d_powers.back(), last);
 
     // Most frames need no median: half of their chunks are close to the strongest.
     const float limit =

@@ -13,6 +13,9 @@ constexpr size_t impulse_context = 16;
 //! \param background the power just before the run
 float blank_impulses(cfloat* samples, size_t count, cfloat dc, float background);
 
+//! Whether the last 128 samples stand out from those before them.
+bool ends_in_burst(const cfloat* samples, size_t count);
+
 //! Blanks the bursts inside one frame, which has no DC.
 class burst_blanker
 {

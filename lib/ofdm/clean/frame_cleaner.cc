@@ -118,10 +118,11 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
     d_remover.set(left);
     d_remover.apply(in, span.first - span.start, frame.size, out);
 
-    // A burst shows in the stream's power, unless DC or interference hides it there.
+    // A burst shows in the stream's power, unless DC or interference hides it there, or
+    // it came too late to be examined yet.
     const bool excised = stream.excised(span.first, span.end);
     float energy = stream.removed_energy(span.first, span.end);
-    if (excised || strong_dc ||
+    if (excised || strong_dc || ends_in_burst(out, frame.size) ||
         stream.latest_jump() > span.start + static_cast<int64_t>(power_chunk))
         energy += d_blanker.blank(out, frame.size);
     else

@@ -1,7 +1,7 @@
 """The SNR that each impairment costs the receiver."""
 
 from dataclasses import dataclass
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
@@ -44,6 +44,39 @@ CONDITIONS = (
         "ofdm:M=256",
         "none",
     ),
+)
+
+
+@dataclass(frozen=True)
+class Defence:
+    """An impairment whose strength rises in equal steps."""
+
+    name: str
+    make: Callable[[float], air.Impairment]
+    step: float
+    unit: str
+    snr_db: float
+    training: int = 16
+
+
+DEFENCES = (
+    Defence("a tone", lambda level: air.tones(1, level), 5, "dB", 4),
+    Defence("tones at +15 dB", lambda count: air.tones(int(count), 15), 2, "tones", 6),
+    Defence("6 carriers of noise", air.steady_band, 5, "dB", 4),
+    Defence(
+        "noise at +20 dB", lambda width: air.steady_band(20, width), 3, "carriers", 10
+    ),
+    Defence("6 carriers of hopping noise", air.hopping_band, 5, "dB", 10),
+    Defence("a neighbour", air.neighbour, 5, "dB", 4),
+    Defence(
+        "a burst at +30 dB", lambda size: air.bursts(30, int(size)), 500, "samples", 6
+    ),
+    Defence("impulses at +40 dB", lambda share: air.impulses(40, share / 100), 1, "%", 6),
+    Defence("Doppler", lambda share: air.fading(share / 100), 0.1, "%", 15),
+    Defence(
+        "Doppler, training=4", lambda share: air.fading(share / 100), 0.5, "%", 15, 4
+    ),
+    Defence("phase noise", air.phase_noise, 250, "Hz", 15),
 )
 
 
@@ -105,7 +138,11 @@ class Trial:
         return high
 
 
-def losses(frames: int = 400) -> Iterator[dict[str, Any]]:
+def _rounded(decibels: Optional[float]) -> Optional[float]:
+    return None if decibels is None else round(decibels, 1)
+
+
+def losses(frames: int = 300) -> Iterator[dict[str, Any]]:
     """For each condition, the SNR that it needs, and that of clean air."""
     clean: dict[tuple[str, str, int], Optional[float]] = {}
     for condition in CONDITIONS:
@@ -115,7 +152,35 @@ def losses(frames: int = 400) -> Iterator[dict[str, Any]]:
         needed, usual = Trial(condition, frames).threshold_db(), clean[link]
         yield {
             "condition": condition.name,
-            "snr_db": needed,
-            "clean_snr_db": usual,
-            "loss_db": None if needed is None or usual is None else needed - usual,
+            "snr_db": _rounded(needed),
+            "clean_snr_db": _rounded(usual),
+            "loss_db": None
+            if needed is None or usual is None
+            else _rounded(needed - usual),
         }
+
+
+def limits(frames: int = 100) -> Iterator[dict[str, Any]]:
+    """For each defence, the strongest of 31 steps that it holds against, by bisection."""
+    for defence in DEFENCES:
+        held, failed = 0, 32
+        while failed - held > 1:
+            steps = (held + failed) // 2
+            condition = Condition(
+                defence.name,
+                defence.make(steps * defence.step),
+                training=defence.training,
+            )
+            if Trial(condition, frames).delivered(defence.snr_db) < condition.share:
+                failed = steps
+            else:
+                held = steps
+        yield {
+            "against": defence.name,
+            "snr_db": defence.snr_db,
+            "holds_up_to": round(held * defence.step, 3),
+            "unit": defence.unit,
+        }
+
+
+PARTS = {"air": lambda: list(losses()), "air-limits": lambda: list(limits())}

@@ -88,6 +88,13 @@ class Delivery(AirCase):
     def test_moving_paths_that_fill_the_prefix(self):
         self.assertEqual(Trial(Condition("", air.fading(0.02, 16)), 100).delivered(25), 1)
 
+    def test_an_impulse_in_the_last_samples_of_a_frame(self):
+        self.sent(CODED, 40, 300)
+        for index, frame in enumerate(self.frames):
+            frame[-52 - 3 * index] += 100
+        self.reports(self.noisy(np.concatenate(self.frames), 3))
+        self.assertEqual(self.totals["frames_ok"], 40)
+
     def test_tones_where_they_pass_for_dc_a_pilot_or_the_preamble(self):
         for frequency in 0.02, 0.3, 1, 7, 32, 52, 64:
             x = self.sent(CODED, 10)
