@@ -6,14 +6,15 @@
 #include "modulation/registry.h"
 #include "modulation/space_time/space_time.h"
 #include "ofdm/carrier_map.h"
+#include "support/options.h"
 
 namespace gr::mrimci {
 
-void bind_accounting(py::module_& module);
+void bind_captures(py::module_& module);
 
 void bind_scheme_files(py::module_& module)
 {
-    bind_accounting(module);
+    bind_captures(module);
     module.def("is_space_time", &is_space_time);
     module.def("ofdm_scheme_names", &ofdm_scheme_names);
     module.def("space_time_scheme_names", &space_time_scheme_names);
@@ -23,7 +24,12 @@ void bind_scheme_files(py::module_& module)
         const scheme_files files = files_of_scheme(spec);
         return std::pair(files.text, files.table);
     });
-    module.def("read_codeword_table", &read_codeword_table);
+    module.def("codebook_of", [](const std::string& spec) {
+        if (!files_of_scheme(spec).table)
+            return codeword_table();
+        return recall_codeword_table(
+            *options(make_modem(spec)->identity()).compact("id"));
+    });
     module.def("check_table_shape", &check_table_shape);
     module.def("remember_codeword_table", &remember_codeword_table);
     module.def("zadoff_chu", [](const std::string& spec, size_t length) {

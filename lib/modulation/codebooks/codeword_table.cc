@@ -1,5 +1,6 @@
 #include "modulation/codebooks/codeword_table.h"
 
+#include "modulation/codebooks/stored_table.h"
 #include "support/errors.h"
 #include "support/text_file.h"
 
@@ -7,21 +8,13 @@
 
 #include <cstring>
 #include <iomanip>
+#include <iostream>
 #include <map>
 #include <mutex>
+#include <set>
 
 namespace gr::mrimci {
 namespace {
-
-//! Adding zero makes -0 and +0 the same.
-std::vector<float> single_precision(const std::vector<cdouble>& row)
-{
-    std::vector<float> parts;
-    for (const cdouble& value : row)
-        parts.insert(parts.end(), {static_cast<float>(value.real()) + 0.0F,
-                                   static_cast<float>(value.imag()) + 0.0F});
-    return parts;
-}
 
 void check_values(const codeword_table& table)
 {
@@ -43,6 +36,7 @@ void check_values(const codeword_table& table)
 struct table_store {
     std::mutex mutex;
     std::map<std::string, codeword_table> tables;
+    std::set<std::string> said;
 };
 
 table_store& store()
@@ -51,7 +45,25 @@ table_store& store()
     return instance;
 }
 
+//! A scheme is built many times over, by every block and check that names it.
+void say_once(const std::string& message)
+{
+    const std::lock_guard lock(store().mutex);
+    if (store().said.insert(message).second)
+        std::cerr << "mrimci: " + message + "\n";
+}
+
 } // namespace
+
+// Adding zero makes -0 and +0 the same.
+std::vector<float> single_precision(const std::vector<cdouble>& row)
+{
+    std::vector<float> parts;
+    for (const cdouble& value : row)
+        parts.insert(parts.end(), {static_cast<float>(value.real()) + 0.0F,
+                                   static_cast<float>(value.imag()) + 0.0F});
+    return parts;
+}
 
 void check_table_shape(size_t rows, size_t columns)
 {
@@ -64,7 +76,7 @@ void check_table_shape(size_t rows, size_t columns)
                columns > rows ? " (is it transposed?)" : "");
 }
 
-codeword_table read_codeword_table(const std::string& path)
+codeword_table read_codeword_table(const std::string& path, const table_layout& layout)
 {
     const std::string bytes = read_file(path);
     const auto starts_with = [&bytes](const char* mark) {
@@ -76,11 +88,21 @@ codeword_table read_codeword_table(const std::string& path)
         if (starts_with("PK\x03\x04"))
             reject("this is a zip archive, such as .npz or .xlsx; allowed: .npy, .mat or "
                    "CSV");
-        auto table = starts_with("\x93NUMPY") ? parse_npy_table(bytes)
-                     : starts_with("MATLAB ") || ending == ".mat"
-                         ? read_mat_table(path)
-                         : parse_csv_table(bytes);
+        const bool is_npy = starts_with("\x93NUMPY");
+        const bool is_mat = !is_npy && (starts_with("MATLAB ") || ending == ".mat");
+        if (layout.variable && !is_mat)
+            reject("var= picks a matrix in a .mat file, and this is none");
+        stored_table stored = is_npy   ? parse_npy_table(bytes)
+                              : is_mat ? read_mat_table(path, layout.variable)
+                                       : parse_csv_table(bytes);
+        const std::string source =
+            is_mat ? text(path, ", ", shown(stored.variable)) : path;
+        std::vector<std::string> notes(1);
+        codeword_table table = codewords_of(std::move(stored), layout, notes);
         check_values(table);
+        notes[0] = text(source, ": ", table.size(), " codewords × ", table[0].size(),
+                        table[0].size() == 1 ? " carrier" : " carriers");
+        say_once(joined(notes, "; "));
         return table;
     } catch (const std::invalid_argument& error) {
         reject(path, ": ", error.what());

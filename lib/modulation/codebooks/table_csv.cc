@@ -1,6 +1,6 @@
 // Reads text tables as MATLAB, numpy, pandas and spreadsheets write them.
 
-#include "modulation/codebooks/codeword_table.h"
+#include "modulation/codebooks/stored_table.h"
 #include "support/errors.h"
 #include "support/text_file.h"
 
@@ -72,6 +72,30 @@ char choose_delimiter(const std::vector<std::pair<size_t, std::string>>& lines)
                                                      : votes[0];
 }
 
+//! Such as #DIV/0!, #NAME? or #N/A, in any language.
+bool is_formula_error(const std::string& cell)
+{
+    return cell == "#N/A" || cell == "#NV" || cell == "#N/D" ||
+           (cell.size() > 2 && cell[0] == '#' && cell != lower_case(cell) &&
+            (cell.back() == '!' || cell.back() == '?'));
+}
+
+//! A row whose first cell failed in a spreadsheet begins as a comment does.
+void check_is_comment(const std::string& line, size_t number)
+{
+    const size_t end = std::min(line.find_first_of(",;|\t \""), line.size());
+    const std::string cell = line.substr(0, end);
+    const std::string rest = trimmed(line.substr(end));
+    const bool words_follow =
+        !rest.empty() && line[end] == ' ' && !is_number(rest.substr(0, rest.find(' ')));
+    // A cell that was too narrow for its number shows only hashes.
+    const bool was_narrow = cell.size() > 2 && !rest.empty() && line[end] != ' ' &&
+                            cell.find_first_not_of('#') == std::string::npos;
+    if (was_narrow || (is_formula_error(cell) && !words_follow))
+        reject("line ", number, " holds the spreadsheet's error ", shown(cell),
+               "; mend that cell, and save the table again");
+}
+
 std::vector<text_row> split_rows(const std::string& bytes)
 {
     std::vector<std::pair<size_t, std::string>> lines;
@@ -81,6 +105,8 @@ std::vector<text_row> split_rows(const std::string& bytes)
         const size_t first = line.find_first_not_of(" \t,;\"");
         if (line.find('\0') != std::string::npos)
             reject("this is a binary file of unknown kind; allowed: .npy, .mat or CSV");
+        if (first != std::string::npos && line[first] == '#')
+            check_is_comment(line.substr(first), number);
         if (first != std::string::npos && line[first] != '#' && line[first] != '%')
             lines.emplace_back(number, line.erase(line.find_last_not_of(" \t") + 1));
     }
@@ -88,10 +114,13 @@ std::vector<text_row> split_rows(const std::string& bytes)
         check_table_shape(lines.size(), 1);
     const char delimiter = choose_delimiter(lines);
     std::vector<text_row> rows;
+    size_t cells = 0;
     for (const auto& [line, content] : lines) {
         rows.push_back({line, split_cells(content, delimiter)});
-        if (rows.back().cells.size() > most_codeword_carriers + 1)
-            check_table_shape(2, rows.back().cells.size());
+        // Headers and row numbers are still in, so this only bounds the memory.
+        cells += rows.back().cells.size();
+        if (cells > 3 * most_codeword_carriers * most_codewords)
+            check_table_shape(lines.size(), rows.back().cells.size());
     }
     return rows;
 }
@@ -100,24 +129,10 @@ std::vector<text_row> split_rows(const std::string& bytes)
 bool is_header(const text_row& row)
 {
     const auto is_value = [](const std::string& cell) {
-        return is_number(cell) && cell != "I" && cell != "i";
+        return (is_number(cell) && cell != "I" && cell != "i") || is_formula_error(cell);
     };
     return !std::all_of(row.cells.begin(), row.cells.end(), is_number) &&
            std::none_of(row.cells.begin(), row.cells.end(), is_value);
-}
-
-void check_column_names(const text_row& header)
-{
-    for (size_t column = 1; column < header.cells.size(); ++column) {
-        const std::string name = lower_case(header.cells[column]);
-        const std::string before = lower_case(header.cells[column - 1]);
-        if (name.find("imag") != std::string::npos ||
-            (name.rfind("im", 0) == 0 && before.rfind("re", 0) == 0) ||
-            (name.rfind('q', 0) == 0 && before.rfind('i', 0) == 0))
-            reject("line ", header.line, ": column ", shown(header.cells[column]),
-                   " looks like a separate imaginary part; allowed: one column per "
-                   "subcarrier, such as 1+2i");
-    }
 }
 
 //! pandas numbers the columns 0, 1, 2, ... in a header of its own.
@@ -132,12 +147,13 @@ bool is_column_numbers(const text_row& row)
 
 } // namespace
 
-codeword_table parse_csv_table(const std::string& bytes)
+stored_table parse_csv_table(const std::string& bytes)
 {
     const std::vector<text_row> rows = split_rows(bytes);
     size_t first = 0;
-    for (; first < rows.size() && is_header(rows[first]); ++first)
-        check_column_names(rows[first]);
+    while (first < rows.size() && is_header(rows[first]))
+        ++first;
+    const size_t headers = first;
     if (rows.size() - first > 2 && is_power_of_two(rows.size() - first - 1) &&
         is_column_numbers(rows[first]))
         ++first;
@@ -153,22 +169,29 @@ codeword_table parse_csv_table(const std::string& bytes)
                                ? 1
                                : 0;
 
-    codeword_table table;
+    stored_table table;
+    table.is_text = true;
+    if (headers > 0 && rows[headers - 1].cells.size() == rows[first].cells.size())
+        table.column_names.assign(rows[headers - 1].cells.begin() +
+                                      static_cast<std::ptrdiff_t>(skipped),
+                                  rows[headers - 1].cells.end());
     for (size_t i = first; i < rows.size(); ++i) {
         const auto& [line, cells] = rows[i];
         if (cells.size() != rows[first].cells.size())
             reject("line ", line, " has ", cells.size(), " values, but line ",
                    rows[first].line, " has ", rows[first].cells.size());
-        auto& codeword = table.emplace_back();
+        auto& codeword = table.cells.emplace_back();
         for (size_t column = skipped; column < cells.size(); ++column) {
             const auto value = parse_cell(cells[column]);
             if (!value)
                 reject("line ", line, ", column ", column + 1, ": ", shown(cells[column]),
                        " is not a number; allowed: forms such as 0.5, 1+2i and (1+2j)");
             codeword.push_back(*value);
+            table.is_complex = table.is_complex || value->imag() != 0 ||
+                               cells[column].find_first_of("ijIJ") != std::string::npos;
         }
     }
-    check_table_shape(table.size(), table[0].size());
+    check_stored_shape(table.cells.size(), table.cells[0].size());
     return table;
 }
 

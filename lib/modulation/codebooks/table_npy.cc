@@ -1,6 +1,6 @@
 // Reads numpy's .npy format: a Python dictionary as text, then the raw array.
 
-#include "modulation/codebooks/codeword_table.h"
+#include "modulation/codebooks/stored_table.h"
 #include "support/errors.h"
 
 #include <algorithm>
@@ -40,7 +40,7 @@ struct element_type {
 
 } // namespace
 
-codeword_table parse_npy_table(const std::string& bytes)
+stored_table parse_npy_table(const std::string& bytes)
 {
     if (bytes.size() < 12)
         reject("the .npy file is cut short");
@@ -74,22 +74,24 @@ codeword_table parse_npy_table(const std::string& bytes)
                " dimensions; allowed: 2, as (codewords, subcarriers)");
     const size_t rows = shape[0];
     const size_t columns = shape.size() == 2 ? shape[1] : 1;
-    check_table_shape(rows, columns);
+    check_stored_shape(rows, columns);
 
     const auto [load_part, size] = type->second;
     if (bytes.size() < start + length + rows * columns * size)
         reject("the .npy file is cut short");
     const bool by_column = entry(header, "fortran_order", ',') == "True";
     const bool big_endian = descr[1] == '>';
-    codeword_table table(rows, std::vector<cdouble>(columns));
+    stored_table table;
+    table.is_complex = descr[2] == 'c';
+    table.cells.assign(rows, std::vector<cdouble>(columns));
     for (size_t row = 0; row < rows; ++row) {
         for (size_t column = 0; column < columns; ++column) {
             const char* element =
                 &bytes[start + length +
                        size * (by_column ? column * rows + row : row * columns + column)];
-            table[row][column] = {
+            table.cells[row][column] = {
                 load_part(element, big_endian),
-                descr[2] == 'c' ? load_part(element + size / 2, big_endian) : 0};
+                table.is_complex ? load_part(element + size / 2, big_endian) : 0};
         }
     }
     return table;

@@ -6,6 +6,19 @@
 #include "support/options.h"
 
 namespace gr::mrimci {
+namespace {
+
+table_layout layout_in(options& spec)
+{
+    table_layout layout;
+    layout.variable = spec.verbatim("var");
+    layout.codewords = spec.word("codewords", {"auto", "rows", "columns"});
+    layout.labels = spec.optional_integer("labels", 0, floor_log2(most_codewords));
+    layout.parts = spec.word("parts", {"auto", "real", "pairs", "halves"});
+    return layout;
+}
+
+} // namespace
 
 scheme_definition define_codebook(options& spec)
 {
@@ -13,8 +26,8 @@ scheme_definition define_codebook(options& spec)
     const auto stored = spec.compact("id");
     if (path.has_value() == stored.has_value())
         reject("codebook: no single table is named; allowed: codebook:file=PATH");
-    const codeword_table table =
-        path ? read_codeword_table(*path) : recall_codeword_table(*stored);
+    const codeword_table table = path ? read_codeword_table(*path, layout_in(spec))
+                                      : recall_codeword_table(*stored);
     const int index_bits =
         spec.optional_integer("index_bits", 0, floor_log2(table.size())).value_or(0);
 
@@ -37,8 +50,9 @@ scheme_definition define_codebook(options& spec)
 
     scheme_definition definition{carriers, {}};
     definition.components.push_back(std::move(part));
+    // Kept, so that a recording can hold the table.
     definition.identity =
-        text("codebook:id=", fingerprint(table), ",index_bits=", index_bits);
+        text("codebook:id=", remember_codeword_table(table), ",index_bits=", index_bits);
     return definition;
 }
 

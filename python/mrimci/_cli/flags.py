@@ -2,11 +2,11 @@
 
 import argparse
 import math
-from typing import Any, Callable, Iterable, Optional
+from typing import Any, Callable, Iterable, Optional, Sequence
 
 from .. import _native
+from .._files.other_settings import SETTING_NAMES
 from .._files.output import Name, check_distinct
-from .._files.samples import FORMATS
 
 DEFAULT_RATE = 1.92e6
 
@@ -56,9 +56,22 @@ def _carriers(text: str) -> list[int]:
     return [integer(-2048, 2047)(f"{value:g}") for value in levels(text)]
 
 
+def channel_list(text: str) -> list[int]:
+    channels = [integer(0, 63)(part) for part in text.split(",")]
+    if len(channels) > 4 or len(set(channels)) < len(channels):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is impossible; allowed: 1 to 4 different channels, such as 0,1"
+        )
+    return channels
+
+
 def add_link(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("link settings, the same at both ends")
-    group.add_argument("--scheme", metavar="S", help="default: mrim:n=4,k=2,M=4,W=2")
+    group.add_argument(
+        "--scheme",
+        metavar="S",
+        help="an OFDM or a space-time scheme; default: mrim:n=4,k=2,M=4,W=2",
+    )
     group.add_argument(
         "--code", metavar="C", help="none (default), olc:rate=R or tlc:rate=R"
     )
@@ -81,14 +94,28 @@ def add_link(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--pilot-carriers", metavar="LIST", type=_carriers, action="extend"
     )
+    group.add_argument(
+        "--training",
+        metavar="N",
+        type=int,
+        choices=(2, 4, 8, 16),
+        help="payload symbols between training symbols: 2, 4, 8 or 16 (default)",
+    )
+    group.add_argument(
+        "--streams",
+        metavar="N",
+        type=int,
+        choices=(1, 2),
+        help="spatial streams of an OFDM scheme: 1 (default) or 2",
+    )
 
 
 def link_settings(
     args: argparse.Namespace, stored: Optional[dict[str, Any]] = None
 ) -> Any:
     """Flags go before the settings that a recording holds."""
-    keys = "scheme", "code", "fft_len", "cp_len", "data_carriers", "pilot_carriers"
-    given = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
+    flagged = {key: getattr(args, key) for key in SETTING_NAMES}
+    given = {key: value for key, value in flagged.items() if value is not None}
     try:
         return _native.link_settings(**{**(stored or {}), **given})
     except TypeError as error:
@@ -115,16 +142,15 @@ def add_rate(parser: Any) -> None:
         "--rate",
         metavar="HZ",
         type=real(1, 1e10),
-        default=DEFAULT_RATE,
-        help="samples per second; default: 1.92e6",
+        help="the link's samples per second; default: 1.92e6",
     )
 
 
-def add_format(parser: argparse.ArgumentParser) -> None:
+def add_format(parser: Any, choices: Sequence[str]) -> None:
     parser.add_argument(
         "--format",
-        choices=FORMATS,
-        help="of the samples; default: by the file's ending, else cf32",
+        choices=choices,
+        help="of the samples; default: as the file or its ending says, else cf32",
     )
 
 

@@ -2,33 +2,35 @@
 
 import threading
 import time
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._files.transfer import Frame
+from .._files.spool import Frame
+from .._files.transfer import Parts, numbered
 
 
 class PartSource(gr.sync_block):
     """Gives a file's parts as tagged bytes, as fast as the transmitter takes them."""
 
-    def __init__(self, parts: Iterator[tuple[bytes, str]]) -> None:
+    def __init__(self, parts: Parts) -> None:
         super().__init__("file_parts", None, [np.uint8])
-        self._parts = parts
+        self._parts = numbered(parts)
         self._rest = b""
         self.error: Optional[OSError] = None
 
     def work(self, _: Any, outputs: Any) -> int:
         if not self._rest:
             try:
-                self._rest, kind = next(self._parts, (b"", ""))
+                sequence, self._rest, kind = next(self._parts, (0, b"", ""))
             except OSError as error:
                 self.error = error
             if not self._rest:
                 return -1
-            for key, value in ("packet_len", len(self._rest)), ("kind", kind):
+            tags = {"packet_len": len(self._rest), "kind": kind, "sequence": sequence}
+            for key, value in tags.items():
                 self.add_item_tag(
                     0, self.nitems_written(0), pmt.intern(key), pmt.to_pmt(value)
                 )
@@ -50,6 +52,8 @@ def frame_of(pdu: Any) -> Frame:
             "sequence",
             "length",
             "settings_id",
+            "start",
+            "samples",
             "snr_db",
             "carrier_offset",
             "clock_ppm",

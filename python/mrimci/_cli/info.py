@@ -8,6 +8,8 @@ from .._schemes import scheme
 from . import flags
 from .console import SUCCESS, show
 
+_MOST_PORTS = 4
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     flags.add_payload(parser)
@@ -21,10 +23,11 @@ def run(args: argparse.Namespace) -> int:
     facts.update(
         (key, value) for key, value in vars(made).items() if key not in ("name", "_core")
     )
-    if isinstance(made, scheme):
+    # A space-time scheme with more paths than the link has ports is only simulated.
+    if isinstance(made, scheme) or made.paths <= _MOST_PORTS:
         facts.update(_native.describe_link(flags.link_settings(args), args.payload))
         facts["payload_bits_per_second"] = round(
-            8 * args.payload * args.rate / facts["frame_samples"]
+            8 * args.payload * (args.rate or flags.DEFAULT_RATE) / facts["frame_samples"]
         )
     facts["simd"] = _native.simd_target()
     facts["simd_targets"] = _native.simd_targets()

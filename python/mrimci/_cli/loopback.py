@@ -4,16 +4,16 @@ import argparse
 import hashlib
 import io
 from contextlib import ExitStack
-from typing import Any, Iterator
+from typing import Any
 
 import numpy as np
-from gnuradio import channels, gr
+from gnuradio import gr
 
 from .. import _native
 from .._files.output import Output, check_distinct, open_input
-from .._files.transfer import file_parts
+from .._files.transfer import Parts, file_parts
 from .._messages import MessageSink
-from . import flags, flowgraphs
+from . import flags, flowgraphs, loopback_arq, loopback_channel
 from .console import DATA_LOST, SUCCESS, complain
 from .reception import Reception, show_totals
 
@@ -70,17 +70,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="scaled to unit power; default: %(default)s",
     )
     group.add_argument(
+        "--channels",
+        metavar="LIST",
+        type=flags.channel_list,
+        help="one for each receive antenna, such as 0,1; default: one for each port",
+    )
+    group.add_argument(
         "--seed",
         metavar="N",
         type=flags.integer(1, 2**31 - 1),
         default=1,
         help="default: 1",
     )
+    loopback_arq.configure(parser)
     flags.add_link(parser)
     flags.add_receiver(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if loopback_arq.is_wanted(args):
+        return loopback_arq.run(args, _DEMO_BYTES)
     settings = flags.link_settings(args)
     if abs(args.cfo) > args.max_offset:
         complain(f"--cfo {args.cfo:g} is beyond the search; raise --max-offset")
@@ -95,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
             else io.BytesIO(np.random.default_rng(args.seed).bytes(_DEMO_BYTES))
         )
 
-        def hashed(parts: Iterator[tuple[bytes, str]]) -> Iterator[tuple[bytes, str]]:
+        def hashed(parts: Parts) -> Parts:
             for part in parts:
                 sent.update(part[0])
                 yield part
@@ -124,24 +133,20 @@ def run(args: argparse.Namespace) -> int:
 def _run_link(
     args: argparse.Namespace,
     settings: Any,
-    parts: Iterator[tuple[bytes, str]],
+    parts: Parts,
     reception: Reception,
 ) -> dict[str, Any]:
     source = flowgraphs.PartSource(parts)
     transmitter = _native.transmitter(settings, args.payload)
-    noise = _native.noise_voltage(args.snr, settings)
-    channel = channels.channel_model(
-        noise,
-        args.cfo / settings.fft_len,
-        1 / (1 + args.ppm * 1e-6),
-        args.taps,
-        args.seed,
-        block_tags=True,
+    receiver = _native.receiver(
+        settings,
+        **flags.receiver_options(args),
+        antennas=loopback_channel.antennas_of(args, settings),
     )
-    receiver = _native.receiver(settings, **flags.receiver_options(args))
     sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
     graph = gr.top_block()
-    graph.connect(source, transmitter, channel, receiver)
+    graph.connect(source, transmitter)
+    loopback_channel.connect(graph, transmitter, receiver, args, settings)
     graph.msg_connect(receiver, "frames", sink, "in")
     ended = flowgraphs.run(graph, goes_on=lambda: not sink.error)
     sink.drain()
@@ -160,6 +165,8 @@ def _run_link(
         "scheme": link["scheme"],
         "code": link["code"],
         "simd": _native.simd_target(),
+        "ports": settings.ports,
+        "antennas": loopback_channel.antennas_of(args, settings),
         "frames_sent": frames,
         **totals,
     }

@@ -3,16 +3,19 @@
 import argparse
 from typing import Any, Callable, Optional
 
-from .._files import diagnosis
-from .._files.transfer import Assembler, Frame, describe_missing
+from .._files import other_settings
+from .._files.spool import Frame
+from .._files.transfer import Assembler, describe_ranges
 from .console import complain, show
 
 _MEASURED = ("snr_db", "carrier_offset", "clock_ppm")
 
 
 class Reception:
-    def __init__(self, settings: Any, write: Callable[[Any], None]) -> None:
-        self.file = Assembler(write)
+    def __init__(
+        self, settings: Any, write: Callable[[Any], None], live: bool = False
+    ) -> None:
+        self.file = Assembler(write, live)
         self._settings = settings
         self._sums = dict.fromkeys(_MEASURED, 0.0)
         self._measured = 0
@@ -29,12 +32,18 @@ class Reception:
             for key in _MEASURED:
                 self._sums[key] += frame[key]
 
-    def finish(self, statistics: dict[str, int]) -> dict[str, Any]:
-        """Says what is missing. The result's "complete" is true if nothing is."""
+    def finish(
+        self, statistics: dict[str, int], explained: bool = False
+    ) -> dict[str, Any]:
+        """Says what is missing. The result's "complete" is true if nothing is.
+
+        `explained`: the user has been told why no frame was good.
+        """
         self.file.finish()
-        if self._other_id is not None:
-            complain(diagnosis.other_settings(self._other_id, self._settings))
-        if self._last_status == "cut_off":
+        complete = self.file.size > 0 and not self.file.missing
+        if self._other_id is not None and not explained and not complete:
+            complain(other_settings.explanation(self._other_id, self._settings))
+        if self._last_status == "cut_off" and self.file.missing:
             complain("the capture is truncated: it ends inside a frame")
         if len(self.file.starts) > 1:
             complain(
@@ -42,8 +51,18 @@ class Reception:
                 f" second starts at byte {self.file.starts[1]}"
             )
         if self.file.missing:
-            complain(describe_missing(self.file.missing))
-        if self._measured and not statistics["frames_ok"]:
+            complain(f"missing bytes: {describe_ranges(self.file.missing)}")
+        if self.file.doubtful:
+            complain(
+                "of those, these hold what was received, but it may belong to another"
+                f" file: {describe_ranges(self.file.doubtful)}"
+            )
+        if self.file.frames_unused:
+            complain(
+                f"{self.file.frames_unused} good frames were repeats or another"
+                " station's, and are left out"
+            )
+        if self._measured and not statistics["frames_ok"] and not explained:
             complain(
                 "no frame passed its CRC at an SNR of"
                 f" {self._sums['snr_db'] / self._measured:.1f} dB; the scheme and code"
@@ -56,12 +75,15 @@ class Reception:
                 key: total / self._measured if self._measured else None
                 for key, total in self._sums.items()
             },
+            "frames_unused": self.file.frames_unused,
             "missing": self.file.missing,
-            "complete": statistics["frames_ok"] > 0 and not self.file.missing,
+            "doubtful": self.file.doubtful,
+            "complete": complete,
         }
 
 
 def show_totals(totals: dict[str, Any], args: argparse.Namespace) -> None:
     """People have already been told the missing ranges, in words."""
-    shown = {key: value for key, value in totals.items() if args.json or key != "missing"}
+    told = () if args.json else ("missing", "doubtful")
+    shown = {key: value for key, value in totals.items() if key not in told}
     show(shown, args.json, beside=args.output)

@@ -73,6 +73,7 @@ class Output:
         self.name = name
         self._piped = is_standard_output(name)
         self._file: Optional[BinaryIO] = None
+        self.size = 0
         check_writable(Path(name))
         if self._piped and not is_text and sys.stdout.isatty():
             raise ValueError("standard output is a terminal; allowed: a pipe or a file")
@@ -90,11 +91,23 @@ class Output:
                 target: Any = sys.stdout.fileno() if self._piped else self.name
                 self._file = open(target, "wb", buffering=0, closefd=not self._piped)
             rest = memoryview(data).cast("B")
+            self.size += len(rest)
             while rest:
                 rest = rest[self._file.write(rest) :]
         except OSError as error:
             name = "standard output" if self._piped else self.name
             raise OSError(error.errno, error.strerror, name) from None
+
+    def rewrite_start(self, data: bytes) -> None:
+        """Does nothing to a pipe."""
+        if self._file and not self._piped and self._file.seekable():
+            os.pwrite(self._file.fileno(), data, 0)
+
+
+def is_file(name: Name, stream: int) -> bool:
+    """False for a pipe or a device. "-" is the standard stream with that number."""
+    status = _status(name, stream)
+    return not status or stat.S_ISREG(status.st_mode)
 
 
 def open_input(name: str) -> BinaryIO:

@@ -1,9 +1,10 @@
-// The core's accounting, for the command line's joining of packets. It is not public.
+// What the command line needs of the core to read captures. None of it is public.
 
 #include "bindings.h"
 
 #include "link/format/report_names.h"
 #include "link/measurement/frame_accounting.h"
+#include "modulation/codebooks/mat_file.h"
 
 namespace gr::mrimci {
 namespace {
@@ -25,11 +26,25 @@ py::tuple account_for(frame_accounting& accounting, const py::dict& frame)
 
 } // namespace
 
-void bind_accounting(py::module_& module)
+void bind_captures(py::module_& module)
 {
     py::class_<frame_accounting>(module, "frame_accounting")
         .def(py::init<>())
         .def("add", &account_for);
+    py::class_<mat_file::matrix>(module, "mat_matrix")
+        .def_readonly("name", &mat_file::matrix::name)
+        .def_readonly("rows", &mat_file::matrix::rows)
+        .def_readonly("columns", &mat_file::matrix::columns)
+        .def_readonly("is_complex", &mat_file::matrix::is_complex)
+        .def_property_readonly("size", &mat_file::matrix::size);
+    py::class_<mat_file>(module, "mat_file")
+        .def(py::init<const std::string&>())
+        .def("matrices", &mat_file::matrices)
+        .def("read",
+             [](mat_file& self, const std::string& name, size_t first, size_t count) {
+                 return array<cdouble>(static_cast<py::ssize_t>(count),
+                                       self.read(name, first, count).data());
+             });
 }
 
 } // namespace gr::mrimci

@@ -10,6 +10,18 @@ from support import Case, gaussian, main
 
 TABLE = np.array([[1.5 + 2j, 0], [0, -1 - 0.25j], [-2j, 1], [0.5, 0.5j]])
 LINES = ["1.5+2i,0", "0,-1-0.25i", "-2i,1", "0.5,0.5i"]
+# QPSK on two of four carriers.
+WIDE = np.array(
+    [
+        np.roll([1j**row * (0.9 + 0.3j), 0, 1j**-row * (0.2 - 0.5j), 0], row // 4)
+        for row in range(16)
+    ]
+)
+
+
+def write_csv(name, rows, header=""):
+    lines = [",".join(str(cell) for cell in row) for row in rows]
+    Path(name).write_text("\n".join([header, *lines]))
 
 
 class Codebook(Case):
@@ -78,6 +90,95 @@ class Codebook(Case):
                 ValueError, name, mrimci.scheme, f"codebook:file={name}"
             )
         self.assertRaisesRegex(ValueError, "65536", mrimci.codebook, np.arange(2**17))
+
+    def assert_reads(self, spec, table=WIDE):
+        words = mrimci.scheme(f"codebook:file={spec}").codewords()
+        np.testing.assert_allclose(words * np.std(table), table, atol=1e-5)
+
+    def assert_asks(self, spec, cause):
+        self.assertRaisesRegex(ValueError, cause, mrimci.scheme, f"codebook:file={spec}")
+
+    def test_loading_says_what_was_read_once(self):
+        np.save("table.npy", WIDE)
+        said = self.cli("info --scheme codebook:file=table.npy").stderr
+        self.assertEqual(said, "mrimci: table.npy: 16 codewords × 4 carriers\n")
+
+    def test_a_transposed_table_is_read_if_plain_and_else_named(self):
+        savemat("t.mat", {"C": WIDE.T})
+        np.save("t.npy", WIDE.T)
+        write_csv("t.csv", WIDE.T)
+        for name in "t.mat", "t.npy", "t.csv":
+            self.assert_asks(name, "transposed.*codewords=columns for 16 codewords × 4")
+            self.assert_reads(f"{name},codewords=columns")
+            self.assert_reads(f"{name},codewords=rows", WIDE.T)
+        many = gaussian(self.rng, 32, 4)
+        for table in np.r_[many, -many], np.r_[many[:8, :3], -many[:8, :3]]:
+            write_csv("t.csv", table.T)
+            self.assert_reads("t.csv", table)
+        repeating = np.array([[1, 1, 1, 1], [-1, -1, -1, -1]])
+        np.save("t.npy", repeating)
+        self.assert_reads("t.npy", repeating)
+
+    def test_labels_are_no_carriers(self):
+        gray = [row ^ row >> 1 for row in range(16)]
+        for header in "", "bits,c1,c2,c3,c4":
+            for order, spell in (
+                (range(16), "{:04b}".format),
+                (range(16), "{:b}".format),
+                (gray, "{:04b}".format),
+                (range(16), str),
+                (range(16), lambda row: row + 1),
+            ):
+                write_csv("t.csv", [[spell(row), *WIDE[row]] for row in order], header)
+                self.assert_reads("t.csv")
+        apart = [[*f"{row:04b}", *WIDE[row]] for row in range(16)]
+        write_csv("t.csv", apart, "b1,b2,b3,b4,c1,c2,c3,c4")
+        self.assert_reads("t.csv")
+        write_csv("t.csv", apart)
+        self.assert_asks("t.csv", "labels=0 for carriers, or labels=4")
+        self.assert_reads("t.csv,labels=4")
+        write_csv("t.csv", [[*WIDE[row], f"{row:04b}"] for row in range(16)])
+        self.assert_asks("t.csv", "last column")
+        write_csv("t.csv", [[row, *WIDE[row]] for row in range(4)])
+        self.assert_asks("t.csv", "labels=0 for a carrier, or labels=1")
+        self.assertEqual(
+            mrimci.scheme("codebook:file=t.csv,labels=0").codewords().shape, (4, 5)
+        )
+        write_csv("t.csv", [[row % 15, *WIDE[row]] for row in range(16)], "label,a,b,c,d")
+        self.assert_asks("t.csv", "not every label")
+
+    def test_real_and_imaginary_parts_in_separate_columns(self):
+        for parts, cells, header in (
+            ("pairs", WIDE.view(float), "re1,im1,re2,im2,re3,im3,re4,im4"),
+            ("halves", np.c_[WIDE.real, WIDE.imag], "I1,I2,I3,I4,Q1,Q2,Q3,Q4"),
+        ):
+            for line in "", header:
+                write_csv("t.csv", cells, line)
+                self.assert_asks("t.csv", f"imaginary part.*parts={parts}")
+                self.assert_reads(f"t.csv,parts={parts}")
+            self.assert_reads("t.csv,parts=real", cells)
+        write_csv("t.csv", np.r_[np.eye(4), -np.eye(4)])
+        self.assert_reads("t.csv", np.r_[np.eye(4), -np.eye(4)])
+
+    def test_a_failed_formula_is_no_comment(self):
+        for error in "#DIV/0!", "#N/A", "#NAME?", "#WERT!", "#####":
+            for row in f"{error},1", f"1,{error}", f"{error},{error},0":
+                Path("t.csv").write_text("\n".join(LINES[:2] + [row] + LINES[2:]))
+                self.assert_asks("t.csv", f"line 3.*'{error[:3]}")
+        comments = ["#####", "# Mine! #1", "#TODO! check", "#1,2"]
+        Path("t.csv").write_text("\n".join(comments + LINES))
+        self.assert_reads_table("t.csv")
+
+    def test_var_picks_a_matrix_and_a_recording_keeps_it(self):
+        savemat("t.mat", {"c": TABLE, "C": WIDE.T, "n": 4})
+        self.assert_asks("t.mat", "'c' of 4 × 2.*var=NAME")
+        self.assert_asks("t.mat,var=D", "'D' is no matrix")
+        self.assert_reads_table("t.mat,var=c")
+        data = self.random_file("data", 500)
+        self.cli(
+            "tx data -o a.sigmf --scheme codebook:file=t.mat,var=C,codewords=columns"
+        )
+        self.assertEqual(self.cli("rx a.sigmf -o -", text=False).stdout, data)
 
     def test_the_largest_table_decides_as_numpy_does(self):
         s = mrimci.codebook(gaussian(self.rng, 65536, 4))

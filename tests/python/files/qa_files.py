@@ -12,8 +12,8 @@ from unittest import mock
 
 import numpy as np
 from gnuradio import mrimci
-from gnuradio.mrimci import _cli
-from gnuradio.mrimci._cli import rx
+from gnuradio.mrimci import _cli, _native
+from gnuradio.mrimci._cli import rx_capture
 from support import MRIMCI, Case, frames_of, gaussian, main
 
 FRAME = 9410  # samples, for 1000 bytes
@@ -152,7 +152,7 @@ class Files(Case):
         begun = self.capture()[: 5 * FRAME // 2].tobytes()
         pipe.__enter__().read1.side_effect = [begun, KeyboardInterrupt]
         args = _cli.parse("rx - -o back --threads 2 --json".split())
-        with mock.patch.object(rx, "open_input", return_value=pipe):
+        with mock.patch.object(rx_capture, "open_input", return_value=pipe):
             with contextlib.redirect_stdout(io.StringIO()) as shown:
                 self.assertEqual(args.run(args), 130)
         totals = json.loads(shown.getvalue())
@@ -193,11 +193,45 @@ class Files(Case):
             self.assert_refused("rx air.cf32 -o back", cause, 1)
 
     def test_two_transmissions_in_one_capture_are_pointed_out(self):
-        np.tile(self.capture(), 2).tofile("air.cf32")
+        first = self.capture()
+        second = self.random_file("data", 9500)
+        np.r_[first, self.capture()].tofile("air.cf32")
         self.assertIn(
             "second starts at byte 9500", self.cli("rx air.cf32 -o back").stderr
         )
-        self.assertEqual(Path("back").read_bytes(), 2 * self.data)
+        self.assertEqual(Path("back").read_bytes(), self.data + second)
+
+    def test_copies_carry_a_file_over_a_link_that_loses_a_fifth(self):
+        content = self.random_file("data", 20_000)
+        self.cli("tx - -o air.cf32 --payload 200 --repeat 6", input=content, text=False)
+        frames = np.fromfile("air.cf32", np.complex64).reshape(600, -1)
+        frames[self.rng.random(600) < 0.2] = 0
+        frames.ravel()[123_456:].tofile("air.cf32")
+        self.assertTrue(self.cli_json("rx air.cf32 -o back")["complete"])
+        self.assertEqual(Path("back").read_bytes(), content)
+
+    def test_a_foreign_frame_touches_neither_the_file_nor_its_counts(self):
+        x = self.capture()
+        other = _native.link_transmitter(mrimci.link_settings())
+        strays = [
+            other.write(bytes(1000), 10**6, kind)[0] for kind in ("packet", "file_part")
+        ]
+        np.concatenate([x[: 4 * FRAME], *strays, x[4 * FRAME :]]).tofile("air.cf32")
+        totals = self.cli_json("rx air.cf32 -o back")
+        self.assertEqual((totals["frames_lost"], totals["frames_unused"]), (0, 2))
+        self.assertEqual(Path("back").read_bytes(), self.data)
+
+    def test_loopback_with_several_antennas_and_ports(self):
+        for flags, paths in {
+            "--streams 2": (2, 2),
+            "--scheme ciod --channels 0": (2, 1),
+            "--scheme ciod-mbm1:nt=2,nrf=1 --training 8": (4, 4),
+        }.items():
+            totals = self.cli_json(f"loopback data {flags}")
+            self.assertEqual((totals["ports"], totals["antennas"]), paths)
+        weak = "loopback data --code tlc:rate=0.5 --snr 0"
+        self.assertEqual(self.cli_json(weak, 1)["frames_ok"], 0)
+        self.assertTrue(self.cli_json(f"{weak} --channels 0,1,2,3")["identical"])
 
     def test_packets_from_a_flowgraph_are_joined(self):
         np.concatenate(
@@ -257,7 +291,7 @@ class Files(Case):
     def test_bad_usage_names_the_value_and_spares_the_output(self):
         Path("old").write_text("precious")
         Path("empty").touch()
-        Path("bad.sigmf-meta").write_text('{"global": {"core:datatype": "cu8"}}')
+        Path("bad.sigmf-meta").write_text('{"global": {"core:datatype": "ru8"}}')
         Path("bad.sigmf-data").touch()
         for line, cause in {
             "tx absent -o old": "absent: No such file",
@@ -270,14 +304,14 @@ class Files(Case):
             ),
             "tx data -o no/folder": "no directory",
             "tx data -o - --format sigmf": "pipe",
-            "tx data -o air.cs8": ".cs8, which names another format",
-            "rx air.wav -o old": ".wav, which names another format",
+            "tx data -o air.npy": ".npy, which names another format",
+            "tx data -o old --channels 0,1": "send on 1",
             "tx data -o old --gain 30": "--gain has no meaning",
             "rx data --duration 1": "--duration has no meaning",
             "tx data": "-o OUT or --usrp",
             "rx absent -o old": "No such file",
             "rx data -o old --detector best": "'best' is unknown",
-            "rx bad.sigmf-meta -o old": "cu8",
+            "rx bad.sigmf-meta -o old": "ru8",
             "loopback --snr nan -o old": "'nan' is impossible",
             "loopback --taps 0 -o old": "--taps",
             "info --scheme ofdm --code tlc:rate=0.5": "no index bits",

@@ -1,0 +1,179 @@
+"""mrimci rx, from a capture"""
+
+import argparse
+from contextlib import ExitStack
+from typing import Any, Callable, Optional
+
+from .. import _native
+from .._files import diagnosis, formats
+from .._files.capture import Capture
+from .._files.excerpts import Excerpts
+from .._files.output import check_distinct, is_file, open_input
+from .._files.reading import Converter, Reading, fault_of
+from .._files.samples import READ_FORMATS
+from . import flags
+from .console import complain
+from .reception import Reception
+
+_MOST_ANTENNAS = 4
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("capture")
+    flags.add_format(group, READ_FORMATS)
+    group.add_argument(
+        "--capture-rate",
+        metavar="HZ",
+        type=flags.real(1, 1e10),
+        help="its sample rate, if that is not the link's --rate and it states none",
+    )
+    group.add_argument(
+        "--shift",
+        metavar="HZ",
+        type=flags.real(-1e10, 1e10),
+        default=0,
+        help="moves its spectrum up: -250e3 for a signal 250 kHz above its centre",
+    )
+    group.add_argument(
+        "--swap-iq", action="store_true", help="for a capture whose I and Q are swapped"
+    )
+    group.add_argument(
+        "--recording",
+        metavar="NAME",
+        help="which one of a SigMF archive, or which variable of a .mat file",
+    )
+
+
+def check(args: argparse.Namespace) -> None:
+    for key in "capture_rate", "shift", "recording":
+        if args.input is None and getattr(args, key):
+            raise ValueError(
+                f"--{key.replace('_', '-')} is for captures; allowed: without --usrp or"
+                " --soapy"
+            )
+
+
+def _channels(args: argparse.Namespace, capture: Capture) -> tuple[int, ...]:
+    held = capture.layout.channels
+    chosen = range(held) if capture.is_raw else args.channels or range(held)
+    if len(chosen) > _MOST_ANTENNAS or max(chosen) >= held:
+        raise ValueError(
+            f"{args.input} has {held} channel{'s' * (held > 1)}; allowed: --channels with"
+            f" up to {_MOST_ANTENNAS} of the numbers from 0 to {held - 1}"
+        )
+    return tuple(chosen)
+
+
+def _reading(args: argparse.Namespace, capture: Capture) -> Reading:
+    """Without a flag for either rate, a capture is taken as it is."""
+    stated = None if args.capture_rate else capture.rate
+    link_rate = args.rate or stated or flags.DEFAULT_RATE
+    return Reading(
+        capture.layout,
+        _channels(args, capture),
+        args.capture_rate or stated or link_rate,
+        link_rate,
+        args.shift,
+        args.swap_iq,
+    )
+
+
+def receive(
+    args: argparse.Namespace, write: Callable[[Any], None], stack: ExitStack
+) -> dict[str, Any]:
+    check_distinct([args.input], [args.output])
+    capture = formats.open_capture(
+        args.input,
+        args.format,
+        len(args.channels or [0]),
+        args.recording,
+        open_input,
+        stack,
+    )
+    check_distinct(capture.other_files, [args.output])
+    settings = flags.link_settings(args, capture.settings)
+    flags.spare_scheme_files([settings.scheme], [args.output])
+    reading = _reading(args, capture)
+    if fault := fault_of(reading, settings):
+        raise ValueError(fault)
+    if len(reading.channels) < settings.streams:
+        raise ValueError(
+            f"{settings.streams} streams need as many channels, and one is read of"
+            f" {args.input}; for a raw capture of two, give --channels 0,1"
+        )
+    receiver = _native.link_receiver(
+        settings, **flags.receiver_options(args), antennas=len(reading.channels)
+    )
+    live = not is_file(args.input, 0) and not is_file(args.output, 1)
+    reception = Reception(settings, write, live)
+    converter = Converter(reading, settings)
+    excerpts: Optional[Excerpts] = Excerpts(capture.layout.datatype, capture.is_raw)
+
+    size, interrupted = 0, False
+    try:
+        for chunk in capture.chunks:
+            size += len(chunk)
+            values = converter.convert(chunk)
+            frames = receiver.push(values)
+            for frame in frames:
+                reception.add(frame)
+            if any(frame["status"] == "ok" for frame in frames):
+                excerpts = None
+            elif excerpts:
+                excerpts.add(chunk, values, has_header=bool(frames))
+    except KeyboardInterrupt:
+        complain("interrupted")
+        interrupted = True
+    for frame in receiver.push(converter.convert(b"", is_end=True)) + receiver.flush():
+        reception.add(frame)
+
+    counts = receiver.statistics()
+    if interrupted:
+        return {**reception.finish(counts), "interrupted": True}
+    if not size:
+        raise ValueError(f"{args.input} is empty")
+    for fault in capture.faults:
+        complain(f"{args.input} {fault}")
+    explained = False
+    if excerpts and not counts["frames_ok"]:
+        used = diagnosis.Trial(reading, settings, args.max_offset)
+        explained = _explain(args, capture, used, excerpts, counts)
+    if converter.rest:
+        complain(f"{args.input} is truncated: it ends inside a sample")
+    return reception.finish(counts, explained)
+
+
+def _explain(
+    args: argparse.Namespace,
+    capture: Capture,
+    used: diagnosis.Trial,
+    excerpts: Excerpts,
+    counts: dict[str, int],
+) -> bool:
+    """Says why no frame was good, and returns whether it did."""
+    if excerpts.all_zeros and counts["samples"]:
+        complain(f"no frame in {args.input}: it holds nothing but zeros")
+        return True
+    has_rate = bool(args.capture_rate or capture.rate)
+    if finding := diagnosis.diagnose(excerpts.best(), used, capture.is_raw, has_rate):
+        if finding.is_misreading:
+            raise ValueError(f"no good frame in {args.input}: {finding.cause}")
+        complain(f"no good frame in {args.input}: {finding.cause}")
+    elif counts["frames_bad"]:
+        return False
+    elif counts["frames_other"]:
+        complain(
+            "frames were sent with other link settings, and none of the usual ones gave a"
+            " good frame; give the transmitter's --scheme, --code and carriers"
+        )
+    elif counts["samples"] < _native.describe_link(used.settings, 1)["frame_samples"]:
+        complain(
+            f"{args.input} is truncated: {counts['samples']} samples are fewer than the"
+            " shortest frame has"
+        )
+    else:
+        complain(
+            f"no frame in {args.input}: the signal may be absent or too weak. Other"
+            " formats, offsets, FFT sizes and the usual sample rates gave none either"
+        )
+    return True
