@@ -53,7 +53,7 @@ struct frame_shape {
 
     size_t known_symbols;
     size_t payload_symbols;
-    size_t segment = longest_segment;
+    size_t segment = longest_segment; //!< a power of two
     size_t ports = 1;
 
     //! Two ports share each training symbol.
@@ -62,7 +62,8 @@ struct frame_shape {
     size_t payload_position(size_t index) const
     {
         return known_symbols + index +
-               (index / segment + (ports > 1 ? 1 : 0)) * training_symbols();
+               ((index >> __builtin_ctzl(segment)) + (ports > 1 ? 1 : 0)) *
+                   training_symbols();
     }
     size_t symbols() const
     {

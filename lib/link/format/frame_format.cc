@@ -140,7 +140,9 @@ void frame_format::planes::collect(size_t symbol, const combined_symbol& in)
         format.map().collect(in.y + port * grid.band_size, in.h + port * grid.band_size,
                              part.map_symbol, d_subblocks, &d_y[first], &d_h[first]);
     }
-    const size_t pairs = format.coupled() ? port_pairs(format.ports()) : 0;
+    if (!format.coupled())
+        return;
+    const size_t pairs = port_pairs(format.ports());
     const size_t slots = format.d_sent.slots;
     for (size_t pair = 0; pair < pairs; ++pair) {
         float* out = &d_couplings[(symbol % slots * pairs + pair) * d_subblocks +

@@ -33,20 +33,21 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
     for (size_t symbol = 0; symbol < shape.payload_symbols; ++symbol) {
         for (size_t antenna = 0; antenna < report.antennas; ++antenna) {
             antenna_symbol& own = in[antenna];
-            if (symbol % shape.segment == 0)
+            if ((symbol & (shape.segment - 1)) == 0)
                 own = trackers[antenna].next_segment();
             else
                 own = {own.y + size, own.h + shape.ports * size,
                        own.variances ? own.variances + size : nullptr, own.noise_var};
         }
         const combined_symbol combined = d_combiner.combine(in.data(), report.antennas);
-        // The ports are shown in turn, which for CIOD is the one that sends.
-        const size_t first = symbol % shape.ports * size;
-        if (symbol < shown)
+        if (symbol < shown) {
+            // The ports are shown in turn, which for CIOD is the one that sends.
+            const size_t first = symbol % shape.ports * size;
             for (const uint32_t slot : d_grid.data_slots)
                 equalized[symbol * d_grid.fft + d_grid.centred_start() + slot] =
                     combined.y[first + slot] * std::conj(combined.h[first + slot]) /
                     (std::norm(combined.h[first + slot]) + 1e-30F);
+        }
         sink(symbol, combined);
     }
 

@@ -75,9 +75,10 @@ void apply_window_kernel(const cfloat* samples, const cfloat& dc, const float* w
                        df, parts_of(out) + i);
 }
 
-void cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
+float cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
 {
     const float* x = parts_of(bins);
+    floats largest = hn::Zero(df);
     for (size_t cell = 0; cell < count / 8; cell += lanes) {
         std::array<floats, 16> sums;
         for (auto& sum : sums) {
@@ -88,7 +89,9 @@ void cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
             for (size_t i = 0; i < size; ++i)
                 sums[i] = add_pairs(sums[2 * i], sums[2 * i + 1]);
         hn::StoreU(sums[0], df, cells + cell);
+        largest = hn::Max(largest, sums[0]);
     }
+    return hn::GetLane(hn::MaxOfLanes(df, largest));
 }
 
 //! Positive floats are ordered like their bits, so the result is built bit by bit.
@@ -156,9 +159,9 @@ void apply_window(const cfloat* samples, const cfloat& dc, const float* window,
     HWY_DYNAMIC_DISPATCH(apply_window_kernel)(samples, dc, window, count, out);
 }
 
-void cell_powers(const cfloat* bins, size_t count, float* cells)
+float cell_powers(const cfloat* bins, size_t count, float* cells)
 {
-    HWY_DYNAMIC_DISPATCH(cell_powers_kernel)(bins, count, cells);
+    return HWY_DYNAMIC_DISPATCH(cell_powers_kernel)(bins, count, cells);
 }
 
 float ranked_power(const float* powers, size_t count, size_t rank)

@@ -19,7 +19,8 @@ void apply_window(const cfloat* samples, const cfloat& dc, const float* window,
                   size_t count, cfloat* out);
 
 //! Sums of |bins|² over groups of eight. The count of bins is a multiple of 128.
-void cell_powers(const cfloat* bins, size_t count, float* cells);
+//! Returns the largest.
+float cell_powers(const cfloat* bins, size_t count, float* cells);
 
 //! The value that `rank` of these powers exceed, to within 2%.
 float ranked_power(const float* powers, size_t count, size_t rank);

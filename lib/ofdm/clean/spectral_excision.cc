@@ -57,14 +57,9 @@ float spectral_excision::median_cell() const
 void spectral_excision::take_out_mean(cfloat mean)
 {
     cfloat* bins = d_forward.out();
-    for (size_t cell = 0; cell < dc_cells; ++cell) {
-        float& above = d_cells[cell] = 0;
-        float& below = d_cells[cells() - 1 - cell] = 0;
-        for (size_t bin = cell * cell_bins; bin < (cell + 1) * cell_bins; ++bin) {
-            above += std::norm(bins[bin] -= mean * d_window_bins[bin]);
-            below += std::norm(bins[d_size - 1 - bin] -=
-                               mean * std::conj(d_window_bins[bin + 1]));
-        }
+    for (size_t bin = 0; bin < dc_cells * cell_bins; ++bin) {
+        bins[bin] -= mean * d_window_bins[bin];
+        bins[d_size - 1 - bin] -= mean * std::conj(d_window_bins[bin + 1]);
     }
 }
 
@@ -72,12 +67,11 @@ bool spectral_excision::detect(const cfloat* block, float wanted_peak, bool may_
 {
     apply_window(block, d_dc, d_window.data(), d_size, d_forward.in());
     const cfloat mean = d_forward.execute()[0] / d_window_bins[0].real();
-    cell_powers(d_forward.out(), d_size, d_cells.data());
     take_out_mean(mean);
+    float strongest = cell_powers(d_forward.out(), d_size, d_cells.data());
 
     // By Parseval's theorem, for a window whose mean square is 1/2.
     const float cell_scale = static_cast<float>(d_size * d_size) / 2;
-    const float strongest = ranked_power(d_cells.data(), cells(), 0);
     const float wanted = wanted_peak * d_carriers_per_cell * cell_scale;
     d_reference =
         std::max({median_cell(), 1e-30F,
@@ -85,10 +79,12 @@ bool spectral_excision::detect(const cfloat* block, float wanted_peak, bool may_
     const float threshold = detection_factor * std::max(d_reference, wanted);
 
     // The mean is DC only if nothing else is left there. Else it is part of a tone.
-    if (std::max(d_cells.front(), d_cells.back()) > threshold)
+    if (std::max(d_cells.front(), d_cells.back()) > threshold) {
         take_out_mean(-mean);
-    else
+        strongest = cell_powers(d_forward.out(), d_size, d_cells.data());
+    } else {
         d_dc += mean;
+    }
     std::swap(d_marked, d_marked_before);
     forget();
     d_has_peak = strongest > detection_factor * d_reference;

@@ -88,9 +88,8 @@ channel_model channel_tracker::model_from(size_t symbol, size_t symbols, bool ne
     model.row_count = d_wiener.taps();
     for (size_t row = 0; row < model.row_count; ++row)
         model.rows[row] = d_snapshots[first + row].fit.data();
-    for (size_t i = 0; new_weights && i < symbols; ++i)
-        d_errors[symbol + i] =
-            d_wiener.weights_at(time + static_cast<double>(i), d_weights[symbol + i]);
+    if (new_weights)
+        d_wiener.weights_from(time, symbols, &d_weights[symbol], &d_errors[symbol]);
     return model;
 }
 
@@ -199,12 +198,12 @@ void channel_tracker::track_phases()
         for (size_t i = 0; i < phases.symbols; ++i) {
             const cfloat turn = d_turns[first + i] = phases.values[i] * start;
             const auto [count, weight] = d_pilots.support(first + i);
-            // |y - h|², expanded. The factor stays above its rounding error.
-            d_residuals[first + i] = {
-                0.999999F * matches[i].energy -
-                    2 * (matches[i].correlation * std::conj(turn)).real() /
-                        std::sqrt(std::norm(turn)),
-                count, weight};
+            // |y - h|², expanded. At 60 dB the turn's length matters, and one Newton step
+            // makes it 1. The first factor stays above the rounding error.
+            const float match = (matches[i].correlation * std::conj(turn)).real() *
+                                (1.5F - 0.5F * std::norm(turn));
+            d_residuals[first + i] = {0.999999F * matches[i].energy - 2 * match, count,
+                                      weight};
         }
     }
 }

@@ -32,10 +32,8 @@ void pilot_table::load(const cfloat* carriers, size_t first, size_t symbols)
     }
 }
 
-std::pair<float, float> pilot_table::support(size_t symbol) const
+std::pair<float, float> pilot_table::weighted_support(size_t symbol) const
 {
-    if (!d_weighted)
-        return {d_pilots.size(), d_pilots.size()};
     std::pair<float, float> sums{0, 0};
     for (size_t i = symbol * d_width; i < symbol * d_width + d_pilots.size(); ++i) {
         sums.first += d_weights[i] > 0 ? 1 : 0;

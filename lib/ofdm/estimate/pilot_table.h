@@ -36,7 +36,11 @@ public:
         d_weighted = true;
     }
     //! How many of a symbol's pilots count, and the sum of their weights.
-    std::pair<float, float> support(size_t symbol) const;
+    std::pair<float, float> support(size_t symbol) const
+    {
+        const auto all = static_cast<float>(d_pilots.size());
+        return d_weighted ? weighted_support(symbol) : std::pair(all, all);
+    }
 
     //! Compares some symbols with a model of whole bands, as if its turns were all 1.
     //! Returns the weighted power of the model's pilots.
@@ -47,6 +51,7 @@ public:
     doppler_spectrum doppler(const frame_shape& shape) const;
 
 private:
+    std::pair<float, float> weighted_support(size_t symbol) const;
     cdouble autocorrelation(const frame_shape& shape, size_t lag) const;
 
     const std::vector<port_plan::pilot>& d_pilots;

@@ -1,7 +1,8 @@
 #include "ofdm/estimate/wiener_interpolator.h"
 
+#include "ofdm/angles.h"
+
 #include <algorithm>
-#include <limits>
 
 namespace gr::mrimci {
 
@@ -21,16 +22,40 @@ void wiener_interpolator::set(const channel_snapshot* snapshots, size_t count,
     d_noise = noise;
     d_by_lag.clear();
     d_factored = false;
+
+    // Two training symbols in a row have their middle between symbols.
+    d_steps_per_symbol =
+        snapshots[count - 1].time == std::floor(snapshots[count - 1].time) ? 1 : 2;
+    static const auto directions = [] {
+        std::array<double, rays> cosines{};
+        for (size_t ray = 0; ray < rays; ++ray)
+            cosines[ray] = std::cos(pi / 2 * (static_cast<double>(ray) + 0.5) / rays);
+        return cosines;
+    }();
+    for (size_t ray = 0; ray < rays; ++ray)
+        d_step[ray] =
+            exact_turn_of(2 * pi * doppler * directions[ray] / d_steps_per_symbol).real();
+    d_now.fill(1);
+    d_next = d_step;
 }
 
-double wiener_interpolator::autocorrelation(double lag)
+/*!
+ * J0(x) is the mean of cos(x cos θ) over the directions θ of the rays. Twelve give it to
+ * 0.001 up to x = 37, past any lag that the training can follow. Chebyshev's recurrence
+ * makes their cosines several times as fast as the library makes J0.
+ */
+void wiener_interpolator::extend_table(size_t index)
 {
-    const auto index = static_cast<size_t>(std::abs(2 * lag));
-    if (index >= d_by_lag.size())
-        d_by_lag.resize(index + 1, std::numeric_limits<double>::quiet_NaN());
-    if (std::isnan(d_by_lag[index]))
-        d_by_lag[index] = j0(2 * pi * d_doppler * lag);
-    return d_by_lag[index];
+    while (d_by_lag.size() <= index) {
+        double sum = 0;
+        for (size_t ray = 0; ray < rays; ++ray) {
+            const double now = d_now[ray];
+            d_now[ray] = d_next[ray];
+            d_next[ray] = 2 * d_step[ray] * d_next[ray] - now;
+            sum += now;
+        }
+        d_by_lag.push_back(sum / rays);
+    }
 }
 
 size_t wiener_interpolator::centre_on(double time)
@@ -68,25 +93,43 @@ size_t wiener_interpolator::centre_on(double time)
     return first;
 }
 
-float wiener_interpolator::weights_at(double time, tap_weights& weights)
+//! Forward and back substitution, for four times side by side.
+void wiener_interpolator::weights_from(double time, size_t count, tap_weights* weights,
+                                       float* errors)
 {
+    constexpr size_t width = 4;
+    using several = std::array<double, width>;
     const size_t size = taps();
-    std::array<double, channel_model::most_rows> x{};
-    double error = 1;
-    for (size_t row = 0; row < size; ++row) {
-        double value = autocorrelation(time - d_snapshots[d_first + row].time);
-        for (size_t i = 0; i < row; ++i)
-            value -= d_factor[row][i] * x[i];
-        x[row] = value * d_factor[row][row];
-        error -= x[row] * x[row];
+    for (size_t first = 0; first < count; first += width) {
+        std::array<several, channel_model::most_rows> x{};
+        several error{1, 1, 1, 1};
+        for (size_t row = 0; row < size; ++row) {
+            several value{};
+            for (size_t k = 0; k < width; ++k)
+                value[k] = autocorrelation(time + static_cast<double>(first + k) -
+                                           d_snapshots[d_first + row].time);
+            for (size_t i = 0; i < row; ++i)
+                for (size_t k = 0; k < width; ++k)
+                    value[k] -= d_factor[row][i] * x[i][k];
+            for (size_t k = 0; k < width; ++k) {
+                x[row][k] = value[k] * d_factor[row][row];
+                error[k] -= x[row][k] * x[row][k];
+            }
+        }
+        for (size_t row = size; row-- > 0;) {
+            for (double& value : x[row])
+                value *= d_factor[row][row];
+            const several solved = x[row];
+            for (size_t i = 0; i < row; ++i)
+                for (size_t k = 0; k < width; ++k)
+                    x[i][k] -= d_factor[row][i] * solved[k];
+        }
+        for (size_t k = 0; k < std::min(width, count - first); ++k) {
+            for (size_t row = 0; row < x.size(); ++row)
+                weights[first + k][row] = static_cast<float>(x[row][k]);
+            errors[first + k] = static_cast<float>(std::max(error[k], 0.0));
+        }
     }
-    for (size_t row = size; row-- > 0;) {
-        x[row] *= d_factor[row][row];
-        for (size_t i = 0; i < row; ++i)
-            x[i] -= d_factor[row][i] * x[row];
-    }
-    std::copy(x.begin(), x.end(), weights.begin());
-    return static_cast<float>(std::max(error, 0.0));
 }
 
 } // namespace gr::mrimci

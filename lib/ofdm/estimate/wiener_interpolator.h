@@ -24,16 +24,29 @@ public:
     size_t taps() const { return std::min(d_count, channel_model::most_rows); }
     //! Chooses the snapshots for times around this one, and returns the first.
     size_t centre_on(double time);
-    //! Returns the mean square error that it expects, relative to the channel's power.
-    float weights_at(double time, tap_weights& weights);
+    //! For `count` symbols from `time` on: the weights, and the mean square error that
+    //! they should leave, relative to the channel's power.
+    void weights_from(double time, size_t count, tap_weights* weights, float* errors);
 
 private:
-    double autocorrelation(double lag);
+    static constexpr size_t rays = 12;
+
+    double autocorrelation(double lag)
+    {
+        const auto index = static_cast<size_t>(std::abs(lag) * d_steps_per_symbol);
+        if (index >= d_by_lag.size())
+            extend_table(index);
+        return d_by_lag[index];
+    }
+    void extend_table(size_t index);
 
     const channel_snapshot* d_snapshots = nullptr;
     size_t d_count = 0, d_first = 0;
     double d_doppler = 0, d_noise = 0;
-    std::vector<double> d_by_lag; //!< in half symbols; NaN until needed
+    double d_steps_per_symbol = 1;
+    std::vector<double> d_by_lag;
+    //! Each ray's cosine at one step, and at the next two lags.
+    std::array<double, rays> d_step{}, d_now{}, d_next{};
     bool d_factored = false;
     //! Cholesky's factor of R + N, with the reciprocals on its diagonal.
     std::array<std::array<double, channel_model::most_rows>, channel_model::most_rows>

@@ -100,7 +100,8 @@ TEST(qa_estimators, wiener_weights_between_two_snapshots_have_their_closed_form)
     interpolator.set(snapshots.data(), 2, 0.02, 0.1);
     interpolator.centre_on(5);
     tap_weights weights;
-    const float error = interpolator.weights_at(5, weights);
+    float error = 0;
+    interpolator.weights_from(5, 1, &weights, &error);
     const double near = j0(2 * pi * 0.02 * 5);
     const double expected = near / (1.1 + j0(2 * pi * 0.02 * 10));
     CPPUNIT_ASSERT_DOUBLES_EQUAL(expected, weights[0], 1e-3);
