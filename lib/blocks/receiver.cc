@@ -64,9 +64,11 @@ private:
         for (size_t port = 0; port < inputs.size(); ++port)
             antennas[port] = static_cast<const gr_complex*>(inputs[port]);
         run([&] {
-            d_link.set_details(wants_details());
+            d_link.set_details(reports().wants_raw_bits(), reports().wants_channel());
             d_link.push_antennas(antennas.data(), count);
         });
+        reports().publish(input_progress{antennas.data(), inputs.size(), count, d_totals,
+                                         d_overflows.samples_lost});
         return count;
     }
 
