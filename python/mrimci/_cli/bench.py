@@ -10,13 +10,15 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import _native
+from .._bench import air
 from .._bench.suite import Suite
 from .._two_way import benchmark as two_way
 from . import flags
 from .console import SUCCESS, show, table
 
 _TABLES = ("link", "use", "kernels", "simulator", "stress", "schemes")
-_PARTS = (*_TABLES, "latency", "memory", *two_way.PARTS)
+_OWN_TABLES = {**air.PARTS, **two_way.PARTS}
+_PARTS = (*_TABLES, "latency", "memory", *_OWN_TABLES)
 # The rest of a core is for the radio's driver, and for other programs.
 _HEADROOM = 0.7
 
@@ -67,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
             result["latency_us"] = suite.latency_us()
         if "memory" in parts:
             result["memory_mb"] = suite.memory_mb()
-    for part, measure in two_way.PARTS.items():
+    for part, measure in _OWN_TABLES.items():
         if part in parts:
             result[part] = measure()
     show(result, args.json, _as_text(result))
@@ -98,7 +100,7 @@ def _as_text(result: dict[str, Any]) -> str:
     lines = [f"{result['cpu']}, running {result['simd']}", "", table(rows), ""]
     if not result["rows"]:
         del lines[2:]
-    for part in two_way.PARTS:
+    for part in _OWN_TABLES:
         if part in result:
             titles = [key.replace("_", " ") for key in result[part][0]]
             lines += [table([titles, *(list(row.values()) for row in result[part])]), ""]
