@@ -1,8 +1,9 @@
 """mrimci rx, from a capture"""
 
 import argparse
-from contextlib import ExitStack
-from typing import Any, Callable, Optional
+import signal
+from contextlib import ExitStack, contextmanager, nullcontext
+from typing import Any, Callable, Iterator, Optional
 
 from .. import _native
 from .._files import diagnosis, formats
@@ -78,6 +79,23 @@ def _reading(args: argparse.Namespace, capture: Capture) -> Reading:
     )
 
 
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """So that no frame is left half accounted for."""
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda *arguments: caught.append(arguments[0]))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if caught:
+        signal.raise_signal(caught[0])
+
+
 def receive(
     args: argparse.Namespace, write: Callable[[Any], None], stack: ExitStack
 ) -> dict[str, Any]:
@@ -113,10 +131,12 @@ def receive(
     try:
         for chunk in capture.chunks:
             size += len(chunk)
-            values = converter.convert(chunk)
-            frames = receiver.push(values)
-            for frame in frames:
-                reception.add(frame)
+            # A live output may block for ever, so there Ctrl-C must act at once.
+            with nullcontext() if live else _ctrl_c_deferred():
+                values = converter.convert(chunk)
+                frames = receiver.push(values)
+                for frame in frames:
+                    reception.add(frame)
             if any(frame["status"] == "ok" for frame in frames):
                 excerpts = None
             elif excerpts:

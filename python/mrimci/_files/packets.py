@@ -5,6 +5,7 @@ from typing import Iterator, Optional
 from .. import _native
 from .spool import Frame, Spool, Stretch
 
+# More packets than a new sender needs until it is followed.
 _WAITING = 64
 
 
@@ -18,21 +19,22 @@ class Packets:
         self._written: Optional[tuple[int, int, int]] = None  # sender, position, length
         self.good = 0
         spool.run(
-            "CREATE TABLE packets (sender, position, length, digest, heard, followed,"
-            " PRIMARY KEY (sender, position)) WITHOUT ROWID"
+            "CREATE TABLE packets (sender, position, length, data, heard, followed,"
+            " UNIQUE (sender, position))"
         )
 
     def add(self, frame: Frame) -> None:
         how, sender, position = self._accounting.add(frame)
         self._heard += 1
-        self.good += frame["status"] == "ok"
+        data = frame["payload"] if frame["status"] == "ok" else None
+        self.good += data is not None
         if how == "resumed":
             self._spool.run(
                 "DELETE FROM packets WHERE sender = ? AND position > ?", sender, position
             )
         self._spool.run(
             "INSERT OR IGNORE INTO packets VALUES (?, ?, ?, ?, ?, ?)",
-            *(sender, position, frame["length"], self._spool.keep(frame), self._heard),
+            *(sender, position, frame["length"], data, self._heard),
             how not in ("foreign", "repeated"),
         )
 
@@ -63,8 +65,8 @@ class Packets:
     def _stretches(self, sender: int) -> Iterator[Stretch]:
         """A lost packet is taken to be as long as the one before it."""
         for position, length, data in self._spool.run(
-            "SELECT position, length, data FROM packets LEFT JOIN payloads USING (digest)"
-            " WHERE sender = ? ORDER BY position",
+            "SELECT position, length, data FROM packets WHERE sender = ?"
+            " ORDER BY position",
             sender,
         ):
             if self._written and self._written[0] == sender:

@@ -118,10 +118,10 @@ class Assembler:
     def finish(self) -> None:
         files = self._copies.files()
         # A few stray parts amid packets are no file.
-        if not self._early_parts and not any(
-            file.is_whole or file.good >= (2 if file.is_dense else self._packets.good)
+        packets = 0 if self._early_parts else self._packets.good
+        if not any(
+            file.is_whole or file.good >= (min(2, packets) if file.is_dense else packets)
             for file in files
-            if file.good or not self._packets.good
         ):
             files = []
         if self.starts or not files:

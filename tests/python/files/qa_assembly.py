@@ -112,6 +112,12 @@ class Assembly(Case):
         _, file = assemble([each for pair in zip(self.own, self.others) for each in pair])
         self.assertEqual(file.missing, [[0, 950]])
 
+    def test_a_lone_part_is_kept(self):
+        for number in 0, 1, 5:
+            output, file = assemble([LOST] * number + [self.own[number]])
+            self.assertEqual(output[-SIZE:], self.own[number]["payload"])
+            self.assertEqual(file.missing[-1], [(number + 1) * SIZE, None])
+
     def test_no_header_causes_output_out_of_proportion(self):
         for frames in (
             [frame(2**32 - 1, bytes(65535))],
