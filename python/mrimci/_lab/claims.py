@@ -30,8 +30,6 @@ def _measure(
         return curves[claim["value"]].at(claim["at"]), False
     if "needs" in claim:
         return curves[claim["needs"]].crossing(claim["at"]), False
-    if not set(claim["gain"]) <= set(curves):
-        return None, False
     winner, loser = (curves[label] for label in claim["gain"])
     sooner, later = winner.crossing(claim["at"]), loser.crossing(claim["at"])
     if (
@@ -62,17 +60,11 @@ def check(name: str, figure: Description, lines: list[Series]) -> list[Row]:
         }
         if claim in figure.get("claims", []):
             words, low, high = _allowed(claim)
-            lacking = set(claim.get("gain", [])) & set(figure.get("missing", []))
             unknown = value is None or (
                 is_limit and value <= high and not (value >= low and high == math.inf)
             )
             verdict = "yes" if value is not None and low <= value <= high else "no"
-            row.update(
-                paper=words + unit,
-                holds=(
-                    "curve missing" if lacking else "not reached" if unknown else verdict
-                ),
-            )
+            row.update(paper=words + unit, holds="not reached" if unknown else verdict)
         rows.append(row)
     return rows
 

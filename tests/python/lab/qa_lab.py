@@ -208,9 +208,7 @@ class Figures(Case):
                     mrimci.scheme(spec)
             for claim in figure.get("claims", []) + figure.get("figures_of_note", []):
                 labels = claim.get("gain") or [claim.get("needs") or claim["value"]]
-                self.assertLessEqual(
-                    set(labels), {*figure["curves"], *figure.get("missing", [])}, name
-                )
+                self.assertLessEqual(set(labels), set(figure["curves"]), name)
 
 
 if __name__ == "__main__":
