@@ -20,8 +20,13 @@ def stages(link, source):
     return graph, last
 
 
+def whole_receiver(link, source):
+    receiver = mrimci.receiver(link, keep_bad=True)
+    return chain(source, receiver), receiver
+
+
 class KeepBad(Case):
-    receivers = [stages]
+    receivers = [stages, whole_receiver]
 
     def bytes_and_statuses(self, make, link, frames):
         samples = np.concatenate([*frames, np.zeros(2000)])
