@@ -5,7 +5,7 @@ flags:
 - show_id
 - python
 
-value: ${ mrimci.link_settings(scheme, code, fft_len, cp_len, data_carriers, pilot_carriers) }
+value: ${ mrimci.link_settings(scheme, code, fft_len, cp_len, data_carriers, pilot_carriers, training, streams) }
 
 parameters:
 - id: scheme
