@@ -137,19 +137,29 @@ size_t count_label_columns(const stored_table& table)
                " columns may be carriers, or the bits of each row's "
                "label. Add labels=0 for carriers, or labels=",
                bits);
-    if (labels_in(cells, columns - 1, 1, 2))
-        reject("the last column looks like bit labels; put it first, or leave it out");
     return 0;
 }
 
-void take_off_labels(stored_table& table, size_t count, std::vector<std::string>& notes)
+//! Moves bit labels from the last column to the first, and says whether there were any.
+bool bring_labels_forward(stored_table& table)
+{
+    const size_t last = table.cells[0].size() - 1;
+    if (table.cells.size() < 4 || last == 0 || !labels_in(table.cells, last, 1, 2))
+        return false;
+    for (auto& row : table.cells)
+        std::rotate(row.begin(), row.end() - 1, row.end());
+    if (auto& names = table.column_names; !names.empty())
+        std::rotate(names.begin(), names.end() - 1, names.end());
+    return true;
+}
+
+void take_off_labels(stored_table& table, size_t count, const std::string& which,
+                     std::vector<std::string>& notes)
 {
     if (count >= table.cells[0].size())
         reject("labels=", count, " leaves no carrier; the table has ",
                table.cells[0].size(), " columns");
     const auto order = any_labels_in(table.cells, 0, count);
-    const std::string which =
-        count == 1 ? "the first column" : text("the first ", count, " columns");
     if (!order)
         reject(which, " should label the rows, but not every label from 0 to ",
                table.cells.size() - 1, " is there once. For carriers, add labels=0");
@@ -275,8 +285,13 @@ codeword_table codewords_of(stored_table table, const table_layout& layout,
         notes.emplace_back("each column is a codeword");
     }
     check_table_shape(table.cells.size(), 1);
-    if (const size_t labels = layout.labels ? *layout.labels : count_label_columns(table))
-        take_off_labels(table, labels, notes);
+    const size_t labels = layout.labels ? *layout.labels : count_label_columns(table);
+    if (labels > 1)
+        take_off_labels(table, labels, text("the first ", labels, " columns"), notes);
+    else if (labels == 1)
+        take_off_labels(table, 1, "the first column", notes);
+    else if (!layout.labels && bring_labels_forward(table))
+        take_off_labels(table, 1, "the last column", notes);
     if (layout.parts == "auto")
         check_parts_are_together(table, notes);
     else if (layout.parts != "real")

@@ -289,6 +289,7 @@ def _mistunings(used: Trial, right: Trial, has_rate: bool) -> Iterator[str]:
         yield f"frames were sent with other link settings: {advice}"
 
 
+@np.errstate(all="ignore")  # misread bytes are NaN, or overflow
 def diagnose(
     excerpts: list[Excerpt], used: Trial, is_raw: bool, has_rate: bool
 ) -> Optional[Finding]:

@@ -78,7 +78,7 @@ class Excerpts:
         """Also takes what the receiver got for it, and whether that held a header."""
         self._pending += chunk
         self._has_header |= has_header
-        self.all_zeros = self.all_zeros and not values.any()
+        self.all_zeros = self.all_zeros and not np.count_nonzero(values)
         while len(self._pending) >= _STRIDE + _OVERLAP:
             self._consider(bytes(self._pending[: _STRIDE + _OVERLAP]))
             del self._pending[:_STRIDE]

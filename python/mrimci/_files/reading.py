@@ -1,5 +1,6 @@
 """From a capture's bytes to the samples that the receiver takes."""
 
+import math
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
@@ -87,8 +88,13 @@ class Converter:
 
     def _oscillator(self, count: int) -> Array:
         if len(self._phasors) < count:
-            turns = self._turns_per_sample * np.arange(count)
-            self._phasors = np.exp(2j * np.pi * turns).astype(np.complex64)
+            # A product of two short tables is far quicker than so many exponentials.
+            steps = np.arange(math.isqrt(count) + 1)
+            coarse, fine = (
+                np.exp(2j * np.pi * self._turns_per_sample * stride * steps)
+                for stride in (len(steps), 1)
+            )
+            self._phasors = np.outer(coarse, fine).astype(np.complex64).ravel()
         start = np.complex64(np.exp(2j * np.pi * self._turns))
         self._turns = (self._turns + count * self._turns_per_sample) % 1
         return start * self._phasors[:count]

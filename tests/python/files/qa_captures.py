@@ -78,7 +78,9 @@ class CaptureCase(Case):
     def run_here(self, line):
         """Without a process of its own, which would take most of the time."""
         shown, said = io.StringIO(), io.StringIO()
-        with contextlib.redirect_stdout(shown), contextlib.redirect_stderr(said):
+        with contextlib.redirect_stdout(shown), contextlib.redirect_stderr(
+            said
+        ), np.errstate(invalid="raise", over="raise"):
             status = _cli.main(line.split() + ["--json"])
         return status, json.loads(shown.getvalue() or "{}"), said.getvalue()
 

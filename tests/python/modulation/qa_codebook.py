@@ -138,7 +138,7 @@ class Codebook(Case):
         self.assert_asks("t.csv", "labels=0 for carriers, or labels=4")
         self.assert_reads("t.csv,labels=4")
         write_csv("t.csv", [[*WIDE[row], f"{row:04b}"] for row in range(16)])
-        self.assert_asks("t.csv", "last column")
+        self.assert_reads("t.csv")
         write_csv("t.csv", [[row, *WIDE[row]] for row in range(4)])
         self.assert_asks("t.csv", "labels=0 for a carrier, or labels=1")
         self.assertEqual(
