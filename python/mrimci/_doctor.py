@@ -1,4 +1,4 @@
-"""mrimci doctor. It imports nothing of the package, since that may be what is broken."""
+"""mrimci doctor. Only --usrp imports the package, since that may be what is broken."""
 
 import argparse
 import importlib.util
@@ -237,10 +237,55 @@ def _judge(
     )
 
 
+def _add_radio_flags(parser: argparse.ArgumentParser) -> None:
+    def positive(text: str) -> float:
+        if not 0 < float(text) < 1e12:
+            raise ValueError(text)
+        return float(text)
+
+    group = parser.add_argument_group(
+        "radio test",
+        "It transmits. First join TX/RX to RX2 through 30 dB of attenuation or more.",
+    )
+    group.add_argument("--usrp", metavar="ARGS", help="test this USRP, such as type=b200")
+    group.add_argument(
+        "--freq", metavar="HZ", type=positive, default=2.45e9, help="default: 2.45e9"
+    )
+    group.add_argument(
+        "--max-gain",
+        metavar="DB",
+        type=float,
+        help="the highest transmit gain to try; default: four fifths of its range",
+    )
+    group.add_argument(
+        "--max-rate",
+        metavar="HZ",
+        type=positive,
+        default=200e6,
+        help="the highest sample rate to try; default: 200e6",
+    )
+    group.add_argument(
+        "--report",
+        metavar="FILE",
+        default="mrimci-report.json",
+        help="default: mrimci-report.json",
+    )
+
+
+def _test_radio(
+    args: argparse.Namespace, package: Path, earlier: list[Finding]
+) -> list[Finding]:
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    sys.path.insert(0, str(package.parents[1]))
+    module = importlib.import_module("gnuradio.mrimci._cli.radio_doctor")
+    found = module.examine(args, [asdict(finding) for finding in earlier])
+    return [Finding(*words) for words in found]
+
+
 def main(arguments: list[str], package: str, blocks: str) -> int:
     parser = argparse.ArgumentParser(
         prog="mrimci doctor",
-        description="find what is wrong with an installation",
+        description="find what is wrong with an installation, or test a cabled USRP",
         allow_abbrev=False,
     )
     parser.add_argument(
@@ -253,9 +298,18 @@ def main(arguments: list[str], package: str, blocks: str) -> int:
     parser.add_argument(
         "--json", action="store_true", help="print the result as one JSON document"
     )
+    _add_radio_flags(parser)
     args = parser.parse_args(arguments)
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     findings = list(Doctor(Path(package), Path(blocks)).findings(args.radios))
+    if args.usrp is not None:
+        try:
+            findings += _test_radio(args, Path(package), findings)
+        except (ImportError, ValueError, OSError) as error:
+            findings.append(Finding("radio", "problem", f"it was not tested: {error}"))
+        except KeyboardInterrupt:
+            print("mrimci: interrupted", file=sys.stderr)
+            return 130
     if args.json:
         print(
             json.dumps({"findings": [asdict(finding) for finding in findings]}, indent=2)

@@ -72,8 +72,9 @@ class GrcCase(Case):
         self.grcc(EXAMPLES / f"{name}.grc")
         return Path(f"{name}.py")
 
-    def run_gui(self, name, steps, condition, arguments=""):
-        self.compile(name)
+    def run_gui(self, name, steps, condition, arguments="", source=None):
+        if source or not Path(f"{name}.py").exists():
+            self.grcc(source or EXAMPLES / f"{name}.grc")
         Path("driver.py").write_text(
             DRIVER.format(
                 name=name, steps=steps, condition=condition, arguments=arguments

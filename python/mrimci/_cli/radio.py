@@ -34,15 +34,6 @@ def refuse_without_radio(args: argparse.Namespace) -> None:
             )
 
 
-def _channels(text: str) -> list[int]:
-    channels = [flags.integer(0, 63)(part) for part in text.split(",")]
-    if len(channels) > 4 or len(set(channels)) < len(channels):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is impossible; allowed: 1 to 4 different channels, such as 0,1"
-        )
-    return channels
-
-
 def gain_or_auto(text: str) -> Union[float, str]:
     return text if text == "auto" else real(-100, 200)(text)
 
@@ -59,7 +50,7 @@ def add_device(group: Any) -> None:
     group.add_argument(
         "--channels",
         metavar="LIST",
-        type=_channels,
+        type=flags.channel_list,
         help="one for each antenna, such as 0,1; default: as many as the link needs",
     )
     for key, summary in _NAMES.items():

@@ -9,6 +9,7 @@ from typing import Any, Callable
 from gnuradio import gr
 
 from .. import _native
+from .._files.output import is_file
 from .._messages import MessageSink
 from .._radio.gain_control import HARMFUL_CLIPPING
 from . import flags, flowgraphs, radio
@@ -108,7 +109,7 @@ def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str,
         graph.msg_connect(receiver, "stats", source, "stats")
     progress = _Progress(source, receiver)
     if args.output:
-        reception = Reception(settings, write)
+        reception = Reception(settings, write, live=not is_file(args.output, 1))
         sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
         graph.msg_connect(receiver, "frames", sink, "in")
         radio.run(

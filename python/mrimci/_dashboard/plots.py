@@ -16,11 +16,12 @@ from .table import raw_bits, upper_limit
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _BLUE, _ORANGE, _GREEN, _PURPLE = _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+_STYLE = QtCore.Qt.PenStyle
 _DASHES = (
-    QtCore.Qt.SolidLine,
-    QtCore.Qt.DashLine,
-    QtCore.Qt.DotLine,
-    QtCore.Qt.DashDotLine,
+    _STYLE.SolidLine,
+    _STYLE.DashLine,
+    _STYLE.DotLine,
+    _STYLE.DashDotLine,
 )
 
 
@@ -78,10 +79,11 @@ class ErrorHistory(_Plot):
         self._set_curves(
             {
                 "before decoding": pyqtgraph.mkPen(_ORANGE),
-                "_raw limit": pyqtgraph.mkPen(_ORANGE, style=QtCore.Qt.DotLine),
+                "_raw limit": pyqtgraph.mkPen(_ORANGE, style=_STYLE.DotLine),
                 "payload": pyqtgraph.mkPen(_BLUE),
-                "_limit": pyqtgraph.mkPen(_BLUE, style=QtCore.Qt.DotLine),
-                "no frames": pyqtgraph.mkPen("k", width=4),
+                "_limit": pyqtgraph.mkPen(_BLUE, style=_STYLE.DotLine),
+                # pyqtgraph fails on a lone point of a wide line that is opaque.
+                "no frames": pyqtgraph.mkPen("#000000C0", width=4),
             }
         )
         self._rows: deque[list[float]] = deque()

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from typing import Iterator
 
 # A driver that does not answer keeps the flowgraph from stopping.
@@ -24,16 +25,20 @@ def exiting_on_refusal(wanted: bool) -> Iterator[None]:
 
 
 def end_program(cause: str) -> None:
-    """For any thread. The sink and the source of one device fail together."""
+    """For a daemon thread. The sink and the source of one device fail together."""
     if not _ending.acquire(blocking=False):
         return
     print(f"mrimci: {cause}", file=sys.stderr, flush=True)
     # GRC's programs stop their flowgraph on this signal, but then report success.
     atexit.register(_exit_with_failure)
-    timer = threading.Timer(_LONGEST_STOP_SECONDS, _exit_with_failure)
-    timer.daemon = True
-    timer.start()
-    os.kill(os.getpid(), signal.SIGTERM)
+    deadline = time.monotonic() + _LONGEST_STOP_SECONDS
+    # They set their handler only after the flowgraph has started.
+    while not callable(signal.getsignal(signal.SIGTERM)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    if time.monotonic() < deadline:
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(max(0, deadline - time.monotonic()))
+    _exit_with_failure()
 
 
 def _exit_with_failure() -> None:

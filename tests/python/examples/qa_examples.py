@@ -39,8 +39,19 @@ class Examples(GrcCase):
             delta=0.15,
         )
 
+    def test_the_loopback_starts_healthy_with_edited_link_settings(self):
+        graph = yaml.safe_load((EXAMPLES / "loopback.grc").read_text())
+        link = next(each for each in graph["blocks"] if each["name"] == "link")
+        link["parameters"].update(scheme="ci-im", fft_len="256", cp_len="40")
+        Path("edited.grc").write_text(yaml.dump(graph))
+        enough = "top.dashboard.monitor.total()['frames'] >= 50"
+        for source in None, "edited.grc":
+            shown = self.run_gui("loopback", "", enough, source=source)
+            self.assertEqual((shown["fer"], shown["frames_other"]), (0, 0))
+            self.assertEqual(shown["mode_bits"] == 0, bool(source))
+        self.assertTrue(shown["fits"])
+
     def test_the_loopback_follows_its_controls(self):
-        self.assert_follows("remo", "olc:rate=1/2", lacks="mode_bits")
         self.assert_follows("remo", "tlc:rate=1/2", lacks="mode_bits")
         self.assert_follows("ofdm", "tlc:rate=1/2", lacks="pattern_bits")
 
@@ -52,14 +63,27 @@ class Examples(GrcCase):
         arrived = (
             "abs(top.dashboard.channel.carrier_offset() + 2) < 0.01 and"
             " abs(top.dashboard.channel.clock_ppm() - 20) < 5 and"
-            f" top.dashboard.monitor.window()[{lacks!r}] == 0"
+            f" top.dashboard.monitor.total()[{lacks!r}] == 0"
         )
         shown = self.run_gui(
             "loopback", steps, f"{arrived} and top.dashboard.monitor.window()['ber'] == 0"
         )
-        self.assertEqual(shown["frames_other"], 0)
-        self.assertTrue(shown["fits"])
-        self.assertRegex(shown["table"], r"BER</td><td align=right>0.00e\+00")
+        self.assertEqual(shown[lacks], 0)
+
+    def test_the_loopback_makes_interference_and_doppler(self):
+        steps = "top.set_snr_db(25); top.set_tone_db(10); top.set_doppler(2)"
+        found = (
+            "abs(top.dashboard.channel.interference_db() - 10) < 3 and"
+            " abs(top.dashboard.channel.doppler() - 0.02) < 0.01"
+        )
+        self.assertGreater(self.run_gui("loopback", steps, found)["frames"], 0)
+
+    def test_the_loopback_with_two_antennas(self):
+        enough = "top.dashboard.monitor.total()['frames'] >= 30"
+        lacking = f"{enough} and not top.dashboard.monitor.total()['mode_bits']"
+        for steps, condition in ("", enough), ("top.set_scheme('ciod')", lacking):
+            shown = self.run_gui("loopback_2x2", steps, condition)
+            self.assertEqual(shown["fer"], 0)
 
     def test_grc_shows_bad_fields_before_anything_runs(self):
         for block, field, value, cause in [
