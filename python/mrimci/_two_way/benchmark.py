@@ -2,7 +2,7 @@
 
 import os
 import statistics
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import numpy as np
 
@@ -107,4 +107,8 @@ def tunnel() -> Table:
     ]
 
 
-PARTS = {"adaptation": adaptation, "tunnel": tunnel, "ladder": ladder}
+PARTS: dict[str, Callable[[], Table]] = {
+    "adaptation": adaptation,
+    "tunnel": tunnel,
+    "ladder": ladder,
+}

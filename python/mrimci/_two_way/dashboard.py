@@ -3,20 +3,18 @@
 import math
 import time
 from collections import deque
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 import pmt
 from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
-# pyqtgraph takes the Qt binding that is already loaded.
-import pyqtgraph
-
+from .._dashboard.plots import _BLUE, _ORANGE, _Plot
 from .._messages import MessageSink
+from .._window import FittedWidget
 from .status import Rates, advice
 
-_BLUE, _ORANGE = "#0072B2", "#D55E00"
 _REFRESH_MS = 200
 _SHOWN_SECONDS = 30
 
@@ -45,7 +43,25 @@ def _number(value: float, digits: int = 0) -> str:
     return "-" if math.isnan(value) else f"{value:.{digits}f}"
 
 
-class _Panel(QtWidgets.QWidget):
+class _History(_Plot):
+    """Up to two values over time. `names` gives the legend's name for each key."""
+
+    def __init__(self, title: str, least_top: float, **names: str) -> None:
+        super().__init__(title, "Time (s)", "")
+        self.setMinimumWidth(340)
+        self.setXRange(-_SHOWN_SECONDS, 0)
+        self._keys, self._least_top = list(names), least_top
+        self._set_curves(dict(zip(names.values(), (_BLUE, _ORANGE))))
+
+    def show_history(self, times: Any, history: Iterable[dict[str, float]]) -> None:
+        rows = np.array([[point[key] for point in history] for key in self._keys])
+        self._draw(times, rows)
+        seen = rows[np.isfinite(rows)]
+        # The top quarter is the legend's.
+        self.setYRange(seen.min(initial=0), 1.3 * seen.max(initial=self._least_top))
+
+
+class _Panel(FittedWidget):
     def __init__(self, readings: deque[dict[str, Any]]) -> None:
         super().__init__()
         self._readings = readings
@@ -53,47 +69,25 @@ class _Panel(QtWidgets.QWidget):
         self._history: deque[dict[str, float]] = deque(maxlen=12 * _SHOWN_SECONDS)
         self._latest: dict[str, Any] = {}
         self._read_at = -math.inf
-        self._lines: dict[str, Any] = {}
-        self._scaled: list[tuple[Any, list[str], float]] = []
 
         layout = QtWidgets.QGridLayout(self)
         self.state, self.table = QtWidgets.QLabel(), QtWidgets.QLabel()
-        self.table.setAlignment(QtCore.Qt.AlignTop)
+        self.table.setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
         self.table.setMinimumWidth(220)
         layout.addWidget(self.state, 0, 0, 1, 3)
         layout.addWidget(self.table, 1, 2, 2, 1)
-        for place, plot in enumerate(
-            [
-                self._plot("Goodput (kbit/s)", 100, sent="sent", received="received"),
-                self._plot("Rung that we send on", 5, rung=""),
-                self._plot("Frames repeated (%)", 10, repeated=""),
-                self._plot("SNR (dB)", 10, peer_snr_db="at the peer", snr_db="here"),
-            ]
-        ):
+        self._plots = [
+            _History("Goodput (kbit/s)", 100, sent="sent", received="received"),
+            _History("Rung that we send on", 5, rung=""),
+            _History("Frames repeated (%)", 10, repeated=""),
+            _History("SNR (dB)", 10, peer_snr_db="at the peer", snr_db="here"),
+        ]
+        for place, plot in enumerate(self._plots):
             layout.addWidget(plot, 1 + place // 2, place % 2)
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_REFRESH_MS)
         self.refresh()
-
-    def _plot(self, title: str, least_top: float, **names: str) -> Any:
-        plot = pyqtgraph.PlotWidget(background="w")
-        plot.setMinimumSize(340, 200)
-        plot.setTitle(title, color="k")
-        for side in "bottom", "left":
-            plot.getAxis(side).setTextPen("k")
-            plot.getAxis(side).enableAutoSIPrefix(False)
-        plot.setLabel("bottom", "Time (s)")
-        plot.showGrid(True, True, 0.15)
-        plot.setXRange(-_SHOWN_SECONDS, 0)
-        if len(names) > 1:
-            plot.addLegend(offset=(5, 1), labelTextColor="k", colCount=2)
-        for (key, name), colour in zip(names.items(), (_BLUE, _ORANGE)):
-            self._lines[key] = plot.plot(
-                pen=pyqtgraph.mkPen(colour, width=2), name=name or None, connect="finite"
-            )
-        self._scaled.append((plot, list(names), least_top))
-        return plot
 
     def refresh(self) -> None:
         while self._readings:
@@ -106,7 +100,9 @@ class _Panel(QtWidgets.QWidget):
         else:
             self._show_latest()
         if self._history:
-            self._draw(self._latest["time"] + silence)
+            times = np.array([point["time"] for point in self._history])
+            for plot in self._plots:
+                plot.show_history(times - times[-1] - silence, self._history)
 
     def _take(self, reading: dict[str, Any]) -> None:
         self._latest, self._read_at = reading, time.monotonic()
@@ -137,7 +133,7 @@ class _Panel(QtWidgets.QWidget):
         elif self._rates.grew("frames_other"):
             self._show_state(False, f"Connected, but {advice(self._rates)}")
         else:
-            self._show_state(True, f"Sending {stats['scheme']} with {stats['code']}")
+            self._show_state(True, f"Sending {stats['scheme']}, code {stats['code']}")
         rows = {
             "Rung": _number(now["rung"]),
             "Sent (kbit/s)": _number(now["sent"]),
@@ -156,16 +152,3 @@ class _Panel(QtWidgets.QWidget):
             f"<tr><td>{a}</td><td align=right>{b}</td></tr>" for a, b in rows.items()
         )
         self.table.setText(f"<table width=100% cellspacing=4>{''.join(cells)}</table>")
-
-    def _draw(self, now: float) -> None:
-        times = np.array([point["time"] - now for point in self._history])
-        for plot, keys, least_top in self._scaled:
-            values = np.array([[point[key] for point in self._history] for key in keys])
-            for key, row in zip(keys, values):
-                # pyqtgraph warns of a line that has no point.
-                self._lines[key].setData(
-                    *((times, row) if np.isfinite(row).any() else ())
-                )
-            seen = values[np.isfinite(values)]
-            # The top fifth is the legend's.
-            plot.setYRange(seen.min(initial=0), 1.25 * seen.max(initial=least_top))

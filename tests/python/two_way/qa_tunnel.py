@@ -1,0 +1,62 @@
+"""Real ping and iperf3 through `mrimci tunnel`. Only the benchmark times them."""
+
+import os
+import unittest
+
+from gnuradio.mrimci._two_way import namespaces
+from support import BUILD, MRIMCI, Case, main, without_network
+
+# On a loaded machine, a packet may be late but must not be given up.
+PATIENT = "--max-delay", "100", "--timeout", "100"
+STATION = "tunnel --address 1 --peer 2 --tx-freq 2.41e9 --rx-freq 2.45e9"
+USRP = "--usrp type=mrimci_loopback,air=air"
+
+
+@unittest.skipIf(namespaces.obstacle(), namespaces.obstacle())
+class Tunnel(Case):
+    def alone(self, flags, status, before=()):
+        devices = {
+            "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
+            "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
+        }
+        words = *without_network(), *before, MRIMCI, *f"{STATION} {flags}".split()
+        return self.command(*words, status=status, env={**os.environ, **devices}).stderr
+
+    def test_ping_and_tcp_cross_a_link_that_destroys_a_tenth_of_its_frames(self):
+        with namespaces.tunnels("destroy=0.1", PATIENT) as pair:
+            self.assertTrue(pair.ping(1, 1, size=4000, wait=60))
+            with pair.tcp("-n 1500K") as report:
+                pass
+            self.assertGreater(report["end"]["sum_received"]["bytes"], 500_000)
+            far = pair.stop(1)
+            self.assertGreater(far["bytes_delivered"], 500_000)
+
+            pair.start(1)
+            pair.wait_for_link()
+            self.assertTrue(pair.ping(3, 0.2, wait=60))
+            near = pair.stop(0)
+        self.assertEqual(near["connections"], 2)
+        self.assertGreater(near["repeats"], 5)
+
+    def test_a_station_alone_says_that_it_hears_nothing(self):
+        self.assertIn("no link: nothing is heard", self.alone(f"{USRP} --duration 2", 1))
+
+    def test_a_missing_permission_is_one_message(self):
+        without_rights = "setpriv", "--bounding-set=-net_admin"
+        (line,) = self.alone(USRP, 2, without_rights).splitlines()
+        self.assertIn("no permission", line)
+        self.assertIn("sudo ip tuntap add mrimci0", line)
+
+    def test_bad_usage_is_named(self):
+        for flags, cause in [
+            ("", "give the radio"),
+            (f"{USRP} --peer 1", "address and peer are both 1"),
+            (f"{USRP} --rx-freq 2.411e9", "overlap"),
+            (f"{USRP} --ip 10.73.0.1", "with its prefix length"),
+            (f"{USRP} --interface lo", "is no TUN interface"),
+        ]:
+            self.assertIn(cause, self.alone(flags, 2))
+
+
+if __name__ == "__main__":
+    main()
