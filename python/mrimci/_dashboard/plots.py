@@ -141,7 +141,8 @@ class Response(_Plot):
 
     def __init__(self) -> None:
         super().__init__("Channel response", "Carrier", "Gain over the mean (dB)")
-        self.setYRange(-20, 15)
+        self.setRange(xRange=(-64, 64), yRange=(-20, 15))
+        self._size = 128
 
     def show_channel(self, channel: Any) -> None:
         power = np.abs(channel.response()) ** 2
@@ -149,11 +150,14 @@ class Response(_Plot):
             return self.blank()
         power = power.reshape((1, 1, -1) if power.ndim == 1 else power.shape)
         antennas, ports, size = power.shape
+        if size != self._size:
+            self._size = size
+            self.setXRange(-size / 2, size / 2)
         self._set_curves(
             {
                 # A legend of 16 paths would hide them.
                 "_" * (antennas * ports > 4 and antenna > 0 and port > 0)
-                + f"TX {port} to RX {antenna}": pyqtgraph.mkPen(
+                + f"{port} to {antenna}": pyqtgraph.mkPen(
                     _COLOURS[antenna], style=_DASHES[port]
                 )
                 for antenna, port in np.ndindex(antennas, ports)
@@ -198,7 +202,12 @@ class Constellation(_Picture):
 class Activity(_Picture):
     def __init__(self) -> None:
         super().__init__("Carrier activity", "Carrier", "OFDM symbol")
+        self._shape = 32, 128
+        self.setRange(xRange=(-64, 64), yRange=(0, 32))
 
     def show_carriers(self, carriers: Any) -> None:
+        if carriers.shape != self._shape:
+            self._shape = symbols, size = carriers.shape
+            self.setRange(xRange=(-size / 2, size / 2), yRange=(0, symbols))
         self._image.setImage(np.abs(carriers.T) ** 2, levels=(0, 2))
         self._image.setPos(-carriers.shape[1] / 2 - 0.5, 0)

@@ -41,7 +41,7 @@ class Instruments:
         self.monitor = _native.ber_monitor(
             samp_rate, window, csv_path=csv_path, by_settings=True
         )
-        self.channel = _native.channel_estimate_sink(interval=0.2)
+        self.channel = _native.channel_estimate_sink(interval=0.4)
         self.probe = _native.input_probe()
         self.listeners = {
             "stats": MessageSink(self._read_stats),
