@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.io
-from gnuradio import channels, mrimci
+from gnuradio import blocks, channels, gr, mrimci
 from gnuradio.mrimci._lab.measured_files import read_measured
 from gnuradio.mrimci._lab.profile_files import read_profile
 from scipy.special import erfc
@@ -125,6 +125,23 @@ class Measurements(Case):
             ("link:file=air.npy,receiver=ideal", 0.1),
         ):
             self.assertAlmostEqual(point(channel)["ber"] / expected, 1, delta=slack)
+
+    def test_a_recording_keeps_its_antennas_and_ports_apart(self):
+        link = mrimci.link_settings(streams=2)
+        gains = np.array([[1, 0.3j], [-0.5, 0.8]])
+        sent = np.pad(np.hstack(frames_of(link, [bytes(100)] * 4)), ((0, 0), (0, 2000)))
+        graph, receiver = gr.top_block(), mrimci.receiver(link, antennas=2)
+        for port, heard in enumerate(
+            gains @ sent + 1e-3 * gaussian(self.rng, *sent.shape)
+        ):
+            graph.connect(blocks.vector_source_c(heard.tolist()), (receiver, port))
+        sink = mrimci.channel_estimate_sink("air.npy")
+        graph.msg_connect(receiver, "frames", sink, "frames")
+        run(graph)
+        h = read_measured(Path("air.npy"), 2, 2, None, False, for_link=False)
+        np.testing.assert_allclose(
+            abs(h).mean(axis=(0, 3)), abs(gains) / np.sqrt(np.mean(abs(gains) ** 2)), 0.02
+        )
 
     def test_a_changed_file_starts_a_new_curve_and_is_never_overwritten(self):
         for h in self.h, self.h[:2]:
