@@ -154,21 +154,15 @@ class Coded(Case):
             self.assertLess(beyond["fer_high"], 1e-4)
 
     def test_the_automatic_split_beats_one_layer_and_nears_the_limit(self):
-        for scheme, rate, limit in (
-            ("dm:n=4,k=2,M=16", 0.6, 10.3),
-            ("dm:n=8,k=2,M=16", 0.6, 10.6),
-            ("dm:n=8,k=4,M=4", 0.5, 5.1),
+        # Each SNR is less than 2 dB above the limit: 10.3, 10.6 and 5.1 dB.
+        for scheme, rate, snr_db in (
+            ("dm:n=4,k=2,M=16", 0.6, 12.0),
+            ("dm:n=8,k=2,M=16", 0.6, 12.3),
+            ("dm:n=8,k=4,M=4", 0.5, 7.08),
         ):
-            self.assertLess(
-                rates(scheme, limit + 2, "fer_high", 100, code=f"tlc:rate={rate}")[0],
-                1e-2,
-                scheme,
-            )
-            self.assertGreater(
-                rates(scheme, limit + 2.3, "fer_low", 100, code=f"olc:rate={rate}")[0],
-                1e-2,
-                scheme,
-            )
+            (two,) = rates(scheme, snr_db, "fer_high", 100, code=f"tlc:rate={rate}")
+            (one,) = rates(scheme, snr_db + 0.4, "fer_low", 100, code=f"olc:rate={rate}")
+            self.assertTrue(two < 1e-2 < one, (scheme, two, one))
 
     def test_two_layers_help_mrim_and_leave_no_floor(self):
         two, one = (
@@ -182,6 +176,18 @@ class Coded(Case):
             "points"
         ]
         self.assertEqual([point["frame_errors"] for point in points], [0, 0, 0])
+
+    def test_coded_mrim_with_three_active_carriers_is_level_with_qpsk(self):
+        qpsk, three, two = (
+            snr_for(1e-2, scheme, near, 0.15, metric="fer", errors=100, code=code)
+            for scheme, code, near in (
+                ("ofdm", "olc:rate=1/2", 3.3),
+                ("mrim:k=3", "tlc:rate=1/2", 3.3),
+                ("mrim", "tlc:rate=2/3", 4.8),
+            )
+        )
+        self.assertAlmostEqual(three, qpsk, delta=0.15)
+        self.assertAlmostEqual(two - three, 1.5, delta=0.15)
 
     def test_the_real_receiver_is_within_a_decibel_of_an_ideal_one(self):
         for code, metric, level, near, errors in ("none", "ber", 1e-3, 16.4, 50_000), (
