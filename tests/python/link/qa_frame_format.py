@@ -222,7 +222,7 @@ class FrameFormat(Case):
             )
 
     def test_recordings_of_every_format_still_decode(self):
-        for version, count in [(1, 5)]:
+        for version, count in (1, 5), (2, 3):
             recordings = sorted(
                 ROOT.glob(f"tests/recordings/format-{version}-*.sigmf-meta")
             )
