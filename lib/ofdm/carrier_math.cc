@@ -3,6 +3,7 @@
 #include "ofdm/kernels.h"
 
 #include <volk/volk.h>
+#include <volk/volk_version.h>
 
 #include <algorithm>
 
@@ -20,7 +21,12 @@ void multiply_conjugate(const band& a, const band& b, band& out)
 
 void scale(band& values, cfloat factor)
 {
+#if VOLK_VERSION >= 030100
+    volk_32fc_s32fc_multiply2_32fc_a(values.data(), values.data(), &factor,
+                                     values.size());
+#else
     volk_32fc_s32fc_multiply_32fc_a(values.data(), values.data(), factor, values.size());
+#endif
 }
 
 void carrier_ramp(const numerology& grid, double slope, band& out)
