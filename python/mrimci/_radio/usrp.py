@@ -1,5 +1,6 @@
 """A USRP, through gr-uhd."""
 
+import os
 import time
 from typing import Any, Optional
 
@@ -30,6 +31,9 @@ class Usrp(Driver):
             raise ValueError(
                 f"GNU Radio's UHD module is missing ({error}); try: mrimci doctor"
             ) from None
+        # The radio blocks count underruns themselves. gr-uhd's own log would also call
+        # it an error when only the zeros between two frames come late.
+        os.environ.setdefault("GR_CONF_UHD_LOGGING_INTERVAL_MS", str(2**31 - 1))
         self._uhd = uhd
         self._channels = range(len(options.channels))
         self.block = self._open(args, transmit, options)
