@@ -169,7 +169,9 @@ TEST(qa_arq_station, the_default_ladder_rises_and_its_thresholds_are_the_measure
         const bytes payload = random.payload(model.payload_bytes);
         for (const double margin_db : {-0.7, 0.7}) {
             link_receiver receiver({rung.settings}, {});
-            for (uint32_t frame = 0; frame < 7; ++frame) {
+            // A sequential test: where the header fails first, the curve is shallow.
+            int64_t arrived_over_lost = 0;
+            for (uint32_t frame = 0; std::abs(arrived_over_lost) < 6; ++frame) {
                 samples signal(transmitter.frame_samples(payload.size()));
                 transmitter.write(payload.data(), payload.size(), frame, signal.data());
                 const samples noise = random.gaussian(
@@ -178,10 +180,13 @@ TEST(qa_arq_station, the_default_ladder_rises_and_its_thresholds_are_the_measure
                 for (size_t i = 0; i < signal.size(); ++i)
                     signal[i] += noise[i];
                 receiver.push(signal.data(), signal.size());
+                receiver.flush();
+                arrived_over_lost =
+                    2 * static_cast<int64_t>(receiver.statistics().frames_ok) -
+                    (frame + 1);
             }
-            receiver.flush();
             CPPUNIT_ASSERT_EQUAL_MESSAGE(rung.scheme + " " + rung.code, margin_db > 0,
-                                         receiver.statistics().frames_ok > 3);
+                                         arrived_over_lost > 0);
         }
     }
 }
