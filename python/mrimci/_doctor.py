@@ -282,7 +282,7 @@ def _test_radio(
     return [Finding(*words) for words in found]
 
 
-def main(arguments: list[str], package: str, blocks: str) -> int:
+def parse(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="mrimci doctor",
         description="find what is wrong with an installation, or test a cabled USRP",
@@ -299,7 +299,11 @@ def main(arguments: list[str], package: str, blocks: str) -> int:
         "--json", action="store_true", help="print the result as one JSON document"
     )
     _add_radio_flags(parser)
-    args = parser.parse_args(arguments)
+    return parser.parse_args(arguments)
+
+
+def main(arguments: list[str], package: str, blocks: str) -> int:
+    args = parse(arguments)
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     findings = list(Doctor(Path(package), Path(blocks)).findings(args.radios))
     if args.usrp is not None:

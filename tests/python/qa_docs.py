@@ -6,6 +6,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from gnuradio.mrimci import _doctor
 from gnuradio.mrimci._cli import parse
 from support import BUILD, ROOT, Case, main
 
@@ -52,7 +53,9 @@ class Docs(Case):
         ]
         self.assertGreaterEqual(len(lines), 6)
         for words in (shlex.split(line, comments=True) for line in lines):
-            if "mrimci" in words:
+            if words[:2] == ["mrimci", "doctor"]:
+                _doctor.parse(words[2:])
+            elif "mrimci" in words:
                 parse(words[words.index("mrimci") + 1 :])
             else:
                 self.assertTrue(os.access(ROOT / words[0], os.X_OK), words)
