@@ -245,7 +245,7 @@ struct detection {
                                          const tile<ints>& pattern,
                                          const tile<ints>& mode) const
     {
-        constexpr size_t few = 8;
+        constexpr size_t few = 20;
         const std::vector<int32_t>& possible = part.terms_of_slot[slot];
         tile<ints> terms;
         tile<ints> labels;

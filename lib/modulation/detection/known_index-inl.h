@@ -59,7 +59,9 @@ public:
                 const ints site = site_of_slot(d_part, slot, pattern);
                 choose_statistics(slot, site);
                 const ints first_alphabet =
-                    look_up(di, d_part.first_alphabet.data(), d_part.sites, site);
+                    d_part.alphabets == d_part.modes()
+                        ? hn::Zero(di)
+                        : look_up(di, d_part.first_alphabet.data(), d_part.sites, site);
                 write_llrs(hn::Add(first_alphabet, mode), plane, stride);
                 plane += d_part.label_bits * stride;
             }

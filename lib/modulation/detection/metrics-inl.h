@@ -345,6 +345,13 @@ HWY_INLINE hn::Vec<Tag> look_up(Tag d, const hn::TFromD<Tag>* table, size_t size
 //! The site that each lane's pattern gives to a slot.
 HWY_INLINE ints site_of_slot(const component_tables& part, size_t slot, ints pattern)
 {
+    if (!part.packed_sites.empty()) {
+        const auto words = static_cast<int32_t>(ceil_div(part.all_slots(), 4));
+        const ints four = hn::GatherIndex(di, part.packed_sites.data() + slot / 4,
+                                          hn::Mul(pattern, hn::Set(di, words)));
+        return hn::And(hn::ShiftRightSame(four, static_cast<int>(slot % 4 * 8)),
+                       hn::Set(di, 0xFF));
+    }
     const size_t patterns = part.patterns();
     return look_up(di, part.site_by_slot.data() + slot * round_up(patterns, widest_batch),
                    patterns, pattern);

@@ -16,9 +16,11 @@ namespace gr::mrimci::HWY_NAMESPACE {
 /*!
  * Likelihoods are relative to that of the best index, so none overflows. Heads and tails
  * are kept above exp(-41), so that no product is denormal, which is slow. The LLRs are
- * therefore exact up to about 25, and none exceeds 50.
+ * therefore unaffected up to about 25, and none exceeds 50.
  *
  * A row holds `Together` combinations of the groups' modes, which are summed in one pass.
+ * Of the four combinations of two groups with two modes, each subblock takes only its two
+ * likeliest. With so many active carriers, the other two weigh little.
  */
 template <size_t Together>
 class pattern_bit_sums
@@ -44,19 +46,26 @@ public:
 
     /*!
      * Writes the metrics of 0 and of 1 for each pattern bit.
-     * \param any_index the metric summed over all indices, or near it
+     * \param combinations the metric of each combination of modes, over all patterns
      */
-    HWY_NOINLINE void operator()(rows terms, floats any_index, rows out) const
+    HWY_NOINLINE void operator()(rows terms, rows combinations, rows out) const
     {
         for (size_t row = 0; row < size_t{3} << d_plan.column_bits; ++row)
             d_columns.set(row, hn::Zero(df));
-        const size_t combinations = size_t{1} << d_part.groups * d_part.mode_bits;
-        for (size_t first = 0; first < combinations; first += Together) {
+        const size_t count = size_t{1} << d_part.groups * d_part.mode_bits;
+        const ranking likeliest(combinations, count);
+        const bool pruned = d_part.groups == 2 && d_part.mode_bits == 1;
+        for (size_t first = 0; first < (pruned ? 2 : count); first += Together) {
             for (size_t i = 0; i < Together; ++i) {
-                const floats best = find_branches(terms, first + i, d_branches.vector(i));
+                if (pruned)
+                    sum_steps_in_own_modes(terms, first + i ? likeliest.second
+                                                            : likeliest.first);
+                else
+                    sum_step_metrics(d_part, terms, d_part.mode_bits, first + i, d_steps);
+                const floats best = find_branches(d_branches.vector(i));
                 d_products.vector(i).set(pattern_products::empty_tail, hn::Set(df, 1));
                 d_products.vector(i).set(pattern_products::empty_head,
-                                         likelihood_of(hn::Sub(best, any_index)));
+                                         likelihood_of(hn::Sub(best, likeliest.metric)));
             }
             multiply_branches();
             add_runs();
@@ -79,6 +88,45 @@ private:
         static HWY_INLINE floats combine(floats a, floats b) { return hn::Add(a, b); }
     };
 
+    //! Each lane's two rows with the smallest metrics, and the smallest.
+    struct ranking {
+        floats metric;
+        ints first, second;
+
+        HWY_INLINE ranking(rows metrics, size_t count)
+            : metric(metrics[0]), first(hn::Zero(di)), second(hn::Set(di, 1))
+        {
+            floats next = hn::Set(df, impossible);
+            for (size_t row = 1; row < count; ++row) {
+                const ints number = hn::Set(di, static_cast<int32_t>(row));
+                const auto beats_first = hn::RebindMask(di, hn::Lt(metrics[row], metric));
+                const auto beats_second = hn::RebindMask(di, hn::Lt(metrics[row], next));
+                second = hn::IfThenElse(beats_first, first,
+                                        hn::IfThenElse(beats_second, number, second));
+                first = hn::IfThenElse(beats_first, number, first);
+                next = hn::Min(next, hn::Max(metric, metrics[row]));
+                metric = hn::Min(metric, metrics[row]);
+            }
+        }
+    };
+
+    //! sum_step_metrics(), where each lane has its own modes of two groups, a bit each.
+    HWY_INLINE void sum_steps_in_own_modes(rows terms, ints modes) const
+    {
+        rows out = d_steps;
+        for (const auto& step : d_part.graph.steps) {
+            floats sum = hn::Zero(df);
+            for (const auto& filled : step) {
+                const auto second_mode = hn::RebindMask(
+                    df, hn::TestBit(modes, hn::Set(di, 2 >> filled.group)));
+                const rows site = terms + 2 * static_cast<size_t>(filled.site);
+                sum = hn::Add(sum, hn::IfThenElse(second_mode, site[1], site[0]));
+            }
+            out.set(0, sum);
+            out = out + 1;
+        }
+    }
+
     //! Rounding can make a metric that should be zero negative, and large if it was huge.
     static HWY_INLINE floats likelihood_of(floats metric)
     {
@@ -88,10 +136,9 @@ private:
     }
 
     //! The Viterbi recursion. Of a node's two branches, the better gets likelihood 1.
-    //! Returns the metric of the best pattern in these modes.
-    HWY_INLINE floats find_branches(rows terms, size_t modes, wide_rows branches) const
+    //! Returns the metric of the best pattern.
+    HWY_INLINE floats find_branches(wide_rows branches) const
     {
-        sum_step_metrics(d_part, terms, d_part.mode_bits, modes, d_steps);
         const rows best_from = d_best_from;
         const rows steps = d_steps;
         const floats one = hn::Set(df, 1);
@@ -137,6 +184,7 @@ private:
             const wide_rows tails = products + run.first_tail;
             const rows columns = column_sums + run.first_column;
             floats row_sum = row_sums[run.row];
+#pragma GCC unroll 4
             for (size_t at = 0; at < static_cast<size_t>(run.length); ++at) {
                 floats pattern = hn::Mul(head.at[0], tails[at]);
                 for (size_t i = 1; i < Together; ++i)

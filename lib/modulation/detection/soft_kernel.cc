@@ -20,7 +20,7 @@ namespace {
 //! marginalize() for a long list, read as a matrix. Its rows and columns are short lists
 //! of their own, and their many sums do not wait for each other. `spare` takes the rows'.
 template <class LogSum>
-HWY_INLINE void marginalize_long(rows metrics, int bits, rows spare, rows out)
+HWY_NOINLINE void marginalize_long(rows metrics, int bits, rows spare, rows out)
 {
     const int low_bits = bits / 2;
     const size_t columns = size_t{1} << low_bits;
@@ -120,12 +120,14 @@ public:
             {&d_bit_metrics, terms * d_bit_rows},
             {&d_work,
              std::max<size_t>(part.labels(), d_by_products
-                                                 ? pattern_bit_sums<4>::rows_needed(part)
+                                                 ? pattern_bit_sums<2>::rows_needed(part)
                                                  : part.patterns())},
             {&d_group_sums, d_group_modes + part.groups},
             {&d_halves, part.half_count() * d_modes},
             {&d_spare, std::max(graph_sums<LogSum>::rows_needed(part.graph),
                                 size_t{2} << part.pattern_bits / 2)},
+            {&d_combinations,
+             d_along_graph ? size_t{1} << part.groups * part.mode_bits : 0},
             {&d_mode_metrics, d_group_modes},
             {&d_use_metrics, d_uses * d_modes},
             {&d_out, 2 * static_cast<size_t>(tables.bits())}};
@@ -197,14 +199,11 @@ private:
 
     HWY_INLINE void pattern_bits_by_products() const
     {
-        floats any_index = d_mode_metrics[0];
-        for (size_t mode = 1; mode < d_modes; ++mode)
-            any_index = hn::Min(any_index, d_mode_metrics[mode]);
         if constexpr (may_saturate) {
-            if (d_part.groups * d_part.mode_bits >= 2)
-                pattern_bit_sums<4>(d_part, d_work)(d_totals, any_index, d_out);
+            if (d_part.mode_bits > 0)
+                pattern_bit_sums<2>(d_part, d_work)(d_totals, d_combinations, d_out);
             else
-                pattern_bit_sums<1>(d_part, d_work)(d_totals, any_index, d_out);
+                pattern_bit_sums<1>(d_part, d_work)(d_totals, d_combinations, d_out);
         }
     }
 
@@ -225,6 +224,7 @@ private:
         for (size_t modes = 0; modes < size_t{1} << d_part.groups * d_part.mode_bits;
              ++modes) {
             const floats total = sums.total(d_totals, modes);
+            d_combinations.set(modes, total);
             for (int group = 0; group < d_part.groups; ++group)
                 accumulate<LogSum>(d_mode_metrics,
                                    group * d_modes +
@@ -306,7 +306,8 @@ private:
     const size_t d_modes, d_group_modes, d_bit_rows, d_uses;
     const bool d_along_graph, d_by_products;
     rows d_statistics{}, d_totals{}, d_bit_metrics{}, d_work{}, d_group_sums{},
-        d_halves{}, d_spare{}, d_mode_metrics{}, d_use_metrics{}, d_out{};
+        d_halves{}, d_spare{}, d_combinations{}, d_mode_metrics{}, d_use_metrics{},
+        d_out{};
 };
 
 template <class LogSum, size_t Dimensions>

@@ -85,6 +85,18 @@ void add_patterns(const component& part, component_tables& tables, scheme_tables
     tables.first_alphabet.resize(round_up(tables.sites, widest_batch));
 }
 
+void pack_sites(component_tables& tables)
+{
+    if (static_cast<size_t>(tables.patterns()) <= widest_batch || tables.sites > 128)
+        return;
+    const size_t slots = tables.all_slots();
+    const size_t words = ceil_div(slots, 4);
+    tables.packed_sites.resize(tables.patterns() * words);
+    for (size_t i = 0; i < tables.site_of.size(); ++i)
+        tables.packed_sites[i / slots * words + i % slots / 4] |= tables.site_of[i]
+                                                                  << i % slots % 4 * 8;
+}
+
 void share_halves(component_tables& tables)
 {
     constexpr int fewest_patterns = 256;
@@ -170,6 +182,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     tables.slots = static_cast<int>(part.table[0].size()) / part.groups;
     tables.dimensions = static_cast<int>(first_site.coordinates.size());
     add_patterns(part, tables, all);
+    pack_sites(tables);
     share_halves(tables);
     if (tables.slots > 1)
         tables.graph = build_pattern_graph(tables);

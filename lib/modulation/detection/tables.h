@@ -32,8 +32,11 @@ struct component_tables {
     int first_mode_bit = 0;
     int first_label_bit = 0;
 
-    std::vector<int32_t> site_of;        //!< [pattern][group][slot]
-    std::vector<int32_t> site_by_slot;   //!< the same as [group][slot][pattern], padded
+    std::vector<int32_t> site_of;      //!< [pattern][group][slot]
+    std::vector<int32_t> site_by_slot; //!< the same as [group][slot][pattern], padded
+    //! site_of at a byte a site, with each pattern padded to whole words, so that a large
+    //! table stays in the cache. Empty if it is small, or if there are too many sites.
+    std::vector<int32_t> packed_sites;
     std::vector<int32_t> first_alphabet; //!< [site], padded
     std::vector<int32_t> statistic_rows; //!< [site][dimension][g, z]
     std::vector<float> weights;          //!< [alphabet][label][dimension][x², -2x]

@@ -9,8 +9,9 @@ namespace gr::mrimci::testing {
 namespace {
 
 struct faded_planes {
-    faded_planes(const std::string& name, float variance)
-        : scheme(make_modem(name)), noise_var(variance), y(count * scheme->subcarriers())
+    faded_planes(const std::string& name, float variance, size_t subblocks = 37)
+        : count(subblocks), scheme(make_modem(name)), noise_var(variance),
+          y(count * scheme->subcarriers())
     {
         random_data random(1);
         bits = random.bits(count * scheme->bits());
@@ -31,7 +32,7 @@ struct faded_planes {
         return values;
     }
 
-    static constexpr size_t count = 37;
+    size_t count;
     modem_ptr scheme;
     float noise_var;
     bytes bits;
@@ -72,7 +73,7 @@ TEST(qa_link_llrs, few_patterns_are_near_the_exact_llrs)
 TEST(qa_link_llrs, thousands_of_patterns_are_near_the_exact_llrs)
 {
     for (const char* name :
-         {"mrim:n=16,k=8", "mrim:n=12,k=5,W=4", "im:n=16,k=4", "dm:n=12,k=6,M=4"}) {
+         {"rim-ci:n=16,k=8", "mrim:n=12,k=5,W=4", "im:n=16,k=4", "dm:n=12,k=6,M=4"}) {
         for (const float noise_var : {1.0F, 0.1F, 1e-4F}) {
             const faded_planes in(name, noise_var);
             const auto exact = in.llrs(llr_form::exact, true);
@@ -82,6 +83,29 @@ TEST(qa_link_llrs, thousands_of_patterns_are_near_the_exact_llrs)
                             text(name, " on ", target, " at ", noise_var));
             });
         }
+    }
+}
+
+TEST(qa_link_llrs, two_of_four_mode_pairs_lose_less_than_a_tenth_of_a_decibel)
+{
+    // What the pattern bits' LLRs leave unknown, in nats: their cross entropy.
+    const auto doubt = [](const faded_planes& in, llr_form form) {
+        const std::vector<float> llrs = in.llrs(form, true);
+        double sum = 0;
+        for (size_t i = 0; i < in.count * in.scheme->tables().pattern_bits; ++i)
+            sum += std::log1p(std::exp(in.bits[i] ? llrs[i] : -llrs[i]));
+        return sum;
+    };
+    for (const float noise_var : {1.0F, 0.3F}) {
+        const faded_planes in("mrim:n=16,k=8", noise_var, 300);
+        const double exact = doubt(in, llr_form::exact);
+        const double noisier =
+            doubt({"mrim:n=16,k=8", noise_var * 1.023F, 300}, llr_form::exact);
+        on_every_target([&](const std::string& target) {
+            const double quick = doubt(in, llr_form::corrected);
+            CPPUNIT_ASSERT_MESSAGE(text(target, ": ", exact, ", ", quick, ", ", noisier),
+                                   std::abs(quick - exact) < noisier - exact);
+        });
     }
 }
 
