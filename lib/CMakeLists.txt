@@ -24,6 +24,11 @@ target_link_libraries(mrimci-core PUBLIC $<BUILD_INTERFACE:Boost::boost>
 # derive the same tables. The kernels ask for fused operations explicitly.
 target_compile_options(mrimci-core PRIVATE -ffp-contract=off -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# These kernels are written in vectors. Making further versions of their loops only takes
+# the compiler's time.
+set_source_files_properties(coding/ldpc_kernel.cc modulation/detection/soft_kernel.cc
+    modulation/detection/hard_kernel.cc PROPERTIES COMPILE_OPTIONS
+    "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-vectorize;-fno-split-loops;-fno-ipa-cp-clone>")
 # Each of Highway's targets compiles every kernel again. On x86, whose targets are the bits
 # of 0x7FFF, three are enough. The kernels need vectors of a fixed size, which rules out SVE.
 set(unused_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)

@@ -6,6 +6,8 @@ file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_link_libraries(_native PRIVATE gnuradio-mrimci)
 target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
+# The headers of pybind11 and GNU Radio take longer to compile than most bindings.
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 target_compile_definitions(_native PRIVATE MRIMCI_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH package_to_libraries ${CMAKE_INSTALL_PREFIX}/${installed_package}
      ${CMAKE_INSTALL_FULL_LIBDIR})
