@@ -42,8 +42,8 @@ def kernel(workload: Any, target: str = "") -> Meter:
     return meter
 
 
-def noise(count: int, voltage: float) -> Array:
-    parts = np.random.default_rng(1).standard_normal(2 * count, np.float32)
+def noise(count: int, voltage: float, seed: int = 1) -> Array:
+    parts = np.random.default_rng(seed).standard_normal(2 * count, np.float32)
     return parts.view(np.complex64) * np.float32(voltage / np.sqrt(2))
 
 
@@ -55,7 +55,7 @@ def _test_payloads(length: int, count: int) -> Array:
 
 
 def capture(
-    settings: Any, payload: int, snr_db: float, samples: int
+    settings: Any, payload: int, snr_db: float, samples: int, seed: int = 1
 ) -> tuple[Array, int]:
     """About so many samples of back-to-back test frames in noise, and their number."""
     transmitter = _native.link_transmitter(settings)
@@ -66,7 +66,7 @@ def capture(
             for i, row in enumerate(_test_payloads(payload, count))
         ]
     )
-    return sent + noise(len(sent), _native.noise_voltage(snr_db, settings)), count
+    return sent + noise(len(sent), _native.noise_voltage(snr_db, settings), seed), count
 
 
 def run_flowgraph(graph: Any, items: float) -> float:
@@ -102,7 +102,7 @@ def steady_rate(
     seconds: float = 0.4,
     clock: Callable[[], float] = _cpu_seconds_but_the_sources,
     pause: Callable[[float], None] = time.sleep,
-    ready: Callable[[], Any] = lambda: True,
+    ready: Callable[[], bool] = lambda: True,
 ) -> float:
     """Samples per second of the clock, once all threads are running."""
     graph.start()
@@ -128,9 +128,10 @@ def receiver_on(path: Path, settings: Any, threads: int = 1) -> tuple[Any, Any, 
     return graph, source, receiver
 
 
-def _check_all_arrived(statistics: dict[str, int]) -> None:
+def _check_arrived(statistics: dict[str, int], share_lost: float = 0) -> None:
     """The end of the run may cut one frame off."""
-    if statistics["frames_lost"] or statistics["frames_bad"] > 1:
+    spoilt = statistics["frames_lost"] + statistics["frames_bad"]
+    if spoilt > 1 + share_lost * statistics["frames_ok"]:
         raise RuntimeError(f"the benchmark lost frames: {statistics}")
 
 
@@ -145,23 +146,43 @@ def receiving(
         if monitored:
             graph.msg_connect(receiver, "frames", monitor, "frames")
         clock = time.perf_counter if threads else _cpu_seconds_but_the_sources
-        # The monitor builds a scheme's tables when its first frame arrives.
-        rate = steady_rate(
-            graph,
-            source,
-            clock=clock,
-            ready=lambda: not monitored
-            or not receiver.statistics()["frames_ok"]
-            or monitor.total()["frames"],
-        )
+
+        def ready() -> bool:
+            """The monitor builds a scheme's tables when its first frame arrives."""
+            counts = receiver.statistics()
+            waiting = monitored and counts["frames_ok"] and not monitor.total()["frames"]
+            return counts["samples"] > 100_000 and not waiting
+
+        rate = steady_rate(graph, source, clock=clock, ready=ready)
         statistics, scored = receiver.statistics(), monitor.total()["bits"]
-        _check_all_arrived(statistics)
+        _check_arrived(statistics)
         # A monitor that fell behind would have done less than its share of the work.
         return rate * (
             min(1, scored / 8 / statistics["bytes_ok"])
             if monitored and statistics["bytes_ok"]
             else 1
         )
+
+    return meter
+
+
+def receiving_on_antennas(
+    paths: list[Path], settings: Any, share_lost: float = 0
+) -> Meter:
+    """Samples of one antenna per CPU second, with the monitor."""
+
+    def meter() -> float:
+        graph = gr.top_block()
+        receiver = _native.receiver(settings, antennas=len(paths))
+        sources = [file_source(path) for path in paths]
+        for antenna, source in enumerate(sources):
+            graph.connect(source, (receiver, antenna))
+        graph.connect(receiver, blocks.null_sink(1))
+        monitor = _native.ber_monitor()
+        graph.msg_connect(receiver, "frames", monitor, "frames")
+        rate = steady_rate(graph, sources[0])
+        _check_arrived(receiver.statistics(), share_lost)
+        return rate
 
     return meter
 
@@ -183,7 +204,7 @@ def receiving_in_stages(path: Path, settings: Any) -> Meter:
         )
         graph.connect((estimator, 1), (deallocator, 1), (detector, 1))
         rate = steady_rate(graph, source)
-        _check_all_arrived(detector.statistics())
+        _check_arrived(detector.statistics())
         return rate
 
     return meter

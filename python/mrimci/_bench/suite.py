@@ -11,7 +11,7 @@ import numpy as np
 from .. import _native
 from .._lab.results import crossing
 from .._lab.sweep import ber
-from . import baselines, behaviour, liquid, meters, whole_programs
+from . import air_conditions, baselines, behaviour, liquid, meters, whole_programs
 from .meters import CLEAN_DB, Meter, kernel, scaled
 
 _SAMPLES = 2_000_000
@@ -176,6 +176,29 @@ class Suite:
             for settings in (_native.link_settings(_LARGE_SCHEMES[1], code), self._coded)
         )
         yield Row(f"{_LARGE_SCHEMES[1]}, {code}", "sample", large, "mrim", usual, 0.25)
+
+    def defences(self) -> Iterator[Row]:
+        """What a second antenna and interference cost, on coded frames."""
+        captures = [
+            meters.capture(self._coded, 1000, self.threshold_db + 3, _SAMPLES, seed)[0]
+            for seed in (1, 2)
+        ]
+        paths = [self._stored(each, f"antenna{i}") for i, each in enumerate(captures)]
+        two, one = (
+            meters.receiving_on_antennas(paths[:count], self._coded) for count in (2, 1)
+        )
+        yield Row("two antennas", "sample", two, "one", one, 0.56)
+
+        level = np.sqrt(np.mean(np.abs(self._capture(self._uncoded)) ** 2))
+        for name, impair in [
+            ("a tone at +30 dB", air_conditions.tones(1, 30)),
+            ("6 carriers of noise at +20 dB", air_conditions.steady_band(20)),
+        ]:
+            spoilt = level * impair(np.random.default_rng(1), captures[0] / level)
+            path = self._stored(spoilt.astype(np.complex64))
+            # The interferer jumps where the file starts again, which may cost a frame.
+            under = meters.receiving_on_antennas([path], self._coded, share_lost=0.05)
+            yield Row(f"under {name}", "sample", under, "clean air", one, 0.4)
 
     def kernels(self) -> Iterator[Row]:
         ml = _native.scheme_workload("mrim", "ml")

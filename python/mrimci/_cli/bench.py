@@ -16,7 +16,7 @@ from .._two_way import benchmark as two_way
 from . import flags
 from .console import SUCCESS, show, table
 
-_TABLES = ("link", "use", "kernels", "simulator", "stress", "schemes")
+_TABLES = ("link", "use", "defences", "kernels", "simulator", "stress", "schemes")
 _OWN_TABLES = {**air.PARTS, **two_way.PARTS}
 _PARTS = (*_TABLES, "latency", "memory", *_OWN_TABLES)
 # The rest of a core is for the radio's driver, and for other programs.

@@ -8,7 +8,9 @@ from support import MRIMCI, Case, main, without_network
 
 class Bench(Case):
     def test_every_row_has_a_rate(self):
-        parts = [f"--part={part}" for part in ("link", "use", "kernels", "latency")]
+        parts = [
+            f"--part={part}" for part in ("link", "use", "defences", "kernels", "latency")
+        ]
         words = [*without_network(), MRIMCI, "bench", "--rounds=1", "--json", *parts]
         result = json.loads(self.command(*words).stdout)
         rows = result["rows"]
