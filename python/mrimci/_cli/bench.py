@@ -18,7 +18,8 @@ from .console import SUCCESS, show, table
 
 _TABLES = ("link", "use", "defences", "kernels", "simulator", "stress", "schemes")
 _OWN_TABLES = {**air.PARTS, **two_way.PARTS}
-_PARTS = (*_TABLES, "latency", "memory", *_OWN_TABLES)
+_SPEED = (*_TABLES, "latency", "memory")
+_PARTS = (*_SPEED, *_OWN_TABLES)
 # The rest of a core is for the radio's driver, and for other programs.
 _HEADROOM = 0.7
 
@@ -26,9 +27,10 @@ _HEADROOM = 0.7
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--part",
-        choices=(*_PARTS, "all"),
+        choices=(*_PARTS, "speed", "all"),
         action="append",
-        help="may be repeated; default: link, kernels, simulator and latency",
+        help="may be repeated; speed is every part up to memory; default: link, kernels,"
+        " simulator and latency",
     )
     parser.add_argument(
         "--rounds",
@@ -48,6 +50,7 @@ def _cpu() -> str:
 def run(args: argparse.Namespace) -> int:
     parts = args.part or ["link", "kernels", "simulator", "latency"]
     parts = _PARTS if "all" in parts else parts
+    parts = [*parts, *_SPEED] if "speed" in parts else parts
     result: dict[str, Any] = {"cpu": _cpu(), "simd": _native.simd_target()}
     with tempfile.TemporaryDirectory(prefix="mrimci") as folder:
         suite = Suite(Path(folder))
