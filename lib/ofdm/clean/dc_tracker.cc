@@ -56,8 +56,9 @@ bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady, cflo
             std::swap(d_track, d_trial);
         }
     }
-    // By chance alone, a fit gains the error of a few blocks.
-    if (!(least * (1 + 10 / static_cast<double>(blocks)) < steady_error))
+    // By chance alone, a fit gains the error of 10 blocks in one frame of 4,000, and then
+    // spoils the carrier on DC. The margin is far beyond that.
+    if (!(least * (1 + 25 / static_cast<double>(blocks)) < steady_error))
         return false;
 
     const auto block = static_cast<float>(d_block);

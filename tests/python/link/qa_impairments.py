@@ -136,6 +136,14 @@ class Impairments(Case):
             with self.subTest(offset):
                 self.assert_all_arrive(self.noisy(turned(x, offset), 25) + 0.25j)
 
+    def test_steady_dc_leaves_no_error_floor(self):
+        link = mrimci.link_settings("ofdm:M=16")
+        receiver = _native.link_receiver(link)
+        for _ in range(10):
+            x = turned(self.sent(link, *[1000] * 500), 1.3)
+            receiver.push((self.noisy(x, 55) + 0.06).astype(np.complex64))
+        self.assertEqual(receiver.statistics()["frames_ok"], 5000)
+
     def test_levels_without_agc(self):
         x = self.noisy(self.sent(CODED, 500, 500), 8)
         for level_db in -80, -60, -40, -20, 0:
