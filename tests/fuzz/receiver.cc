@@ -19,7 +19,11 @@ namespace {
 const std::vector<link_settings>& all_settings()
 {
     static const std::vector<link_settings> settings{
-        {"mrim", "none", 64}, {"mrim", "tlc:rate=0.5", 64}, {"remo", "olc:rate=0.8", 64}};
+        {"mrim", "none", 64},
+        {"mrim", "tlc:rate=0.5", 64},
+        {"remo", "olc:rate=0.8", 64, {}, {}, {}, 2},
+        {"ciod:theta=13", "olc:rate=0.5", 64},
+        {"ciod-mbm2:nrf=1,theta=30", "tlc:rate=0.5", 64, {}, {}, {}, 4}};
     return settings;
 }
 
@@ -28,12 +32,13 @@ void append_frame(std::vector<cfloat>& stream, const uint8_t* step)
 {
     static const format_list formats(all_settings());
     static header_codec headers(formats.grid());
-    static frame_writer writer(formats.grid(), 12);
     const frame_format& format = *formats.all()[step[1] % formats.all().size()];
+    frame_writer writer(formats.grid(), 12, format.ports());
     const auto length =
         static_cast<uint16_t>(step[2] + (step[3] > 250 ? step[3] << 8 : 0));
-    const frame_header header{
-        1, static_cast<frame_kind>(step[1] / 64), length, step[4], format.id(), step[5]};
+    const frame_header header{format.version(), static_cast<frame_kind>(step[1] / 64),
+                              length,           step[4],
+                              format.id(),      step[5]};
     const frame_shape shape = format.shape(step[2]);
     const size_t start = stream.size();
     stream.resize(start + frame_writer::samples(format.grid(), shape));
@@ -79,11 +84,22 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
             report.status == frame_status::ok || report.status == frame_status::bad_crc;
         if (report.payload.size() != (decoded ? report.header.length : 0))
             std::abort();
+        for (const double value : {report.snr_db, report.level_db, report.carrier_offset,
+                                   report.clock_ppm, report.doppler})
+            if (!std::isfinite(value))
+                std::abort();
     };
-    link_receiver receiver(all_settings(), check, {"ml", 3});
+    // Further antennas hear the stream a little later.
+    const int antennas = size > 1 ? 1 + data[size - 2] % 3 : 1;
+    link_receiver receiver(all_settings(), check, {"ml", 3, 4, 1, antennas});
     const size_t chunk = size ? 1 + 37 * size_t{data[size - 1]} : 1;
-    for (size_t first = 0; first < stream.size(); first += chunk)
-        receiver.push(&stream[first], std::min(chunk, stream.size() - first));
+    const size_t count = stream.size();
+    stream.insert(stream.begin(), 2, 0);
+    for (size_t first = 0; first < count; first += chunk) {
+        const std::array<const cfloat*, 3> rows{&stream[first + 2], &stream[first + 1],
+                                                &stream[first]};
+        receiver.push_antennas(rows.data(), std::min(chunk, count - first));
+    }
     receiver.flush();
     return 0;
 }
