@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(gr-mrimci VERSION 1.0.0 LANGUAGES C CXX)
+project(gr-mrimci VERSION 2.0.0 LANGUAGES C CXX)
 
 option(MRIMCI_CORE_ONLY "Build the core library alone, without GNU Radio or Python" OFF)
 option(MRIMCI_TESTS "Offer the tests, if CppUnit is installed" ON)

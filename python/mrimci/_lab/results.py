@@ -75,6 +75,23 @@ def load(path: Path) -> Results:
     return results
 
 
+def mark_older_points(results: Results) -> None:
+    """Version 1.0 had another LDPC decoder and receiver, whose counts must not be mixed
+    with today's."""
+    if str(results.get("mrimci")).startswith("1.0."):
+        for point in results["points"]:
+            if point.get("layers") or str(point["channel"]).startswith("link"):
+                point["older_version"] = True
+    results["mrimci"] = _native.version
+
+
+def start_anew(results: Results, point: Point) -> None:
+    """Sets the point's counts to zero, and keeps the old ones under "superseded"."""
+    results.setdefault("superseded", []).append(dict(point))
+    del point["older_version"]
+    point.update(dict.fromkeys(["batches", *_native.count_names], 0))
+
+
 def is_result_file(path: Path) -> bool:
     """Of any version, and even if damaged."""
     if not path.is_file():

@@ -151,6 +151,7 @@ def _open_results(path: Optional[Path], seed: Optional[int]) -> Results:
                 f"{path} was run with seed {stored['seed']}, not {seed}; use that seed or"
                 " another file"
             )
+        result_file.mark_older_points(stored)
     else:
         if path:
             result_file.check_new_name(path)
@@ -263,6 +264,8 @@ class _Sweep:
 
         each, shown = 1, 0.0
         point["complete"] = self._share_done(point) >= 1
+        if "older_version" in point and not point["complete"]:
+            result_file.start_anew(self.stored, point)
         while not point["complete"]:
             began = time.monotonic()
             rows = self.workers.run(work, point["batches"], each)

@@ -2,6 +2,7 @@
 
 import binascii
 import itertools
+import json
 import math
 import struct
 import zlib
@@ -240,6 +241,17 @@ class FrameFormat(Case):
         point = self.cli_json("ber --snr 10 --errors 1 -o run.json")["points"][0]
         self.assertGreater(point["bit_errors"], 20_000)
         self.assertEqual(len(self.cli_json("plot run.json -o run.png")["curves"]), 1)
+
+    def test_counts_of_the_older_decoder_are_kept_but_never_added_to(self):
+        run = "ber --code olc:rate=0.5 --snr 3 -o run.json --errors"
+        self.cli(f"{run} 5")
+        stored = {**json.loads(Path("run.json").read_text()), "mrimci": "1.0.0"}
+        stored["points"][0]["bit_errors"] = 10**6
+        Path("run.json").write_text(json.dumps(stored))
+        self.assertEqual(self.cli_json(f"{run} 5")["points"][0]["bit_errors"], 10**6)
+        more = self.cli_json(f"{run} 300")
+        self.assertLess(more["points"][0]["bit_errors"], 10**6)
+        self.assertEqual(more["superseded"][0]["bit_errors"], 10**6)
 
 
 if __name__ == "__main__":
