@@ -58,8 +58,10 @@ def ofdmflexframesync(payload: int) -> Optional[Meter]:
     It has our default carriers, and is called directly, without a flowgraph.
     """
     name = ctypes.util.find_library("liquid")
-    library = ctypes.CDLL(name) if name else None
-    if library is None or not hasattr(library, "ofdmflexframesync_get_framedatastats"):
+    if name is None:
+        return None
+    library = ctypes.CDLL(name)
+    if not hasattr(library, "ofdmflexframesync_get_framedatastats"):
         return None
     library.ofdmflexframegen_create.restype = ctypes.c_void_p
     library.ofdmflexframesync_create.restype = ctypes.c_void_p

@@ -44,7 +44,8 @@ class Row:
         ]
         # A baseline gives 0 for a run in which it dropped most of its input.
         pairs = [pair for pair in pairs if pair[1]] or pairs
-        ours, theirs = map(statistics.median, zip(*pairs))
+        ours = statistics.median(rate for rate, _ in pairs)
+        theirs = statistics.median(rate for _, rate in pairs)
         return {
             "name": self.name,
             "unit": self.unit,
