@@ -172,7 +172,7 @@ class scheme(_Named):
         llrs = self._core.llr(received, channel, variance, bool(exact), index)
         if np.isnan(llrs).any():
             raise ValueError(
-                f"noise_var={noise_var} is too small for this y and h; allowed: an SNR"
+                f"noise_var={noise_var!s} is too small for this y and h; allowed: an SNR"
                 " of up to 300 dB"
             )
         return llrs.reshape(*leading, self.bits_per_subblock)

@@ -230,7 +230,7 @@ class _Sweep:
             result_file.save({**self.stored, "points": begun}, self.path)
 
     def _find_point(self, experiment: Experiment, snr_db: float, shift: float) -> Point:
-        point = {**experiment.curve, "snr_db": round(snr_db, 6)}
+        point: Point = {**experiment.curve, "snr_db": round(snr_db, 6)}
         if experiment.codebook:
             self.stored.setdefault("codebooks", {})[
                 point["identity"]
