@@ -4,6 +4,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
 
+from .._window import FittedWidget
 from . import plots
 from .readings import Instruments
 from .table import table
@@ -11,12 +12,11 @@ from .table import table
 _REFRESH_MS = 250
 
 
-class Panel(QtWidgets.QWidget):
+class Panel(FittedWidget):
     def __init__(self, instruments: Instruments) -> None:
         super().__init__()
         self.instruments = instruments
         self._estimates_shown = 0
-        self._shown_before = False
         self._history = plots.ErrorHistory()
         self._spectrum = plots.Spectrum(instruments.samp_rate)
         self._response = plots.Response()
@@ -42,22 +42,6 @@ class Panel(QtWidgets.QWidget):
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_REFRESH_MS)
         self.refresh()
-
-    def showEvent(self, event: Any) -> None:
-        if not self._shown_before:
-            self._shown_before = True
-            QtCore.QTimer.singleShot(0, self._enlarge_window)
-        super().showEvent(event)
-
-    def _enlarge_window(self) -> None:
-        """GRC's windows open small, and scroll whatever does not fit."""
-        window = self.window()
-        for area in window.findChildren(QtWidgets.QScrollArea):
-            if isinstance(area, QtWidgets.QScrollArea) and area.isAncestorOf(self):
-                frame = window.size() - area.maximumViewportSize()
-                needed = area.widget().minimumSizeHint() + frame
-                room = window.screen().availableSize()
-                window.resize(window.size().expandedTo(needed.boundedTo(room)))
 
     def _reset(self) -> None:
         self.instruments.reset()
