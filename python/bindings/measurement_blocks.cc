@@ -21,7 +21,7 @@ array<T> array_of(const std::vector<T>& values)
 py::array response_by_path(const channel_estimate_sink& sink)
 {
     const size_t antennas = sink.antennas(), ports = sink.ports();
-    const py::array response(py::cast(sink.response()));
+    py::array response(py::cast(sink.response()));
     if (antennas * ports == 1 || response.size() % (antennas * ports) != 0)
         return response;
     return response.attr("reshape")(antennas, ports, -1);

@@ -34,8 +34,8 @@ public:
     sample at(const wire_samples& samples, double position) const
     {
         const auto whole = static_cast<size_t>(position);
-        const auto phase =
-            static_cast<size_t>((position - static_cast<double>(whole)) * phases + 0.5);
+        const auto phase = static_cast<size_t>(
+            std::lround((position - static_cast<double>(whole)) * phases));
         if (phase == 0)
             return {1.0F * samples[whole][0], 1.0F * samples[whole][1]};
         float real = 0, imag = 0;
