@@ -11,7 +11,11 @@ namespace {
 std::string impossible(const char* name, const py::handle& value,
                        const std::string& allowed)
 {
-    const std::string brief = py::str(py::module_::import("reprlib").attr("repr")(value));
+    // NumPy 2 writes its numbers as np.float32(2.5).
+    const std::string brief =
+        py::isinstance(value, py::module_::import("numpy").attr("number"))
+            ? py::str(value)
+            : py::str(py::module_::import("reprlib").attr("repr")(value));
     return text(name, "=", brief, " is impossible; allowed: ", allowed);
 }
 

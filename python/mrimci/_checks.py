@@ -10,19 +10,25 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[Any]
 
 
+def _shown(value: Any) -> str:
+    """NumPy 2 writes its numbers as np.float32(2.5)."""
+    return str(value) if isinstance(value, np.number) else repr(value)
+
+
 def whole(name: str, value: Any, low: int, high: int) -> int:
     if not (isinstance(value, numbers.Real) and low <= float(value) <= high) or (
         value % 1
     ):
         raise ValueError(
-            f"{name}={value!r} is impossible; allowed: whole numbers from {low} to {high}"
+            f"{name}={_shown(value)} is impossible; allowed: whole numbers from {low} to"
+            f" {high}"
         )
     return int(value)
 
 
 def real(name: str, value: Any) -> float:
     if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
-        raise TypeError(f"{name}={value!r} is impossible; allowed: a real number")
+        raise TypeError(f"{name}={_shown(value)} is impossible; allowed: a real number")
     return float(value)
 
 

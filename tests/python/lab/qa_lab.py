@@ -12,7 +12,7 @@ from unittest import mock
 
 from gnuradio import mrimci
 from gnuradio.mrimci._lab import reproduction, series, workers
-from support import MRIMCI, Case, main
+from support import MRIMCI, Case, main, without_network
 
 RUN = (
     "ber --scheme mrim --scheme dm:M=4 --code none --code tlc:rate=0.5 --snr -2:5:18"
@@ -35,12 +35,16 @@ class Ber(Case):
         "MPI is not installed",
     )
     def test_two_ranks_give_the_same_counts(self):
-        allow_root = {
+        variables = {
             "OMPI_ALLOW_RUN_AS_ROOT": "1",
             "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+            # As a flag, Open MPI 5 would refuse this.
+            "OMPI_MCA_oob_tcp_if_include": "lo",
         }
         local = "mpirun -n 2 --oversubscribe --mca btl self,vader".split()
-        local += ["--mca", "oob_tcp_if_include", "lo"]
+        if without_network():
+            loopback_only = 'PATH=$PATH:/usr/sbin ip link set lo up && exec "$@"'
+            local = [*without_network(), "sh", "-c", loopback_only, "sh", *local]
         done = self.command(
             *local,
             MRIMCI,
@@ -48,7 +52,7 @@ class Ber(Case):
             "-o",
             "run.json",
             "--json",
-            env={**os.environ, **allow_root},
+            env={**os.environ, **variables},
         )
         self.assertEqual(json.loads(done.stdout), self.cli_json(RUN))
         self.assertEqual(

@@ -3,11 +3,20 @@
 import sys
 from pathlib import Path
 
+import numpy as np
 from radio_support import RECORDED, SOAPY, RadioCase, needs_soapy, needs_uhd
 from support import main, without_network
 
 SENT = "top.sink.statistics()['samples_sent'] > 600_000"
 RECEIVED = "top.dashboard.monitor.total()['frames'] >= 20"
+
+
+def drop_the_unfinished_frame():
+    """Closing a window stops the sender anywhere. Each whole frame ends in zeros."""
+    recording = Path("ether").read_bytes()
+    samples = np.frombuffer(recording, np.int32)
+    silent = np.convolve(samples == 0, np.ones(8), "valid") == 8
+    Path("ether").write_bytes(samples[: np.flatnonzero(silent)[-1] + 8].tobytes())
 
 
 class RadioExamples(RadioCase):
@@ -72,6 +81,7 @@ class RadioExamples(RadioCase):
     @needs_soapy
     def test_from_a_hackrf_to_an_rtl_sdr(self):
         self.example("soapy_tx", SENT, f"{SOAPY},model=hackrf")
+        drop_the_unfinished_frame()
         shown = self.example("soapy_rx", RECEIVED, f"{SOAPY},model=rtlsdr")
         self.assertEqual((shown["fer"], shown["ber"]), (0, 0))
 

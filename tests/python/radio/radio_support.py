@@ -58,7 +58,10 @@ class RadioCase(GrcCase):
         return Path("ether.log").read_text()
 
     def assert_one_message(self, cause):
+        # GNU Radio 3.10.12 reports that a new user has no preferences yet.
         lines = [
-            line for line in self.done.stderr.splitlines() if "level_db=" not in line
+            line
+            for line in self.done.stderr.splitlines()
+            if "level_db=" not in line and not line.startswith("vmcircbuf_prefs")
         ]
         self.assertTrue(len(lines) == 1 and cause in lines[0], lines)
