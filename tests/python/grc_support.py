@@ -5,11 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from support import BUILD, ROOT, Case, without_network
 
 EXAMPLES = ROOT / "examples"
+_HOME = tempfile.TemporaryDirectory()
 
 # Runs a flowgraph until a condition holds, and prints what its dashboard shows.
 DRIVER = """
@@ -45,16 +47,17 @@ print(json.dumps(shown))
 
 class GrcCase(Case):
     def environment(self):
+        # GRC takes seconds to fill the cache in its home, so the tests share one.
         return {
             **os.environ,
-            "HOME": str(self.folder),
+            "HOME": _HOME.name,
             "GRC_BLOCKS_PATH": str(BUILD / "grc/blocks"),
             "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
             "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
         }
 
-    def grcc(self, path, check=True):
-        words = [sys.executable, shutil.which("grcc"), "-o", ".", str(path)]
+    def grcc(self, *paths, check=True):
+        words = [sys.executable, shutil.which("grcc"), "-o", ".", *map(str, paths)]
         done = subprocess.run(
             words,
             env=self.environment(),

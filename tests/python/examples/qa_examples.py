@@ -18,10 +18,11 @@ class Examples(GrcCase):
         return {key: float(value) for key, value in map(str.split, lines)}
 
     def test_every_example_compiles(self):
-        names = [path.stem for path in EXAMPLES.glob("*.grc")]
-        self.assertGreaterEqual(len(names), 8)
-        for name in names:
-            self.assertTrue(self.compile(name).exists())
+        paths = sorted(EXAMPLES.glob("*.grc"))
+        self.assertGreaterEqual(len(paths), 8)
+        self.grcc(*paths)
+        for path in paths:
+            self.assertTrue(Path(f"{path.stem}.py").exists(), path.name)
 
     def test_the_loopbacks_without_a_gui_lose_nothing(self):
         for name in "loopback_console", "loopback_stages", "loopback_coded":

@@ -178,7 +178,8 @@ for model, rate, width in CASES:
         self.assertIn("overflows", self.done.stderr)
 
     def test_an_underrun_is_reported_and_spoils_a_file(self):
-        totals = self.radio("tx --frames 20 --continuous", ",underflow_at=50000")
+        # Far from both ends, where an underrun would hit only filler.
+        totals = self.radio("tx --frames 320 --continuous", ",underflow_at=1500000")
         self.assertEqual(totals["underruns"], 1)
         self.assertNotRegex(self.log(), r"send [1-9]\d* .*end")
         self.random_file("data", 9000)
