@@ -27,7 +27,7 @@ target_compile_options(mrimci-core PRIVATE -ffp-contract=off -fno-math-errno
 # These kernels are written in vectors. Making further versions of their loops only takes
 # the compiler's time.
 set_source_files_properties(coding/ldpc_kernel.cc modulation/detection/soft_kernel.cc
-    modulation/detection/hard_kernel.cc PROPERTIES COMPILE_OPTIONS
+    PROPERTIES COMPILE_OPTIONS
     "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-vectorize;-fno-split-loops;-fno-ipa-cp-clone>")
 # Each of Highway's targets compiles every kernel again. On x86, whose targets are the bits
 # of 0x7FFF, three are enough. The kernels need vectors of a fixed size, which rules out SVE.

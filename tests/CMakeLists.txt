@@ -70,4 +70,8 @@ foreach(source IN LISTS python_tests)
     add_test(NAME python/${suite} COMMAND ${Python3_EXECUTABLE} ${source} -v)
     set_tests_properties(python/${suite} PROPERTIES
         LABELS python TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
+    # The longest start first, so that none is left running alone at the end.
+    if(suite MATCHES "^qa_(files|examples|docs|usrp|lab|error_rates|bench|radio_examples)$")
+        set_tests_properties(python/${suite} PROPERTIES COST 100)
+    endif()
 endforeach()
