@@ -73,16 +73,21 @@ def add_link(parser: argparse.ArgumentParser) -> None:
         help="an OFDM or a space-time scheme; default: mrim:n=4,k=2,M=4,W=2",
     )
     group.add_argument(
-        "--code", metavar="C", help="none (default), olc:rate=R or tlc:rate=R"
+        "--code",
+        metavar="C",
+        help="none (default), or LDPC in one layer or two: olc:rate=R or tlc:rate=R",
     )
     group.add_argument(
-        "--fft-len", metavar="N", type=integer(64, 4096), help="default: 128"
+        "--fft-len",
+        metavar="N",
+        type=integer(64, 4096),
+        help="the FFT size; default: 128",
     )
     group.add_argument(
         "--cp-len",
         metavar="N",
         type=integer(4, 2048),
-        help="default: an eighth of the FFT",
+        help="the cyclic prefix; default: an eighth of the FFT",
     )
     group.add_argument(
         "--data-carriers",
@@ -92,7 +97,11 @@ def add_link(parser: argparse.ArgumentParser) -> None:
         help="counted from DC, such as -24:-1,1:24",
     )
     group.add_argument(
-        "--pilot-carriers", metavar="LIST", type=_carriers, action="extend"
+        "--pilot-carriers",
+        metavar="LIST",
+        type=_carriers,
+        action="extend",
+        help="counted from DC, such as -21,-7,7,21",
     )
     group.add_argument(
         "--training",

@@ -15,7 +15,7 @@ def add_rungs(group: Any) -> None:
         action="append",
         help=(
             "a scheme and code to pick from; may be repeated. --scheme and --code fix one"
-            " instead; default: QPSK to 256-QAM, coded"
+            " instead; default: QAM of 4 to 256 points and MRIM, at many code rates"
         ),
     )
 

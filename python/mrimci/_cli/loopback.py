@@ -73,7 +73,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--channels",
         metavar="LIST",
         type=flags.channel_list,
-        help="one for each receive antenna, such as 0,1; default: one for each port",
+        help="a number for each receive antenna, so 0,1 is two; default: as many as"
+        " transmit ports",
     )
     group.add_argument(
         "--seed",
@@ -93,6 +94,11 @@ def run(args: argparse.Namespace) -> int:
     settings = flags.link_settings(args)
     if abs(args.cfo) > args.max_offset:
         complain(f"--cfo {args.cfo:g} is beyond the search; raise --max-offset")
+    if args.channels and len(args.channels) == 1 and args.channels[0] > 1:
+        complain(
+            f"--channels {args.channels[0]} is one antenna, the one with that number;"
+            " for two, give --channels 0,1"
+        )
     check_distinct([args.file], [args.output])
     flags.spare_scheme_files([settings.scheme], [args.output])
     sent, received = hashlib.sha256(), hashlib.sha256()

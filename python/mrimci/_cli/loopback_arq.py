@@ -33,7 +33,9 @@ def is_wanted(args: argparse.Namespace) -> bool:
 
 def run(args: argparse.Namespace, demo_bytes: int) -> int:
     if len(getattr(args, "channels", None) or ()) > 1:
-        raise ValueError("a station has one antenna each way; allowed: one of --channels")
+        raise ValueError(
+            "a station has one antenna each way; allowed: one number in --channels"
+        )
     ladder = ladder_flags.ladder(args)
     check_distinct([args.file], [args.output])
     flags.spare_scheme_files([rung.scheme for rung in ladder], [args.output])

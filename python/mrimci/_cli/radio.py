@@ -51,7 +51,8 @@ def add_device(group: Any) -> None:
         "--channels",
         metavar="LIST",
         type=flags.channel_list,
-        help="one for each antenna, such as 0,1; default: as many as the link needs",
+        help="a number for each antenna, such as 0,1; default: as many as the link"
+        " needs, or all that a capture states",
     )
     for key, summary in _NAMES.items():
         group.add_argument("--" + key.replace("_", "-"), metavar="TEXT", help=summary)

@@ -65,8 +65,8 @@ class Reception:
         if self._measured and not statistics["frames_ok"] and not explained:
             complain(
                 "no frame passed its CRC at an SNR of"
-                f" {self._sums['snr_db'] / self._measured:.1f} dB; the scheme and code"
-                " need more"
+                f" {self._sums['snr_db'] / self._measured:.1f} dB; this scheme and code"
+                " need a higher SNR on this channel"
             )
         return {
             **statistics,

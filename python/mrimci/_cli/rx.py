@@ -17,7 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="- for standard output; without it, a radio measures test frames",
+        help="- for standard output; without it, a capture is only checked, and a radio"
+        " measures test frames",
     )
     rx_capture.configure(parser)
     flags.add_link(parser)

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--capture-rate",
         metavar="HZ",
         type=flags.real(1, 1e10),
-        help="its sample rate, if that is not the link's --rate and it states none",
+        help="its sample rate; default: what it states, else the link's --rate",
     )
     group.add_argument(
         "--shift",
@@ -116,8 +116,8 @@ def receive(
         raise ValueError(fault)
     if len(reading.channels) < settings.streams:
         raise ValueError(
-            f"{settings.streams} streams need as many channels, and one is read of"
-            f" {args.input}; for a raw capture of two, give --channels 0,1"
+            f"{settings.streams} streams need as many channels, but only one of"
+            f" {args.input} is read; if it holds two, give --channels 0,1"
         )
     receiver = _native.link_receiver(
         settings, **flags.receiver_options(args), antennas=len(reading.channels)

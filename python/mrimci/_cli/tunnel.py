@@ -120,7 +120,9 @@ def _check(args: argparse.Namespace) -> None:
     if not radio.given(args):
         raise ValueError("give the radio, as --usrp ARGS or --soapy ARGS")
     if len(args.channels or ()) > 1:
-        raise ValueError("a station has one antenna each way; allowed: one of --channels")
+        raise ValueError(
+            "a station has one antenna each way; allowed: one number in --channels"
+        )
     if abs(args.tx_freq - args.rx_freq) < radio.rate_of(args):
         raise ValueError(
             "--tx-freq and --rx-freq overlap, so this station would drown its peer;"

@@ -270,9 +270,11 @@ def _mistunings(used: Trial, right: Trial, has_rate: bool) -> Iterator[str]:
     reading = right.reading
     if reading[2:4] != used.reading[2:4]:
         capture = "" if has_rate else f" --capture-rate {reading.capture_rate:.0f}"
+        ratio = reading.capture_rate / reading.link_rate
+        times = "" if ratio == 1 else f" {ratio:.4g} times"
         yield (
-            f"the capture has {reading.capture_rate / reading.link_rate:.4g} times the"
-            f" link's sample rate; give --rate {reading.link_rate:.0f}{capture}"
+            f"the capture has{times} the link's sample rate;"
+            f" give --rate {reading.link_rate:.0f}{capture}"
         )
     if reading.shift != used.reading.shift:
         yield (

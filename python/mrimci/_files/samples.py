@@ -81,8 +81,8 @@ def written_format(name: str, given: Optional[str]) -> str:
     ending, named = Path(name).suffix.lower(), format_named_by(name) or "cf32"
     if not given and (ending in _OTHER_ENDINGS or named not in WRITTEN_FORMATS):
         raise ValueError(
-            f"{name} ends in {ending}, which names another format; allowed:"
-            f" {', '.join(WRITTEN_FORMATS)}, by the ending or by --format"
+            f"{name} ends in {ending}, which names another format than tx writes;"
+            f" allowed: {', '.join(WRITTEN_FORMATS)}, by the ending or by --format"
         )
     return given or named
 
