@@ -11,17 +11,17 @@ from .. import _native
 from .console import BAD_USAGE, INTERRUPTED, complain
 
 _COMMANDS = {
-    "tx": "send a file or test frames, to IQ samples or a USRP",
-    "rx": "receive a file or measure the BER, from IQ samples or a USRP",
+    "tx": "send a file or test frames, to IQ samples or a radio",
+    "rx": "receive a file or measure the BER, from IQ samples or a radio",
     "loopback": "send a file through GNU Radio's channel model and back",
     "tunnel": "carry IP between two stations, through a TUN interface and a radio",
     "info": "describe a scheme, a code and their frames",
     "ber": "simulate error-rate curves",
-    "plot": "draw result files",
+    "plot": "draw error-rate curves from result or CSV files",
     "reproduce": "redraw the papers' figures and check their claims",
     "design": "search for better MRIM constellations",
-    "bench": "measure this machine's speed beside GNU Radio's own OFDM blocks",
-    "doctor": "find what is wrong with an installation",
+    "bench": "measure this machine's speed, and what the link withstands",
+    "doctor": "find what is wrong with an installation, or test a cabled USRP",
 }
 
 

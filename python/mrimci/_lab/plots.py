@@ -96,18 +96,21 @@ def draw(
         )
         axes.grid(which="major", color="0.85")
         axes.grid(which="minor", color="0.95")
-        _add_legend(axes)
+        legend = _add_legend(axes)
+        # Long channel strings would otherwise be cut off at both sides.
+        width = legend.get_window_extent().width / figure.dpi
+        figure.set_figwidth(max(figure.get_figwidth(), width + 1))
         image = io.BytesIO()
         figure.savefig(image, format=format_of(path), dpi=150)
     replace_file(path, image.getvalue())
 
 
-def _add_legend(axes: Any) -> None:
+def _add_legend(axes: Any) -> Any:
     """Below the axes, where it hides no point. Equal labels share one entry."""
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles))
     columns = 2 if max(map(len, entries), default=0) < 44 else 1
-    axes.legend(
+    return axes.legend(
         entries.values(),
         entries,
         loc="upper center",

@@ -66,7 +66,7 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
             words.append(point["identity"].partition(":")[2][:11])
         for key in CURVE_KEYS[2:]:
             others = peers if key == "carriers" else firsts
-            if any(other[key] != point[key] for other in others):
+            if point[key] and any(other[key] != point[key] for other in others):
                 words.append(
                     point[key] if isinstance(point[key], str) else f"{key}={point[key]}"
                 )

@@ -233,6 +233,17 @@ class Files(Case):
         self.assertEqual(self.cli_json(weak, 1)["frames_ok"], 0)
         self.assertTrue(self.cli_json(f"{weak} --channels 0,1,2,3")["identical"])
 
+    def test_loopback_says_that_one_channel_number_is_one_antenna(self):
+        self.assertIn("is one antenna", self.cli("loopback data --channels 2").stderr)
+
+    def test_a_needless_change_of_rate_is_named(self):
+        self.cli("tx data -o air.wav --rate 2e6")
+        self.assert_refused(
+            "rx air.wav --rate 1.92e6",
+            "has the link's sample rate; give --rate 2000000",
+            status=1,
+        )
+
     def test_packets_from_a_flowgraph_are_joined(self):
         np.concatenate(
             frames_of(mrimci.link_settings(), [b"one", b"two", b"three"])[1:]
