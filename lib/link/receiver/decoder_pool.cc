@@ -10,8 +10,8 @@ decoder_pool::decoder_pool(const numerology& grid, const decoder_options& how,
 {
     for (int i = 0; i < threads; ++i)
         d_decoders.emplace_back(grid, how);
-    for (auto& decoder : d_decoders)
-        d_threads.emplace_back([this, &decoder] { work(decoder); });
+    for (auto own = std::next(d_decoders.begin()); own != d_decoders.end(); ++own)
+        d_threads.emplace_back([this, own] { work(*own); });
 }
 
 decoder_pool::~decoder_pool()
@@ -32,17 +32,22 @@ void decoder_pool::work(frame_decoder& decoder)
         d_submitted.wait(lock, [this] { return d_stopping || d_taken < d_added; });
         if (d_stopping)
             return;
-        job& task = d_jobs[d_taken++ % d_jobs.size()];
-        lock.unlock();
-        try {
-            decoder.decode(task.frame, task.details);
-        } catch (...) {
-            task.error = std::current_exception();
-        }
-        lock.lock();
-        task.done = true;
+        decode_next(decoder, lock);
         d_finished.notify_one();
     }
+}
+
+void decoder_pool::decode_next(frame_decoder& decoder, std::unique_lock<std::mutex>& lock)
+{
+    job& task = d_jobs[d_taken++ % d_jobs.size()];
+    lock.unlock();
+    try {
+        decoder.decode(task.frame, task.details);
+    } catch (...) {
+        task.error = std::current_exception();
+    }
+    lock.lock();
+    task.done = true;
 }
 
 void decoder_pool::submit(found_frame& frame, wanted_details details)
@@ -64,6 +69,8 @@ void decoder_pool::collect(size_t left)
             std::unique_lock lock(d_mutex);
             if (!task.done && d_added - d_reported <= left)
                 return;
+            while (!task.done && d_taken < d_added)
+                decode_next(d_decoders.front(), lock);
             d_finished.wait(lock, [&task] { return task.done; });
         }
         ++d_reported;

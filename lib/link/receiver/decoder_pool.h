@@ -1,4 +1,5 @@
-// Decodes frames on several threads, and hands them back in order.
+// Decodes frames on several threads, and hands them back in order. The caller is one of
+// those threads: it decodes a frame whenever it would otherwise wait.
 #pragma once
 
 #include "link/receiver/frame_decoder.h"
@@ -20,7 +21,7 @@ public:
     decoder_pool(const decoder_pool&) = delete;
     decoder_pool& operator=(const decoder_pool&) = delete;
 
-    //! Swaps the frame for a spare one. Waits while the pool is full.
+    //! Swaps the frame for a spare one. Works while the pool is full.
     void submit(found_frame& frame, wanted_details details);
     //! Reports the finished frames, and waits until no more than `left` remain.
     void collect(size_t left);
@@ -35,6 +36,7 @@ private:
     };
 
     void work(frame_decoder& decoder);
+    void decode_next(frame_decoder& decoder, std::unique_lock<std::mutex>& lock);
 
     callback d_on_frame;
     std::mutex d_mutex;
