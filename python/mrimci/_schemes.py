@@ -1,5 +1,7 @@
 """The modulation schemes on numpy arrays."""
 
+from __future__ import annotations
+
 import os
 from typing import Any, Optional
 

@@ -269,21 +269,22 @@ class Suite:
 
         noise = meters.noise(1_000_000, 0.01)
         tone = np.exp(0.3j * np.arange(len(noise))).astype(np.complex64)
-        for name, samples in [
-            ("zeros", 0 * noise),
-            ("DC", 0 * noise + 0.3),
-            ("a tone", tone),
-            ("DC in noise", noise + 0.05),
-            ("a tone in noise", noise + tone / 20),
+        on_noise = "noise", meters.core_receiver(self._uncoded, noise), 0.5
+        # A tone is excised all the time, so that the next preamble can be seen.
+        on_frames = (
+            "frames",
+            meters.core_receiver(self._uncoded, self._capture(self._uncoded)),
+            0.4,
+        )
+        for name, samples, baseline in [
+            ("zeros", 0 * noise, on_noise),
+            ("DC", 0 * noise + 0.3, on_noise),
+            ("DC in noise", noise + 0.05, on_noise),
+            ("a tone", tone, on_frames),
+            ("a tone in noise", noise + tone / 20, on_frames),
         ]:
-            yield Row(
-                f"idle on {name}",
-                "sample",
-                meters.core_receiver(self._uncoded, samples),
-                "noise",
-                meters.core_receiver(self._uncoded, noise),
-                0.5,
-            )
+            meter = meters.core_receiver(self._uncoded, samples)
+            yield Row(f"idle on {name}", "sample", meter, *baseline)
 
     def schemes(self) -> Iterator[Row]:
         """The core's receiver, uncoded unless stated."""
