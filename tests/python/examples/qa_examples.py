@@ -24,6 +24,13 @@ class Examples(GrcCase):
         for path in paths:
             self.assertTrue(Path(f"{path.stem}.py").exists(), path.name)
 
+    def test_flowgraphs_saved_with_version_1_still_compile_and_run(self):
+        paths = sorted(ROOT.glob("tests/recordings/flowgraph-1-*.grc"))
+        self.assertEqual(len(paths), 3)
+        self.grcc(*paths)
+        lines = self.command(sys.executable, "loopback_coded.py").stdout.splitlines()
+        self.assertLessEqual({"frames 200", "fer 0"}, set(lines))
+
     def test_the_loopbacks_without_a_gui_lose_nothing(self):
         for name in "loopback_console", "loopback_stages", "loopback_coded":
             figures = self.figures(name)
