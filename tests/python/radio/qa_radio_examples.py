@@ -12,11 +12,12 @@ RECEIVED = "top.dashboard.monitor.total()['frames'] >= 20"
 
 
 def drop_the_unfinished_frame():
-    """Closing a window stops the sender anywhere. Each whole frame ends in zeros."""
-    recording = Path("ether").read_bytes()
-    samples = np.frombuffer(recording, np.int32)
-    silent = np.convolve(samples == 0, np.ones(8), "valid") == 8
-    Path("ether").write_bytes(samples[: np.flatnonzero(silent)[-1] + 8].tobytes())
+    """Closing a window stops the sender anywhere, and its block then adds zeros. So cut
+    at the pause before the last frame, which resampling leaves only nearly silent."""
+    samples = np.fromfile("ether", np.int16).reshape(-1, 2)
+    size = abs(samples.astype(int)).sum(1)
+    loud = np.flatnonzero(size > size.mean() / 10)
+    samples[: loud[np.flatnonzero(np.diff(loud) > 16)[-1]] + 16].tofile("ether")
 
 
 class RadioExamples(RadioCase):
@@ -28,6 +29,7 @@ class RadioExamples(RadioCase):
         self.example("usrp_tx", SENT, f"{RECORDED},underflow_at=100,model=n210")
         self.assertIn("changed the sample rate", self.output.stdout)
         self.assertEqual(self.output.stdout.count("1 underruns"), 1)
+        drop_the_unfinished_frame()
         shown = self.example("usrp_rx", RECEIVED, RECORDED)
         self.assertEqual((shown["fer"], shown["ber"]), (0, 0))
 
