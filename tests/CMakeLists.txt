@@ -59,10 +59,13 @@ if(SOAPY_FOUND)
     set_target_properties(soapy_device PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy-modules)
 endif()
 
+# The tests start Python hundreds of times. It keeps its bytecode in the build folder, and
+# must be free to write it there, or it compiles all of numpy at every start.
 set(test_environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python
     OPENBLAS_NUM_THREADS=1
     PYTHONPYCACHEPREFIX=${CMAKE_CURRENT_BINARY_DIR}/pycache
+    PYTHONDONTWRITEBYTECODE=
     MRIMCI_BUILD_DIR=${PROJECT_BINARY_DIR})
 file(GLOB_RECURSE python_tests CONFIGURE_DEPENDS python/qa_*.py)
 foreach(source IN LISTS python_tests)
