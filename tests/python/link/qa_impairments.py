@@ -11,8 +11,8 @@ UNCODED = mrimci.link_settings()
 CODED = mrimci.link_settings(code="tlc:rate=0.5")
 
 
-def turned(x, subcarriers):
-    return x * np.exp(2j * np.pi * subcarriers / 128 * np.arange(len(x)))
+def shifted(x, subcarriers):
+    return x * air.carrier(subcarriers, len(x))
 
 
 def resampled(x, ppm):
@@ -24,13 +24,6 @@ def resampled(x, ppm):
     taps = np.sinc(offsets) * np.i0(7 * np.sqrt(1 - (offsets / 16) ** 2)) / np.i0(7)
     padded = np.pad(x, 16)
     return sum(padded[whole + shift + 1] * row[steps] for shift, row in enumerate(taps))
-
-
-def unbalanced(x, decibels=0.5, degrees=3):
-    skew = np.radians(degrees)
-    return x.real * 10 ** (decibels / 20) + 1j * (
-        x.imag * np.cos(skew) + x.real * np.sin(skew)
-    )
 
 
 class Impairments(Case):
@@ -48,23 +41,14 @@ class Impairments(Case):
         taps[0] *= 10 ** (first_path_db / 20)
         return taps / np.linalg.norm(taps)
 
-    def fading(self, x, doppler=0.005):
-        """Ten taps, each a sum of sinusoids with Jakes' spectrum."""
-        coarse = np.arange(0, len(x) + 64, 64)
-        out = np.zeros(len(x), complex)
-        for delay in range(10):
-            shifts = doppler / 128 * np.cos(self.rng.uniform(0, 2 * np.pi, 16))
-            gain = np.exp(
-                2j * np.pi * (np.outer(coarse, shifts) + self.rng.random(16))
-            ).sum(1)
-            out += np.interp(np.arange(len(x)), coarse, gain / np.sqrt(160)) * np.roll(
-                x, delay
-            )
-        return out
+    def fading(self, x):
+        return air.fading(0.005, paths=10)(self.rng, x)
 
     def jittered(self, x, linewidth_hz=50):
-        steps = self.rng.normal(0, np.sqrt(2 * np.pi * linewidth_hz / 1.92e6), len(x))
-        return x * np.exp(1j * np.cumsum(steps))
+        return air.phase_noise(linewidth_hz)(self.rng, x)
+
+    def unbalanced(self, x):
+        return air.iq_imbalance(0.5, 3)(self.rng, x)
 
     def assert_all_arrive(self, x, *between, **options):
         got, totals = receive(x, self.link, *between, **options)
@@ -74,12 +58,12 @@ class Impairments(Case):
         x = self.sent(UNCODED, 1, 500, 3000)
         for offset in [*np.arange(-4, 4.1, 0.5), 0.99, -3.01]:
             with self.subTest(offset):
-                self.assert_all_arrive(self.noisy(turned(x, offset), 22))
+                self.assert_all_arrive(self.noisy(shifted(x, offset), 22))
 
     def test_a_wider_search(self):
         x = self.sent(UNCODED, 500, 500)
         for offset in -11.3, 7.9, 40.5:
-            y = self.noisy(turned(x, offset), 22)
+            y = self.noisy(shifted(x, offset), 22)
             self.assertEqual(receive(y)[0], [])
             self.assert_all_arrive(y, max_offset=48)
 
@@ -89,7 +73,7 @@ class Impairments(Case):
             for ppm, offset in (50, -2.2), (-50, -2.2):
                 with self.subTest((link, ppm)):
                     self.assert_all_arrive(
-                        self.noisy(turned(resampled(x, ppm), offset), snr_db)
+                        self.noisy(shifted(resampled(x, ppm), offset), snr_db)
                     )
 
     def test_the_channel_model_with_a_clock_offset(self):
@@ -128,19 +112,21 @@ class Impairments(Case):
 
     def test_iq_imbalance(self):
         x = self.sent(UNCODED, *[1000] * 10)
-        self.assert_all_arrive(unbalanced(self.noisy(turned(unbalanced(x), 1.4), 25)))
+        self.assert_all_arrive(
+            self.unbalanced(self.noisy(shifted(self.unbalanced(x), 1.4), 25))
+        )
 
     def test_dc_as_strong_as_the_signal(self):
         x = self.sent(UNCODED, 1, 1000, 20000, 1000)
         for offset in 0, 0.02, 0.5, -1, 3.3:
             with self.subTest(offset):
-                self.assert_all_arrive(self.noisy(turned(x, offset), 25) + 0.25j)
+                self.assert_all_arrive(self.noisy(shifted(x, offset), 25) + 0.25j)
 
     def test_steady_dc_leaves_no_error_floor(self):
         link = mrimci.link_settings("ofdm:M=16")
         receiver = _native.link_receiver(link)
         for _ in range(10):
-            x = turned(self.sent(link, *[1000] * 500), 1.3)
+            x = shifted(self.sent(link, *[1000] * 500), 1.3)
             receiver.push((self.noisy(x, 55) + 0.06).astype(np.complex64))
         self.assertEqual(receiver.statistics()["frames_ok"], 5000)
 
@@ -158,10 +144,10 @@ class Impairments(Case):
                 for frame, gain in zip(self.frames, gains)
             ]
         )
-        self.assert_all_arrive(self.noisy(turned(x, 0.7), 85))
+        self.assert_all_arrive(self.noisy(shifted(x, 0.7), 85))
 
     def test_the_next_whole_frame_survives_any_damage(self):
-        x = self.noisy(turned(self.sent(UNCODED, 300, 5000, 300, 300), 1.2), 25)
+        x = self.noisy(shifted(self.sent(UNCODED, 300, 5000, 300, 300), 1.2), 25)
         starts = np.cumsum([len(frame) for frame in self.frames])
         places = [
             10,
@@ -196,9 +182,9 @@ class Impairments(Case):
             self.frames[5] = self.frames[5][:-4000]
             del self.payloads[5], self.payloads[1]
             x = self.jittered(
-                turned(resampled(self.fading(np.concatenate(self.frames)), ppm), offset)
+                shifted(resampled(self.fading(np.concatenate(self.frames)), ppm), offset)
             )
-            y = (unbalanced(self.noisy(x, 20)) + 0.25) * level
+            y = (self.unbalanced(self.noisy(x, 20)) + 0.25) * level
             y[len(self.frames[0]) + 3000] = np.nan
             self.assert_all_arrive(y)
 
@@ -225,7 +211,7 @@ class Impairments(Case):
 
     def test_99_percent_of_headers_decode_at_2_db(self):
         x = self.sent(UNCODED, *[20] * 2000)
-        totals = receive(self.noisy(turned(x, -2.6), 2))[1]
+        totals = receive(self.noisy(shifted(x, -2.6), 2))[1]
         self.assertGreaterEqual(totals["frames_ok"] + totals["frames_bad"], 1980)
 
 
