@@ -74,7 +74,7 @@ foreach(source IN LISTS python_tests)
     set_tests_properties(python/${suite} PROPERTIES
         LABELS python TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
     # The longest start first, so that none is left running alone at the end.
-    if(suite MATCHES "^qa_(files|examples|docs|usrp|lab|error_rates|bench|radio_examples)$")
+    if(suite MATCHES "^qa_(files|examples|docs|usrp|lab|error_rates|gain|air|radio_examples)$")
         set_tests_properties(python/${suite} PROPERTIES COST 100)
     endif()
 endforeach()

@@ -1,5 +1,6 @@
 """Compiles the examples, and runs those with a GUI off screen."""
 
+import functools
 import json
 import os
 import shutil
@@ -45,39 +46,49 @@ print(json.dumps(shown))
 """
 
 
-class GrcCase(Case):
-    def environment(self):
-        # GRC takes seconds to fill the cache in its home, so the tests share one.
-        return {
-            **os.environ,
-            "HOME": _HOME.name,
-            "GRC_BLOCKS_PATH": str(BUILD / "grc/blocks"),
-            "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
-            "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
-        }
+def _environment():
+    # GRC takes seconds to fill the cache in its home, so the tests share one.
+    return {
+        **os.environ,
+        "HOME": _HOME.name,
+        "GRC_BLOCKS_PATH": str(BUILD / "grc/blocks"),
+        "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
+        "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
+    }
 
-    def grcc(self, *paths, check=True):
-        words = [sys.executable, shutil.which("grcc"), "-o", ".", *map(str, paths)]
-        done = subprocess.run(
-            words,
-            env=self.environment(),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        if check:
-            self.assertTrue(
-                done.returncode == 0 and "Traceback" not in done.stdout, done.stdout
-            )
-        return done
+
+def _grcc(*paths, check=True, folder="."):
+    done = subprocess.run(
+        [sys.executable, shutil.which("grcc"), "-o", folder, *map(str, paths)],
+        env=_environment(),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    if check and (done.returncode != 0 or "Traceback" in done.stdout):
+        raise AssertionError(done.stdout)
+    return done
+
+
+@functools.cache
+def _compiled_examples():
+    """All in one run, since grcc takes longer to start than to compile them."""
+    _grcc(*sorted(EXAMPLES.glob("*.grc")), folder=_HOME.name)
+    return Path(_HOME.name)
+
+
+class GrcCase(Case):
+    environment = staticmethod(_environment)
+    grcc = staticmethod(_grcc)
 
     def compile(self, name):
-        self.grcc(EXAMPLES / f"{name}.grc")
-        return Path(f"{name}.py")
+        return Path(shutil.copy(_compiled_examples() / f"{name}.py", "."))
 
     def run_gui(self, name, steps, condition, arguments="", source=None):
-        if source or not Path(f"{name}.py").exists():
-            self.grcc(source or EXAMPLES / f"{name}.grc")
+        if source:
+            self.grcc(source)
+        else:
+            self.compile(name)
         Path("driver.py").write_text(
             DRIVER.format(
                 name=name, steps=steps, condition=condition, arguments=arguments

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -13,17 +14,25 @@ from pathlib import Path
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, mrimci
-from gnuradio.mrimci import _native
-from hypothesis import settings
+from gnuradio.mrimci import _cli, _native
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MRIMCI_BUILD_DIR", ROOT / "build"))
 MRIMCI = str(BUILD / "bin" / "mrimci")
 SKIPPED = 77
 
-quick_properties = settings(
-    max_examples=25, deadline=None, derandomize=True, database=None
-)
+
+def quick_properties(test):
+    from hypothesis import settings  # slow to load, and few files need it
+
+    return settings(max_examples=25, deadline=None, derandomize=True, database=None)(test)
+
+
+def _run_command(arguments, errors):
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    os.dup2(errors.fileno(), 2)
+    sys.exit(_cli.main(arguments))
 
 
 class Case(gr_unittest.TestCase):
@@ -60,7 +69,18 @@ class Case(gr_unittest.TestCase):
         return json.loads(self.cli(line + " --json", status).stdout)
 
     def assert_refused(self, line, cause, status=2):
-        self.assertIn(cause, self.cli(line, status).stderr)
+        """There are hundreds of these, and a fork saves loading the package for each."""
+        with tempfile.TemporaryFile("w+") as errors:
+            child = multiprocessing.get_context("fork").Process(
+                target=_run_command, args=(line.split(), errors), daemon=True
+            )
+            child.start()
+            child.join(600)
+            errors.seek(0)
+            said = errors.read()
+        self.assertEqual(child.exitcode, status, f"{line}\n{said}")
+        self.assertNotIn("Traceback", said)
+        self.assertIn(cause, said)
 
 
 def main():

@@ -15,6 +15,8 @@ from .._lab.sweep import ber
 Meter = Callable[[], float]
 
 CLEAN_DB = 30
+# For which a running flowgraph is timed.
+TIMED_SECONDS = 0.4
 
 
 def scaled(meter: Meter, factor: float) -> Meter:
@@ -99,12 +101,13 @@ def _cpu_seconds_but_the_sources() -> float:
 def steady_rate(
     graph: Any,
     source: Any,
-    seconds: float = 0.4,
+    duration_factor: float = 1,
     clock: Callable[[], float] = _cpu_seconds_but_the_sources,
     pause: Callable[[float], None] = time.sleep,
     ready: Callable[[], bool] = lambda: True,
 ) -> float:
     """Samples per second of the clock, once all threads are running."""
+    seconds = duration_factor * TIMED_SECONDS
     graph.start()
     try:
         pause(seconds / 4)

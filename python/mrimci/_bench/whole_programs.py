@@ -14,8 +14,7 @@ from .. import _native
 from .._checks import Array
 from .meters import Meter, receiver_on, steady_rate, threads_named
 
-# Long enough for several refreshes of the dashboard.
-_SECONDS = 1.2
+_RX_SECONDS = 1.2
 
 
 def with_dashboard(path: Path, settings: Any) -> Meter:
@@ -42,7 +41,8 @@ def with_dashboard(path: Path, settings: Any) -> Meter:
             graph.msg_connect(receiver, port, panel, port)
         panel.widget.show()
         try:
-            return steady_rate(graph, source, _SECONDS, pause=draw_for)
+            # Long enough for several refreshes of the dashboard.
+            return steady_rate(graph, source, duration_factor=3, pause=draw_for)
         finally:
             panel.widget.close()
 
@@ -74,7 +74,7 @@ def rx_command(path: Path, settings: Any, samples: Array) -> Optional[Meter]:
     words = [
         *(sys.executable, str(folder.parents[1] / "bin" / "mrimci"), "rx", "--json"),
         *("--usrp", f"type=mrimci_loopback,ether={path},repeat=1,noise=0"),
-        *("--freq", "1e9", "--code", settings.code, "--duration", str(_SECONDS)),
+        *("--freq", "1e9", "--code", settings.code, "--duration", str(_RX_SECONDS)),
     ]
 
     def meter() -> float:

@@ -20,9 +20,8 @@ class Examples(GrcCase):
     def test_every_example_compiles(self):
         paths = sorted(EXAMPLES.glob("*.grc"))
         self.assertGreaterEqual(len(paths), 8)
-        self.grcc(*paths)
         for path in paths:
-            self.assertTrue(Path(f"{path.stem}.py").exists(), path.name)
+            self.assertIn(f"class {path.stem}(", self.compile(path.stem).read_text())
 
     def test_flowgraphs_saved_with_version_1_still_compile_and_run(self):
         paths = sorted(ROOT.glob("tests/recordings/flowgraph-1-*.grc"))

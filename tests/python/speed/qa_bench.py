@@ -2,8 +2,17 @@
 
 import ctypes.util
 import json
+import sys
 
-from support import MRIMCI, Case, main, without_network
+from support import Case, main, without_network
+
+BRIEFLY = """
+import sys
+from gnuradio.mrimci import _cli
+from gnuradio.mrimci._bench import meters
+meters.TIMED_SECONDS = 0.1
+sys.exit(_cli.main(["bench", "--rounds=1", "--json", *sys.argv[1:]]))
+"""
 
 
 class Bench(Case):
@@ -11,7 +20,7 @@ class Bench(Case):
         parts = [
             f"--part={part}" for part in ("link", "use", "defences", "kernels", "latency")
         ]
-        words = [*without_network(), MRIMCI, "bench", "--rounds=1", "--json", *parts]
+        words = [*without_network(), sys.executable, "-c", BRIEFLY, *parts]
         result = json.loads(self.command(*words).stdout)
         rows = result["rows"]
         self.assertTrue(all(row["rate"] > 0 for row in rows), rows)
