@@ -6,7 +6,14 @@
 namespace gr::mrimci {
 
 /*!
- * A frame's samples to the carriers of its payload symbols, and the channel on each.
+ * Transforms a frame's payload symbols, and estimates the channel and the noise.
+ *
+ * Input: one frame's samples after another, from a frame_synchronizer.
+ * Outputs: the received carriers y and their channel h, fft_len of each per payload
+ * symbol, from -fft_len/2 up. Where the noise is uneven, both are scaled to make it
+ * white. Tags: "packet_len" and "frame" are needed on a frame's first item. They are
+ * passed on, with "noise_var", the noise variance per carrier. Messages: each frame's
+ * report leaves on "frames", with its channel estimate.
  */
 class channel_estimator : virtual public gr::block
 {

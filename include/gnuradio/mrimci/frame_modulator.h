@@ -6,12 +6,23 @@
 namespace gr::mrimci {
 
 /*!
- * OFDM symbols to a tagged burst: preamble, header, training, inverse FFT and prefix.
+ * Makes a frame of OFDM symbols: it adds the preamble, the header and the training, and
+ * applies the inverse FFT and the cyclic prefix.
+ *
+ * Input: fft_len carriers per payload symbol, from -fft_len/2 up.
+ * Output: complex samples, each frame as one burst.
+ * Tags: "packet_len" and "frame" are needed on a frame's first item. A burst has
+ * "packet_len", "tx_sob" and any "tx_time" on its first sample, and "tx_eob" on its last.
  */
 class frame_modulator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_modulator>;
+
+    /*!
+     * \param gap zeros after each frame, besides its own tail
+     * \param backoff_db the mean power below a full-scale tone
+     */
     static sptr make(const link_settings& settings = {}, int gap = 0,
                      double backoff_db = default_backoff_db);
 };

@@ -6,13 +6,21 @@
 namespace gr::mrimci {
 
 /*!
- * Finds frames, reads their headers, and passes their samples on without DC or carrier
- * offset.
+ * Finds frames and reads their headers. It takes interference, DC, IQ imbalance and the
+ * carrier offset out of their samples.
+ *
+ * Input: complex samples, at any level.
+ * Output: each frame's samples, with a short margin at both ends.
+ * Tags, on a frame's first item: "packet_len", and "frame" with its report. If there was
+ * interference, "interference" and "loss" tell a channel_estimator what was taken out.
+ * Messages: frames that were cut off, or have other settings, are reported on "frames".
  */
 class frame_synchronizer : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_synchronizer>;
+
+    //! \param max_offset the widest carrier offset to search, in subcarriers
     static sptr make(const link_settings& settings = {}, double max_offset = 4);
 };
 

@@ -5,12 +5,21 @@
 namespace gr::mrimci {
 
 /*!
- * A mirror_channel's two vectors to bits, one per byte.
+ * Decides the bits of a space-time scheme by maximum likelihood, given the channel.
+ *
+ * Inputs, one complex vector per block each: y[receive antenna][slot] and
+ * h[receive antenna][path], as from a mirror_channel.
+ * Output: one bit per byte.
  */
 class space_time_detector : virtual public gr::sync_interpolator
 {
 public:
     using sptr = std::shared_ptr<space_time_detector>;
+
+    /*!
+     * \param scheme the encoder's
+     * \param detector "ml", or "exhaustive" for the same decisions by trying every block
+     */
     static sptr make(const std::string& scheme = "ciod-mbm1",
                      const std::string& detector = "ml");
 };

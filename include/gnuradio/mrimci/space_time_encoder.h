@@ -5,12 +5,18 @@
 namespace gr::mrimci {
 
 /*!
- * Bits, one per byte, to a stream for each antenna and a last one of mirror states.
+ * Maps bits to the blocks of a space-time scheme (Yildirim et al.).
+ *
+ * Input: one bit per byte. It needs no tags.
+ * Outputs, one item per time slot each: a complex stream for each transmit antenna, and
+ * last a stream of bytes with the state of the mirrors.
  */
 class space_time_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<space_time_encoder>;
+
+    //! \param scheme such as "ciod-mbm1:nt=4,nrf=1,M=4"; docs/schemes.md lists them all
     static sptr make(const std::string& scheme = "ciod-mbm1");
 };
 
