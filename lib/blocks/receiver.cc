@@ -5,6 +5,7 @@
 #include "blocks/ports.h"
 #include "blocks/receiving.h"
 #include "link/measurement/frame_counter.h"
+#include "support/antennas.h"
 
 #include <chrono>
 #include <mutex>
@@ -18,7 +19,8 @@ public:
     receiver_impl(const std::vector<link_settings>& settings,
                   const receiver_options& options, bool keep_bad)
         : gr::block("receiver",
-                    streams<gr_complex>(in_range("antennas", options.antennas, 1, 4)),
+                    streams<gr_complex>(
+                        in_range("antennas", options.antennas, 1, most_antennas)),
                     optional_bytes()),
           d_link(
               settings, [this](const frame_report& report) { deliver(report); }, options),
@@ -60,7 +62,7 @@ private:
                 uint64_t offset) override
     {
         get_tags_in_range(d_tags, 0, offset, offset + count);
-        std::array<const gr_complex*, 4> antennas{};
+        std::array<const gr_complex*, most_antennas> antennas{};
         for (size_t port = 0; port < inputs.size(); ++port)
             antennas[port] = static_cast<const gr_complex*>(inputs[port]);
         run([&] {

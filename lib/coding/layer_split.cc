@@ -84,8 +84,8 @@ layer_information simulate(const modem& scheme, int snr_db)
         const cfloat noise = nearly_gaussian(engine) * noise_level;
         // Spelled out, as compilers may fuse the operations of a complex product.
         const cfloat real_part = y[i] * h[i].real();
-        const cfloat turned = cfloat(-y[i].imag(), y[i].real()) * h[i].imag();
-        y[i] = real_part + turned + noise;
+        const cfloat imaginary_part = cfloat(-y[i].imag(), y[i].real()) * h[i].imag();
+        y[i] = real_part + imaginary_part + noise;
     }
 
     const size_t index = count * scheme.index_bits();

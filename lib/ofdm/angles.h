@@ -7,7 +7,7 @@
 namespace gr::mrimci {
 
 //! exp(j radians), to 1e-12.
-inline cdouble exact_turn_of(double radians)
+inline cdouble precise_phasor(double radians)
 {
     const double s = radians * radians;
     if (!(s < 0.16))
@@ -22,7 +22,7 @@ inline cdouble exact_turn_of(double radians)
 }
 
 //! exp(j radians), to 1e-5.
-inline cfloat turn_of(double radians)
+inline cfloat fast_phasor(double radians)
 {
     const auto angle = static_cast<float>(radians);
     const float s = angle * angle;

@@ -37,7 +37,7 @@ carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zado
         }
     }
     if (zadoff_chu)
-        d_turns = zadoff_chu_sequence(d_per_symbol * d_size);
+        d_zadoff_chu = zadoff_chu_sequence(d_per_symbol * d_size);
 }
 
 void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
@@ -50,8 +50,8 @@ void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
          --plane, planes += subblocks, slots += per_symbol)
         for (size_t i = 0; i < per_symbol; ++i)
             move(planes[i], carriers[slots[i]]);
-    for (size_t i = 0; i < d_turns.size(); ++i)
-        carriers[d_grid.data_slots[i]] *= d_turns[i];
+    for (size_t i = 0; i < d_zadoff_chu.size(); ++i)
+        carriers[d_grid.data_slots[i]] *= d_zadoff_chu[i];
     const float sign = pilot_sign(symbol);
     for (const uint32_t slot : d_grid.pilot_slots)
         carriers[slot] = d_grid.training[slot] * sign;
@@ -62,9 +62,10 @@ void carrier_map::collect(const cfloat* y, const cfloat* h, size_t symbol,
 {
     const size_t first = symbol * d_per_symbol;
     copy_runs(d_runs, y, h, subblocks, y_planes + first, h_planes + first);
-    for (size_t plane = 0; !d_turns.empty() && plane < d_size; ++plane)
+    for (size_t plane = 0; !d_zadoff_chu.empty() && plane < d_size; ++plane)
         for (size_t i = 0; i < d_per_symbol; ++i)
-            h_planes[plane * subblocks + first + i] *= d_turns[plane * d_per_symbol + i];
+            h_planes[plane * subblocks + first + i] *=
+                d_zadoff_chu[plane * d_per_symbol + i];
 }
 
 } // namespace gr::mrimci

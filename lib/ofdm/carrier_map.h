@@ -15,7 +15,7 @@ namespace gr::mrimci {
 class carrier_map
 {
 public:
-    //! With `zadoff_chu`, the data carriers are turned by that sequence.
+    //! With `zadoff_chu`, the data carriers are multiplied by that sequence.
     carrier_map(const numerology& grid, size_t subblock_size, bool zadoff_chu);
 
     size_t subblocks_per_symbol() const { return d_per_symbol; }
@@ -33,7 +33,7 @@ private:
     size_t d_size;
     size_t d_per_symbol;
     std::vector<carrier_run> d_runs; //!< of neighbouring carriers, which move together
-    std::vector<cfloat> d_turns;
+    std::vector<cfloat> d_zadoff_chu;
 };
 
 //! Root 1, for either parity of the length.

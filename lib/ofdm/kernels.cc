@@ -18,31 +18,31 @@ template <class Use>
 HWY_INLINE void along_ramp(double phase, double step, size_t count, Use use)
 {
     // Each bit of a lane's number adds its power of the step.
-    complexes first = broadcast(turn_of(phase));
-    cdouble leap = exact_turn_of(step);
-    for (int32_t bit = 1; bit < static_cast<int32_t>(lanes); bit *= 2, leap *= leap) {
+    complexes first = broadcast(fast_phasor(phase));
+    cdouble stride = precise_phasor(step);
+    for (int32_t bit = 1; bit < static_cast<int32_t>(lanes); bit *= 2, stride *= stride) {
         const auto has_bit =
             hn::RebindMask(df, hn::TestBit(hn::Iota(di, 0), hn::Set(di, bit)));
-        const complexes turned = times(first, broadcast(cfloat(leap)));
-        first = {hn::IfThenElse(has_bit, turned.re, first.re),
-                 hn::IfThenElse(has_bit, turned.im, first.im)};
+        const complexes rotated = times(first, broadcast(cfloat(stride)));
+        first = {hn::IfThenElse(has_bit, rotated.re, first.re),
+                 hn::IfThenElse(has_bit, rotated.im, first.im)};
     }
     cdouble offset = 1;
-    for (size_t i = 0; i < count; i += lanes, offset *= leap)
+    for (size_t i = 0; i < count; i += lanes, offset *= stride)
         use(times(first, broadcast(cfloat(offset))), i);
 }
 
 void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
-    along_ramp(phase, step, count, [out](const complexes& turn, size_t i) HWY_ATTR {
-        store_complex(turn, out + i);
+    along_ramp(phase, step, count, [out](const complexes& ramp, size_t i) HWY_ATTR {
+        store_complex(ramp, out + i);
     });
 }
 
 void rotate_kernel(double phase, double step, size_t count, cfloat* values)
 {
-    along_ramp(phase, step, count, [values](const complexes& turn, size_t i) HWY_ATTR {
-        store_complex(times(load_complex(values + i), turn), values + i);
+    along_ramp(phase, step, count, [values](const complexes& ramp, size_t i) HWY_ATTR {
+        store_complex(times(load_complex(values + i), ramp), values + i);
     });
 }
 
@@ -101,10 +101,10 @@ void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
     const complexes mirror = broadcast(image);
     const bool balanced = image == cfloat(0);
     const cfloat* ramp = by.ramp;
-    cdouble turn = by.turn;
-    for (size_t first = 0; first < count; first += by.length, turn *= by.leap) {
+    cdouble start = by.start;
+    for (size_t first = 0; first < count; first += by.length, start *= by.stride) {
         const size_t end = std::min(first + by.length, count);
-        const complexes common = broadcast(cfloat(turn));
+        const complexes common = broadcast(cfloat(start));
         size_t i = first;
         for (; i + lanes <= end; i += lanes) {
             complexes x = minus(load_complex(in + i), level);
@@ -115,7 +115,7 @@ void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
         }
         for (; i < end; ++i) {
             const cfloat x = in[i] - dc;
-            out[i] = (x - image * std::conj(x)) * (ramp[i - first] * cfloat(turn));
+            out[i] = (x - image * std::conj(x)) * (ramp[i - first] * cfloat(start));
         }
     }
 }
@@ -179,7 +179,7 @@ void interpolate_channel_kernel(const channel_model& model, size_t count, size_t
         if (model.row_count == 1) {
             complexes h = times(load_complex(model.rows[0] + i), ramp);
             for (size_t symbol = 0; symbol < symbols; ++symbol, h = times(h, step))
-                store_complex(times(h, broadcast(model.turns[symbol])),
+                store_complex(times(h, broadcast(model.phasors[symbol])),
                               out + symbol * count + i);
             continue;
         }
@@ -191,7 +191,7 @@ void interpolate_channel_kernel(const channel_model& model, size_t count, size_t
             complexes h = broadcast(0);
             for (size_t row = 0; row < rows.size(); ++row)
                 h = plus_scaled(h, rows[row], hn::Set(df, model.weights[symbol][row]));
-            store_complex(times(h, times(ramp, broadcast(model.turns[symbol]))),
+            store_complex(times(h, times(ramp, broadcast(model.phasors[symbol]))),
                           out + symbol * count + i);
         }
     }

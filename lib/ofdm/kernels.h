@@ -10,12 +10,12 @@ namespace gr::mrimci {
 //! out[i] = exp(j (phase + i step))
 void make_ramp(double phase, double step, size_t count, cfloat* out);
 
-//! A rotation that a short ramp describes: it starts at `turn`, and each repeat of the
-//! ramp is `leap` further on.
+//! A rotation that a short ramp describes: repeat r of the ramp is multiplied by
+//! start × stride^r.
 struct rotation {
     const cfloat* ramp;
     size_t length;
-    cdouble turn, leap;
+    cdouble start, stride;
 };
 
 //! With x = in[i] - dc, out[i] = (x - image × conj(x)) × rotation[i], for any count.
@@ -38,14 +38,14 @@ struct product_sums {
 product_sums correlate_products(const cfloat* x, size_t lag, const cfloat* known,
                                 size_t count);
 
-//! In symbol s, carrier i is turns[s] × ramp[i] × step[i]^s × Σ_r weights[s][r]
+//! In symbol s, carrier i is phasors[s] × ramp[i] × step[i]^s × Σ_r weights[s][r]
 //! rows[r][i]. A single row has no weights.
 struct channel_model {
     static constexpr size_t most_rows = 8;
     std::array<const cfloat*, most_rows> rows;
     size_t row_count;
     const std::array<float, most_rows>* weights;
-    const cfloat *ramp, *step, *turns;
+    const cfloat *ramp, *step, *phasors;
 };
 
 //! Writes `count` carriers for each symbol.

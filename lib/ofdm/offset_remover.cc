@@ -19,10 +19,10 @@ void offset_remover::apply(const cfloat* in, ptrdiff_t position, size_t count,
                            cfloat* out) const
 {
     const size_t size = d_ramp.size();
-    const cdouble turn = exact_turn_of(d_step * static_cast<double>(position));
-    const cdouble leap =
+    const cdouble start = precise_phasor(d_step * static_cast<double>(position));
+    const cdouble stride =
         count > size ? std::polar(1.0, d_step * static_cast<double>(size)) : 1;
-    derotate(in, d_error.dc, d_error.image, {d_ramp.data(), size, turn, leap}, count,
+    derotate(in, d_error.dc, d_error.image, {d_ramp.data(), size, start, stride}, count,
              out);
 }
 

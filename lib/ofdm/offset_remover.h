@@ -1,3 +1,4 @@
+// Corrects the errors of a radio's front end, once they have been estimated.
 #pragma once
 
 #include "ofdm/numerology.h"

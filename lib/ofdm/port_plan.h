@@ -5,8 +5,6 @@
 
 namespace gr::mrimci {
 
-constexpr size_t most_ports = 4;
-
 /*!
  * Payload values have unit mean power on every port. A value that one port sends alone,
  * such as a pilot, has the power of all of them together.

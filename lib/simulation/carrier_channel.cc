@@ -95,9 +95,9 @@ const cfloat* carrier_channel::response(random_source& random, size_t pair)
     std::fill(d_response.begin(), d_response.end(), 0);
     for (size_t path = 0; path < paths; ++path) {
         const cfloat gain = d_gains[pair * paths + path];
-        const cfloat* turns = &d_delays[path * d_carriers];
+        const cfloat* phasors = &d_delays[path * d_carriers];
         for (size_t carrier = 0; carrier < d_carriers; ++carrier)
-            d_response[carrier] += gain * turns[carrier];
+            d_response[carrier] += gain * phasors[carrier];
     }
     return d_response.data();
 }

@@ -1,5 +1,6 @@
 #include "simulation/channel_spec.h"
 
+#include "support/antennas.h"
 #include "support/errors.h"
 #include "support/options.h"
 
@@ -58,7 +59,8 @@ channel_spec::channel_spec(const std::string& spec)
         training = keys.optional_integer("training", 2, 16).value_or(training);
         streams = keys.optional_integer("streams", 1, 2).value_or(streams);
     }
-    antennas = keys.optional_integer("nr", 1, kind == link ? 4 : 256).value_or(0);
+    antennas =
+        keys.optional_integer("nr", 1, kind == link ? most_antennas : 256).value_or(0);
     name = keys.finish();
 }
 

@@ -3,6 +3,7 @@
 #include "modulation/space_time/link_scheme.h"
 #include "modulation/space_time/space_time.h"
 #include "simulation/channel_knowledge.h"
+#include "support/antennas.h"
 #include "support/errors.h"
 #include "support/options.h"
 
@@ -40,7 +41,7 @@ void settle_link_antennas(const std::string& scheme, bool stated, channel_spec& 
     channel.ports = sent.ports;
     if (channel.antennas == 0)
         channel.antennas = sent.streams;
-    in_range("nr", channel.antennas, sent.streams, 4);
+    in_range("nr", channel.antennas, sent.streams, most_antennas);
     // On the link, a space-time scheme's name leaves its antennas out.
     if (!stated && (sent.space_time || channel.antennas > 1))
         channel.name += text(",nr=", channel.antennas);

@@ -50,9 +50,10 @@ void interferer::make_block(random_source& random)
     } else {
         std::fill(d_block.begin(), d_block.end(), static_cast<float>(std::sqrt(d_power)));
     }
-    const cfloat turn = phasor(d_frequency * static_cast<double>(d_hop * d_blocks++));
+    const cfloat block_phasor =
+        phasor(d_frequency * static_cast<double>(d_hop * d_blocks++));
     for (size_t i = 0; i < d_hop; ++i)
-        d_block[i] *= d_shift[i] * turn;
+        d_block[i] *= d_shift[i] * block_phasor;
     d_used = 0;
 }
 

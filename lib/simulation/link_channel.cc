@@ -12,7 +12,7 @@ namespace {
 constexpr size_t sinc_reach = 10;
 //! Radians that the fastest path turns between two evaluations. Straight lines between
 //! them are then off by an eighth of its square, or -58 dB.
-constexpr double longest_turn = 0.1;
+constexpr double largest_phase_step = 0.1;
 
 double windowed_sinc(double distance)
 {
@@ -46,7 +46,8 @@ link_channel::link_channel(const channel_spec& channel)
     d_next_taps.resize(d_taps.size());
     d_change.resize(length());
     if (channel.doppler > 0) {
-        const double steps = longest_turn / (2 * pi * channel.doppler) / convolution_step;
+        const double steps =
+            largest_phase_step / (2 * pi * channel.doppler) / convolution_step;
         d_interval =
             convolution_step * static_cast<size_t>(std::clamp(steps, 1.0, 256.0));
         d_scratch.resize(d_interval);

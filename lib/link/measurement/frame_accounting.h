@@ -53,8 +53,8 @@ private:
         //! Began with a number that the followed sender had used: a repeat or a restart.
         bool is_echo = false;
         int64_t oldest = 0, newest = 0;
-        std::map<int64_t, int64_t>
-            gaps;                     //!< first missing position, and one past the last
+        //! The first missing position of each, and one past the last.
+        std::map<int64_t, int64_t> gaps;
         int64_t uncounted_losses = 0; //!< from while it was not followed
         uint64_t frames = 0;
         uint64_t streak = 0; //!< frames since the followed sender's last

@@ -34,7 +34,7 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
                    report);
     // A coded frame may pass its CRC although its end is missing.
     return report.status == frame_status::ok &&
-           (format.coding().code().layers == 0 || d_equalizer.end_was_there());
+           (format.coding().code().layers == 0 || d_equalizer.end_verified());
 }
 
 } // namespace gr::mrimci

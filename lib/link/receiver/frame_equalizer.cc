@@ -79,7 +79,7 @@ void frame_equalizer::summarise(const std::deque<channel_tracker>& trackers,
         total.doppler += own_snr * own.doppler;
         if (own_snr > best_snr) {
             best_snr = own_snr;
-            d_end_was_there = own.end_was_there;
+            d_end_verified = own.end_verified;
         }
     }
     report.snr_db = to_db(snr / count);

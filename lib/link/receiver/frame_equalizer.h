@@ -23,7 +23,7 @@ public:
               const std::vector<band>& known, bool details, const symbol_sink& sink,
               frame_report& report);
     //! Whether the latest frame's pilots were there up to its end.
-    bool end_was_there() const { return d_end_was_there; }
+    bool end_verified() const { return d_end_verified; }
 
 private:
     struct tracker_set {
@@ -42,7 +42,7 @@ private:
     const numerology& d_grid;
     std::map<size_t, tracker_set> d_by_ports;
     combiner d_combiner;
-    bool d_end_was_there = false;
+    bool d_end_verified = false;
 };
 
 } // namespace gr::mrimci

@@ -206,7 +206,8 @@ void frame_finder::estimate_front_ends()
         bool mistaken = false;
         if (stream.excised(d_span.start, d_span.start + signed_size(size))) {
             stream.copy_original(d_span.start, size, room_for(d_original, size));
-            mistaken = d_acquisition.prefer(antenna, d_original.data(), d_frame.known);
+            mistaken = d_acquisition.replace_if_no_worse(antenna, d_original.data(),
+                                                         d_frame.known);
             header = mistaken ? d_original.data() : header;
         }
         d_errors[antenna] = d_acquisition.front_end(antenna, header, d_frame.known);

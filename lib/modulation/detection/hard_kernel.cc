@@ -114,8 +114,8 @@ struct two_pairs {
     }
 };
 
-//! Collects fields of bits and writes them to planes. Narrowing the lanes is the larger
-//! metric, so neighbouring fields share it.
+//! Collects fields of bits and writes them to planes. Narrowing the lanes takes most of
+//! the time, so neighbouring fields share it.
 class plane_writer
 {
 public:

@@ -1,4 +1,4 @@
-// A pattern table as a decision diagram, whose cheapest path is the best pattern.
+// A pattern table as a decision diagram, in which each path is a pattern.
 #pragma once
 
 #include <cstddef>

@@ -17,11 +17,11 @@ double mean_energy(const component& part)
     }
     double total = 0;
     for (const auto& row : part.table)
-        for (const auto& place : row)
+        for (const auto& entry : row)
             for (int mode = 0; mode < part.modes; ++mode)
-                for (size_t d = 0; d < place.coordinates.size(); ++d)
-                    total += per_dimension[place.first_alphabet + mode][d] *
-                             static_cast<double>(place.coordinates[d].size());
+                for (size_t d = 0; d < entry.coordinates.size(); ++d)
+                    total += per_dimension[entry.first_alphabet + mode][d] *
+                             static_cast<double>(entry.coordinates[d].size());
     return total / static_cast<double>(part.table.size() * part.modes);
 }
 
@@ -38,10 +38,10 @@ int32_t row_of_sum(scheme_tables& all, std::vector<int32_t> rows)
     return all.statistic_row_count() - 1;
 }
 
-void add_site(const site& place, component_tables& tables, scheme_tables& all)
+void add_site(const site& entry, component_tables& tables, scheme_tables& all)
 {
-    tables.first_alphabet.push_back(place.first_alphabet);
-    for (const auto& repeats : place.coordinates) {
+    tables.first_alphabet.push_back(entry.first_alphabet);
+    for (const auto& repeats : entry.coordinates) {
         std::vector<int32_t> gains;
         for (const int coordinate : repeats) {
             gains.push_back(2 * all.subcarriers + coordinate / 2);
@@ -61,10 +61,10 @@ void add_patterns(const component& part, component_tables& tables, scheme_tables
     tables.site_by_slot.resize(tables.all_slots() * padded);
     for (size_t index = 0; index < part.table.size(); ++index) {
         for (int32_t slot = 0; slot < tables.all_slots(); ++slot) {
-            const site& place = part.table[index][slot];
-            const auto [known, is_new] = sites.try_emplace(place, tables.sites);
+            const site& entry = part.table[index][slot];
+            const auto [known, is_new] = sites.try_emplace(entry, tables.sites);
             if (is_new)
-                add_site(place, tables, all);
+                add_site(entry, tables, all);
             const int32_t number = known->second;
             tables.site_of.push_back(number);
             tables.site_by_slot[slot * padded + index] = number;

@@ -17,7 +17,7 @@ namespace gr::mrimci::HWY_NAMESPACE {
 /*!
  * \param terms the metric of each term, summed over its labels
  * \param work a row for each pattern, and two for each pattern bit
- * \param llrs the first subblock's place in planes of `stride` subblocks
+ * \param llrs the first subblock's position in planes of `stride` subblocks
  * Slots=0 stands for any number.
  */
 template <size_t Slots>

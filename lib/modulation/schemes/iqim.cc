@@ -17,7 +17,7 @@ scheme_definition define(options& spec, const std::vector<std::vector<int>>& clu
     if (patterns.size() > most_patterns)
         reject(spec.name(), ": n=", n, ",k=", k, " has ", patterns.size(),
                " patterns; allowed: up to ", most_patterns,
-               ", since the detector rates every pair of them");
+               ", since the detector tries every pair of them");
     const alphabet points = as_alphabet(read_rotated_qam(spec, order));
 
     scheme_definition definition{2 * n, {}, coordinate_swap::between_clusters};

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "ofdm/clean/stream_cleaner.h"
+#include "support/antennas.h"
 
 #include <algorithm>
 
 namespace gr::mrimci {
 
-constexpr size_t most_antennas = 4;
 //! The same position in each antenna's stream.
 using antenna_samples = std::array<const cfloat*, most_antennas>;
 

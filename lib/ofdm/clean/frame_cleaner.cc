@@ -118,12 +118,14 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
     d_remover.set(left);
     d_remover.apply(in, span.first - span.start, frame.size, out);
 
-    // A burst shows in the stream's power, unless DC or interference hides it there, or
-    // it came too late to be examined yet.
     const bool excised = stream.excised(span.first, span.end);
     float energy = stream.removed_energy(span.first, span.end);
-    if (excised || strong_dc || ends_in_burst(out, frame.size) ||
-        stream.latest_jump() > span.start + static_cast<int64_t>(power_chunk))
+    // The stream has measured its power already, so a clean frame need not be measured
+    // again. But DC or interference may hide a burst there, and the frame's last samples
+    // have not been examined yet.
+    const bool power_jumped =
+        stream.latest_jump() > span.start + static_cast<int64_t>(power_chunk);
+    if (power_jumped || excised || strong_dc || ends_in_burst(out, frame.size))
         energy += d_blanker.blank(out, frame.size);
     else
         d_blanker.skip();

@@ -62,8 +62,8 @@ private:
     bool d_has_peak = false;
     aligned_vector<float> d_cells;
     std::vector<uint8_t> d_marked, d_marked_before;
-    std::vector<size_t>
-        d_excised; //!< the cells whose bins are set in the inverse's input
+    //! The cells whose bins are set in the inverse's input.
+    std::vector<size_t> d_excised;
 };
 
 } // namespace gr::mrimci

@@ -210,7 +210,7 @@ void channel_smoother::smooth_each(channel_snapshot* snapshots)
         synthesise(d_coefficients[i], snapshots[i].fit);
 }
 
-float channel_smoother::kept_noise() const
+float channel_smoother::noise_gain() const
 {
     size_t order = 0;
     for (const tile& part : d_tiles)

@@ -42,7 +42,7 @@ public:
     //! For a channel that moves: the fit to each snapshot.
     void smooth_each(channel_snapshot* snapshots);
     //! The share of its input's noise that stays in the latest fit.
-    float kept_noise() const;
+    float noise_gain() const;
 
 private:
     //! Wide bands are split, so that the work per carrier stays bounded.

@@ -7,6 +7,17 @@
 #include <algorithm>
 
 namespace gr::mrimci {
+namespace {
+
+// These limit the snapshots' change about their mean, relative to their power.
+//! Above this, half of each snapshot is its own, and a drift between them is chance.
+constexpr float change_that_hides_drift = 0.5F;
+//! Less blurs the mean of preamble and header by less than -30 dB.
+constexpr float change_that_blurs_header = 0.02F;
+//! A cautious choice: a frame with more is merely searched for another preamble.
+constexpr float change_of_still_channel = 0.05F;
+
+} // namespace
 
 channel_tracker::channel_tracker(const numerology& grid, const port_plan& plan)
     : d_grid(grid), d_plan(plan), d_reader(grid, plan), d_clock(grid, plan.ports),
@@ -14,7 +25,7 @@ channel_tracker::channel_tracker(const numerology& grid, const port_plan& plan)
       d_smoother(grid, plan.training,
                  plan.ports > 1 ? grid.prefix + 8 : 2 * grid.prefix + 12),
       d_pilots(grid, plan), d_noise(grid, plan.training),
-      d_mean(plan.ports * grid.band_size), d_turns(longest_stretch),
+      d_mean(plan.ports * grid.band_size), d_phasors(longest_stretch),
       d_pilot_sums(longest_stretch), d_weights(longest_stretch), d_ramp(d_mean),
       d_ramp_step(d_mean), d_channels(frame_shape::longest_segment * d_mean.size()),
       d_variances(frame_shape::longest_segment * grid.band_size)
@@ -41,11 +52,11 @@ void channel_tracker::align_phases()
         const double phase =
             angle_of(correlate(d_snapshots[i].response, d_snapshots[i - 1].response));
         d_snapshots[i].phase = before + std::remainder(phase - before, 2 * pi);
-        scale(d_snapshots[i].response, turn_of(-phase));
+        scale(d_snapshots[i].response, fast_phasor(-phase));
     }
 }
 
-//! Leaves their mean in d_mean, and tells in d_moves whether they differ from it.
+//! Leaves their mean in d_mean, and tells in d_time_varying whether they differ from it.
 //! Returns the noise variance.
 float channel_tracker::smooth_snapshots()
 {
@@ -60,10 +71,9 @@ float channel_tracker::smooth_snapshots()
     float noise = d_smoother.analyse(snapshots, d_count);
     d_smoother.smooth_mean(d_mean);
     d_change = d_smoother.relative_change(snapshots);
-    d_moves = d_change > 0;
+    d_time_varying = d_change > 0;
 
-    // Between snapshots that have so little in common, a drift is chance.
-    if (d_change > 0.5F) {
+    if (d_change > change_that_hides_drift) {
         d_clock.remove_slope(snapshots, d_count, d_middle, 0, earlier_drift - d_drift);
         d_drift = earlier_drift;
         set_phases(snapshots, d_count, [](size_t) { return 0; });
@@ -74,28 +84,40 @@ float channel_tracker::smooth_snapshots()
     return noise;
 }
 
-//! For `symbols` symbols of one segment. Interpolation weights are made on the way.
-channel_model channel_tracker::model_from(size_t symbol, size_t symbols, bool new_weights)
+//! The snapshots' mean, from this symbol to the end of its segment.
+channel_model channel_tracker::static_model(size_t symbol)
 {
     const auto time = static_cast<double>(position(symbol));
     carrier_ramp(d_grid, d_slope + d_drift * (time - d_middle), d_ramp);
-    channel_model model{{d_mean.data()},    1,
-                        &d_weights[symbol], d_ramp.data(),
-                        d_ramp_step.data(), &d_turns[symbol]};
-    if (!d_moves)
-        return model;
-    const size_t first = d_wiener.centre_on(time);
+    return {{d_mean.data()},   1, &d_weights[symbol], d_ramp.data(), d_ramp_step.data(),
+            &d_phasors[symbol]};
+}
+
+//! The nearest snapshots, with the weights that fit_model() has made.
+channel_model channel_tracker::interpolated_model(size_t symbol)
+{
+    channel_model model = static_model(symbol);
+    const size_t first = d_wiener.centre_on(static_cast<double>(position(symbol)));
     model.row_count = d_wiener.taps();
     for (size_t row = 0; row < model.row_count; ++row)
         model.rows[row] = d_snapshots[first + row].fit.data();
-    if (new_weights)
-        d_wiener.weights_from(time, symbols, &d_weights[symbol], &d_errors[symbol]);
+    return model;
+}
+
+//! For `symbols` symbols of one segment.
+channel_model channel_tracker::fit_model(bool time_varying, size_t symbol, size_t symbols)
+{
+    if (!time_varying)
+        return static_model(symbol);
+    const channel_model model = interpolated_model(symbol);
+    d_wiener.weights_from(static_cast<double>(position(symbol)), symbols,
+                          &d_weights[symbol], &d_errors[symbol]);
     return model;
 }
 
 //! What the model leaves of the pilots in the middle of up to eight segments, if each
 //! symbol may have its own phase.
-float channel_tracker::pilot_error()
+float channel_tracker::pilot_error(bool time_varying)
 {
     const size_t segments = ceil_div(d_symbols, d_shape.segment);
     float error = 0;
@@ -105,14 +127,15 @@ float channel_tracker::pilot_error()
         const size_t symbols = std::min<size_t>(size, 4);
         const size_t first = segment * d_shape.segment + (size - symbols) / 3;
         std::array<pilot_match, 4> matches{};
-        d_pilots.match(model_from(first, symbols, true), first, symbols, matches.data());
+        d_pilots.match(fit_model(time_varying, first, symbols), first, symbols,
+                       matches.data());
         for (const pilot_match& match : matches)
             error += match.energy - 2 * std::sqrt(std::norm(cdouble(match.correlation)));
     }
     return error;
 }
 
-void channel_tracker::adopt(const motion_model& motion, float noise)
+void channel_tracker::set_interpolator(const motion_model& motion, float noise)
 {
     set_phases(d_snapshots.data(), d_count, [&](size_t i) {
         return motion.centre
@@ -123,14 +146,15 @@ void channel_tracker::adopt(const motion_model& motion, float noise)
     d_doppler = motion.doppler;
 }
 
+//! Cross-validation: of the static model and the candidate filters, takes the one that
+//! predicts the pilots best. Without pilots it takes the likeliest filter.
 void channel_tracker::choose_motion(float noise)
 {
-    d_moves = false;
-    const bool checked = !d_pilots.empty() && d_symbols >= 3;
-    float least = checked ? pilot_error() : 0;
+    const bool has_pilots = !d_pilots.empty() && d_symbols >= 3;
+    float least = has_pilots ? pilot_error(false) : 0;
 
     d_smoother.smooth_each(d_snapshots.data());
-    const float kept = d_smoother.kept_noise();
+    const float noise_gain = d_smoother.noise_gain();
     float power = 0;
     d_aligned_phases.clear();
     for (size_t i = 0; i < d_count; ++i) {
@@ -139,25 +163,24 @@ void channel_tracker::choose_motion(float noise)
         d_aligned_phases.push_back(d_snapshots[i].phase);
     }
     const float relative_noise =
-        noise * kept * static_cast<float>(d_plan.ports) / (power + 1e-30F);
+        noise * noise_gain * static_cast<float>(d_plan.ports) / (power + 1e-30F);
     const auto candidates = motion_candidates(
         d_snapshots.data(), d_count, relative_noise,
-        checked ? std::optional(d_pilots.doppler(d_shape)) : std::nullopt);
+        has_pilots ? std::optional(d_pilots.doppler(d_shape)) : std::nullopt);
 
-    d_moves = true;
-    const motion_model* best = checked ? nullptr : &candidates.front();
-    for (size_t i = 0; checked && i < candidates.size(); ++i) {
-        adopt(candidates[i], relative_noise);
-        if (const float error = pilot_error(); error < least) {
+    const motion_model* best = has_pilots ? nullptr : &candidates.front();
+    for (size_t i = 0; has_pilots && i < candidates.size(); ++i) {
+        set_interpolator(candidates[i], relative_noise);
+        if (const float error = pilot_error(true); error < least) {
             least = error;
             best = &candidates[i];
         }
     }
-    adopt(best ? *best : motion_model{0, 0, {}}, relative_noise);
-    d_moves = best != nullptr;
-    if (d_moves) {
+    set_interpolator(best ? *best : motion_model{0, 0, {}}, relative_noise);
+    d_time_varying = best != nullptr;
+    if (d_time_varying) {
         d_signal = power;
-        d_leverage = kept;
+        d_noise_gain = noise_gain;
     }
 }
 
@@ -183,10 +206,11 @@ void channel_tracker::track_phases()
                               phase_at(d_snapshots.data(), d_count, after) - phase,
                               0,
                               {}};
-        const cfloat start = turn_of(phase);
+        const cfloat start = fast_phasor(phase);
         std::array<pilot_match, frame_shape::longest_segment> matches;
-        const float pilot_power = d_pilots.match(model_from(first, phases.symbols, true),
-                                                 first, phases.symbols, matches.data());
+        const float pilot_power =
+            d_pilots.match(fit_model(d_time_varying, first, phases.symbols), first,
+                           phases.symbols, matches.data());
         for (size_t i = 0; i < phases.symbols; ++i)
             phases.values[i] =
                 (d_pilot_sums[first + i] = matches[i].correlation) * std::conj(start);
@@ -196,12 +220,12 @@ void channel_tracker::track_phases()
         d_phase.track(phases);
 
         for (size_t i = 0; i < phases.symbols; ++i) {
-            const cfloat turn = d_turns[first + i] = phases.values[i] * start;
+            const cfloat common = d_phasors[first + i] = phases.values[i] * start;
             const auto [count, weight] = d_pilots.support(first + i);
-            // |y - h|², expanded. At 60 dB the turn's length matters, and one Newton step
-            // makes it 1. The first factor stays above the rounding error.
-            const float match = (matches[i].correlation * std::conj(turn)).real() *
-                                (1.5F - 0.5F * std::norm(turn));
+            // |y - h|², expanded. At 60 dB the phasor's length matters, and one Newton
+            // step makes it 1. The first factor stays above the rounding error.
+            const float match = (matches[i].correlation * std::conj(common)).real() *
+                                (1.5F - 0.5F * std::norm(common));
             d_residuals[first + i] = {0.999999F * matches[i].energy - 2 * match, count,
                                       weight};
         }
@@ -210,9 +234,9 @@ void channel_tracker::track_phases()
 
 //! The channel must hold nearly still, up to the last training. Another frame's training
 //! may lie just there, but its pilots would then change sign at random.
-bool channel_tracker::end_was_there() const
+bool channel_tracker::end_verified() const
 {
-    if (d_count < 2 || d_change > 0.05F ||
+    if (d_count < 2 || d_change > change_of_still_channel ||
         d_snapshots[d_count - 1].time != d_reader.training_time(d_shape.segments()))
         return false;
     constexpr size_t checked_symbols = 12;
@@ -228,6 +252,7 @@ bool channel_tracker::end_was_there() const
     // Unrelated symbols pass this once in 160,000.
     const double chance =
         12.0 * energy(last) * energy(before) / static_cast<double>(d_grid.active());
+    // Pilots of random sign give about 0 ± 0.3 here, and ours nearly 1.
     return steady >= 0.6F * all && std::norm(cdouble(correlate(last, before))) > chance;
 }
 
@@ -243,8 +268,8 @@ void channel_tracker::begin_stretch()
         d_snapshots.resize(segments + 1, channel_snapshot(d_mean.size()));
     d_count = d_reader.take_snapshots(d_segment, segments + 1, d_snapshots.data());
     float noise = smooth_snapshots();
-    // Less change than this blurs the header by less than -30 dB.
-    if (d_segment == 0 && d_plan.ports == 1 && d_change > 0.02F) {
+    // Smoothing has changed the snapshots in place, so all are read again.
+    if (d_segment == 0 && d_plan.ports == 1 && d_change > change_that_blurs_header) {
         d_reader.use_last_header_symbol();
         d_count = d_reader.take_snapshots(0, segments + 1, d_snapshots.data());
         d_drift = 0;
@@ -260,25 +285,26 @@ void channel_tracker::begin_stretch()
 
     carrier_ramp(d_grid, d_drift, d_ramp_step);
     d_signal = energy(d_mean) / static_cast<float>(d_grid.active());
-    d_leverage = d_smoother.kept_noise() / static_cast<float>(d_count);
+    d_noise_gain = d_smoother.noise_gain() / static_cast<float>(d_count);
     d_doppler = 0;
-    if (d_moves) {
+    if (d_time_varying) {
         d_noise.start(noise, d_signal, d_loss);
         weight_pilots();
         choose_motion(noise);
     }
     // The smoothed mean is a far cleaner reference than a snapshot's neighbour.
-    for (size_t i = 0; !d_moves && i < d_count; ++i)
+    for (size_t i = 0; !d_time_varying && i < d_count; ++i)
         d_snapshots[i].phase += angle_of(correlate(d_snapshots[i].response, d_mean));
 
     d_noise.start(noise, d_signal, d_loss);
-    d_noise.measure_carriers(d_snapshots.data(), d_count, d_moves ? nullptr : &d_mean,
-                             d_leverage, d_reader.lost_carriers());
+    d_noise.measure_carriers(d_snapshots.data(), d_count,
+                             d_time_varying ? nullptr : &d_mean, d_noise_gain,
+                             d_reader.lost_carriers());
     weight_pilots();
     track_phases();
     if (!d_pilots.empty())
         d_noise.measure_symbols(d_residuals);
-    else if (d_moves)
+    else if (d_time_varying)
         d_noise.expect_errors(d_errors);
 
     const auto share =
@@ -295,8 +321,8 @@ antenna_symbol channel_tracker::next_segment()
         begin_stretch();
     const size_t first = d_segment++ * d_shape.segment - d_first;
     const size_t symbols = std::min(d_shape.segment, d_symbols - first);
-    interpolate_channel(model_from(first, symbols, false), d_mean.size(), symbols,
-                        d_channels.data());
+    interpolate_channel(d_time_varying ? interpolated_model(first) : static_model(first),
+                        d_mean.size(), symbols, d_channels.data());
 
     const bool white = d_noise.white();
     double noise = white ? d_noise.floor() * static_cast<double>(symbols) : 0;
@@ -316,7 +342,7 @@ channel_summary channel_tracker::summary() const
     result.clock_error /= slope_of_delay(d_grid, symbol);
     result.doppler *= subcarriers_per_cycle;
     result.residual_offset = d_phase.mean_step() / (2 * pi) * subcarriers_per_cycle;
-    result.end_was_there = end_was_there();
+    result.end_verified = end_verified();
     return result;
 }
 

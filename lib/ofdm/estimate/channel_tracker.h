@@ -20,7 +20,7 @@ struct channel_summary {
     double doppler = 0;         //!< in subcarriers
     //! Whether the last training and pilots matched, which another frame in their place
     //! would not.
-    bool end_was_there = false;
+    bool end_verified = false;
 };
 
 /*!
@@ -32,7 +32,7 @@ struct channel_summary {
 class channel_tracker
 {
 public:
-    //! Another frame may begin this many symbols before the end and escape end_was_there.
+    //! Another frame may begin this many symbols before the end and escape end_verified.
     static constexpr size_t unchecked_end = 3;
 
     channel_tracker(const numerology& grid, const port_plan& plan);
@@ -46,7 +46,7 @@ public:
     channel_summary summary() const;
 
     //! Of the latest stretch: a band for each port, centred on delay zero.
-    const band& response() const { return d_moves ? d_snapshots[0].fit : d_mean; }
+    const band& response() const { return d_time_varying ? d_snapshots[0].fit : d_mean; }
     const delay_profile& profile() const { return d_reader.profile(); }
     double profile_centre() const { return d_reader.profile_centre(); }
 
@@ -58,11 +58,13 @@ private:
     void align_phases();
     void weight_pilots();
     void choose_motion(float noise);
-    void adopt(const motion_model& motion, float noise);
-    float pilot_error();
-    channel_model model_from(size_t symbol, size_t symbols, bool new_weights);
+    void set_interpolator(const motion_model& motion, float noise);
+    float pilot_error(bool time_varying);
+    channel_model static_model(size_t symbol);
+    channel_model interpolated_model(size_t symbol);
+    channel_model fit_model(bool time_varying, size_t symbol, size_t symbols);
     void track_phases();
-    bool end_was_there() const;
+    bool end_verified() const;
     size_t position(size_t symbol) const
     {
         return d_shape.payload_position(d_first + symbol);
@@ -91,15 +93,15 @@ private:
     std::vector<double> d_aligned_phases;
     band d_mean;
     float d_change = 0; //!< of the snapshots about their mean, relative to their power
-    bool d_moves = false;
+    bool d_time_varying = false;
     float d_signal = 0;
-    float d_leverage = 0; //!< the share of the noise that is in a fit
+    float d_noise_gain = 0; //!< the share of the noise that smoothing leaves
     double d_doppler = 0;
     double d_middle = 0;
     double d_slope = 0; //!< radians per carrier, at d_middle
     double d_drift = 0; //!< its change per symbol
     aligned_vector<cfloat> d_carriers;
-    std::vector<cfloat> d_turns, d_pilot_sums;
+    std::vector<cfloat> d_phasors, d_pilot_sums;
     std::vector<tap_weights> d_weights;
     std::vector<float> d_errors;
     std::vector<pilot_residual> d_residuals;

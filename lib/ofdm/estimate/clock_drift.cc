@@ -8,19 +8,19 @@ namespace gr::mrimci {
 namespace {
 
 //! The least-squares slope of the phase of a × conj(b) across the band, for small angles.
-struct tilt {
-    explicit tilt(const std::array<cfloat, 3>& moments)
+struct phase_slope {
+    explicit phase_slope(const std::array<cfloat, 3>& moments)
         : size(std::sqrt(std::norm(cdouble(moments[0]))) + 1e-70),
-          turn(cdouble(moments[0]) / size)
+          common(cdouble(moments[0]) / size)
     {
-        const cdouble mean = cdouble(moments[1]) * std::conj(turn) / size;
+        const cdouble mean = cdouble(moments[1]) * std::conj(common) / size;
         covariance = size * mean.imag();
-        variance = std::abs((cdouble(moments[2]) * std::conj(turn)).real() -
+        variance = std::abs((cdouble(moments[2]) * std::conj(common)).real() -
                             size * (mean * mean).real());
     }
 
     double size;
-    cdouble turn;                //!< the phase that all carriers share
+    cdouble common;              //!< the phase that all carriers share
     double covariance, variance; //!< the slope is their ratio
 };
 
@@ -39,27 +39,28 @@ double clock_drift::from_neighbours(const channel_snapshot* snapshots, size_t co
 {
     double covariance = 0;
     double variance = 1e-70;
-    d_turns.assign(count, 1);
+    d_alignments.assign(count, 1);
     for (size_t i = 1; i < count; ++i) {
-        const tilt step(product_moments(snapshots[i].response.data(),
-                                        snapshots[i - 1].response.data(),
-                                        d_positions.data(), d_positions.size()));
+        const phase_slope step(product_moments(snapshots[i].response.data(),
+                                               snapshots[i - 1].response.data(),
+                                               d_positions.data(), d_positions.size()));
         const double interval = snapshots[i].time - snapshots[i - 1].time;
         covariance += interval * step.covariance;
         variance += interval * interval * step.variance;
-        d_turns[i] = d_turns[i - 1] * cfloat(std::conj(step.turn));
+        d_alignments[i] = d_alignments[i - 1] * cfloat(std::conj(step.common));
     }
     return covariance / variance / static_cast<double>(d_grid.span);
 }
 
-//! A line through the tilts of the snapshots against their mean, which is far less noisy.
+//! A line through the phase slopes of the snapshots against their mean, which is far less
+//! noisy.
 double clock_drift::from_mean(const channel_snapshot* snapshots, size_t count)
 {
     std::fill(d_mean.begin(), d_mean.end(), 0);
     double weight = 0;
     double mean_time = 0;
     for (size_t i = 0; i < count; ++i) {
-        add_scaled(snapshots[i].response.data(), d_turns[i] * snapshots[i].weight,
+        add_scaled(snapshots[i].response.data(), d_alignments[i] * snapshots[i].weight,
                    d_mean.size(), d_mean.data());
         weight += snapshots[i].weight;
         mean_time += snapshots[i].weight * snapshots[i].time;
@@ -68,8 +69,8 @@ double clock_drift::from_mean(const channel_snapshot* snapshots, size_t count)
     double variance = 1e-70;
     for (size_t i = 0; i < count; ++i) {
         const cfloat* response = snapshots[i].response.data();
-        const tilt own(product_moments(response, d_mean.data(), d_positions.data(),
-                                       d_positions.size()));
+        const phase_slope own(product_moments(response, d_mean.data(), d_positions.data(),
+                                              d_positions.size()));
         const double time = snapshots[i].time - mean_time / weight;
         covariance += snapshots[i].weight * time * own.covariance;
         variance += snapshots[i].weight * time * time * own.variance;
@@ -93,11 +94,12 @@ double clock_drift::remove(channel_snapshot* snapshots, size_t count, double mid
 {
     // Large angles take a few rounds. Small is half a radian at the band's edge.
     constexpr int most_rounds = 5;
-    const double reach =
+    const double edge_factor =
         static_cast<double>(d_grid.span) / 2 * (middle - snapshots[0].time);
     remove_slope(snapshots, count, middle, 0, guess);
     double left = from_neighbours(snapshots, count);
-    for (int round = 1; round < most_rounds && std::abs(left) * reach > 0.5; ++round) {
+    for (int round = 1; round < most_rounds && std::abs(left) * edge_factor > 0.5;
+         ++round) {
         remove_slope(snapshots, count, middle, 0, left);
         guess += left;
         left = from_neighbours(snapshots, count);

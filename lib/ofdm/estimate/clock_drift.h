@@ -1,4 +1,5 @@
-// The sample clock's error, which tilts the phase across the carriers more and more.
+// Estimates the sampling frequency offset by least squares. It moves the FFT window, so
+// the slope of the phase across the carriers grows with every symbol.
 #pragma once
 
 #include "ofdm/estimate/channel_smoother.h"
@@ -26,7 +27,7 @@ private:
 
     const numerology& d_grid;
     aligned_vector<float> d_positions; //!< of the carriers, from -1/2 to 1/2
-    std::vector<cfloat> d_turns;       //!< that align each snapshot with the first
+    std::vector<cfloat> d_alignments;  //!< that align each snapshot with the first
     band d_mean;
 };
 

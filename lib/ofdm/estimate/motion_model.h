@@ -10,14 +10,15 @@
 namespace gr::mrimci {
 
 /*!
- * The snapshots arrive turned to a common phase. That suits an oscillator's phase noise,
- * but under fast fading the turns are chance, and would widen the spectrum. So both
- * readings are candidates, and the pilots choose by cross-validation.
+ * The snapshots arrive without their common phase, which suits an oscillator's phase
+ * noise. Under fast fading that phase is part of the channel, and removing it would widen
+ * the Doppler spectrum. So both readings are candidates, and the pilots choose by
+ * cross-validation.
  */
 struct motion_model {
     double doppler;               //!< as measured, in cycles per symbol
     double margin;                //!< by which the filter is wider than that
-    std::optional<double> centre; //!< in radians per symbol, if the turns are undone
+    std::optional<double> centre; //!< in radians per symbol, if the phase is put back
 };
 
 //! The candidates, the likeliest first.
@@ -26,7 +27,7 @@ std::vector<motion_model>
 motion_candidates(const channel_snapshot* snapshots, size_t count, float noise,
                   const std::optional<doppler_spectrum>& pilots);
 
-//! Gives the snapshots new phases, and turns their responses and fits to match.
+//! Gives the snapshots new phases, and rotates their responses and fits to match.
 void set_phases(channel_snapshot* snapshots, size_t count,
                 const std::function<double(size_t)>& phase);
 

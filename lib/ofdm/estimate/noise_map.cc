@@ -10,7 +10,10 @@ namespace {
 
 //! The mean of this many squared complex Gaussians passes this multiple of their variance
 //! about once in 300,000 (Wilson and Hilferty's approximation, expanded).
-float chance_limit(float samples) { return 1 + 4.5F / std::sqrt(samples) + 7 / samples; }
+float chi_squared_limit(float samples)
+{
+    return 1 + 4.5F / std::sqrt(samples) + 7 / samples;
+}
 
 //! A carrier that lost the share L acts like one with noise of L / (1 - L) times the
 //! signal. What is left of the interference about doubles that.
@@ -47,7 +50,7 @@ void noise_map::start(float noise, float signal, const float* loss)
 }
 
 //! Of the carriers whose neighbourhood stays below the limit.
-float noise_map::quiet_mean(float limit, const std::vector<uint8_t>& lost) const
+float noise_map::mean_below(float limit, const std::vector<uint8_t>& lost) const
 {
     float sum = 0;
     float count = 0;
@@ -61,12 +64,13 @@ float noise_map::quiet_mean(float limit, const std::vector<uint8_t>& lost) const
 }
 
 void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count,
-                                 const band* fit, float leverage,
+                                 const band* fit, float noise_gain,
                                  const std::vector<uint8_t>& lost)
 {
     const size_t size = d_grid.band_size;
     std::fill(d_errors.begin(), d_errors.end(), 0);
-    const float scale = 1 / (static_cast<float>(count) * (1 - std::min(leverage, 0.9F)));
+    const float scale =
+        1 / (static_cast<float>(count) * (1 - std::min(noise_gain, 0.9F)));
     for (size_t i = 0; i < count; ++i)
         add_squared_error(snapshots[i].response.data(),
                           (fit ? *fit : snapshots[i].fit).data(),
@@ -81,11 +85,11 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
             (d_residuals[slot] + d_residuals[slot + 1] + d_residuals[slot + 2]) / 3;
 
     const auto samples = static_cast<float>(count * ceil_div(d_errors.size() / size, 2));
-    const float factor = chance_limit(3 * samples);
+    const float factor = chi_squared_limit(3 * samples);
     const float least = std::max(1e-6F * d_signal, 1e-30F);
     d_floor_samples = samples * static_cast<float>(d_grid.active());
-    d_leverage = leverage;
-    d_floor = std::max(quiet_mean(std::numeric_limits<float>::infinity(), lost), least);
+    d_noise_gain = noise_gain;
+    d_floor = std::max(mean_below(std::numeric_limits<float>::infinity(), lost), least);
     d_coloured =
         std::any_of(d_carriers.begin(), d_carriers.end(),
                     [limit = factor * d_floor](float level) { return level > limit; });
@@ -94,7 +98,7 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
 
     // Strong carriers raise the mean, and hide weaker ones until they are left out.
     for (int round = 0; round < 4; ++round)
-        d_floor = std::max(quiet_mean(factor * d_floor, lost), least);
+        d_floor = std::max(mean_below(factor * d_floor, lost), least);
     for (size_t slot = 0; slot < size; ++slot) {
         float& level = d_carriers[slot];
         level = level > factor * d_floor ? std::max(level, d_residuals[slot + 1]) : 0;
@@ -107,7 +111,7 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
 void noise_map::measure_symbols(const std::vector<pilot_residual>& residuals)
 {
     // A residual also holds the error of the channel estimate.
-    const float expected = d_floor * (1 + d_leverage);
+    const float expected = d_floor * (1 + d_noise_gain);
     const auto excess_of = [expected](const pilot_residual& sum) {
         return (sum.energy - expected * sum.count) / std::max(sum.weight, 1e-3F);
     };
@@ -123,7 +127,7 @@ void noise_map::measure_symbols(const std::vector<pilot_residual>& residuals)
     // Each symbol with its two neighbours, against the mean.
     const float usual = std::max(expected, all.energy / all.count);
     const float full = 3 * static_cast<float>(d_grid.pilot_slots.size());
-    const float usual_limit = usual * chance_limit(full);
+    const float usual_limit = usual * chi_squared_limit(full);
     pilot_residual quiet{};
     for (size_t symbol = 0; symbol < residuals.size(); ++symbol) {
         pilot_residual near{};
@@ -131,7 +135,7 @@ void noise_map::measure_symbols(const std::vector<pilot_residual>& residuals)
              i < std::min(symbol + 2, residuals.size()); ++i)
             add(near, residuals[i]);
         if (near.energy > usual_limit * near.count &&
-            near.energy > usual * chance_limit(near.count) * near.count) {
+            near.energy > usual * chi_squared_limit(near.count) * near.count) {
             d_symbol_excess.resize(residuals.size());
             d_symbol_excess[symbol] =
                 std::max(excess_of(near), excess_of(residuals[symbol]));
@@ -142,8 +146,9 @@ void noise_map::measure_symbols(const std::vector<pilot_residual>& residuals)
 
     // What all symbols share raises the floor.
     if (quiet.count > 0 &&
-        quiet.energy > expected * quiet.count *
-                           chance_limit(1 / (1 / quiet.count + 1 / d_floor_samples))) {
+        quiet.energy >
+            expected * quiet.count *
+                chi_squared_limit(1 / (1 / quiet.count + 1 / d_floor_samples))) {
         const float shared = excess_of(quiet) + expected - d_floor;
         d_floor += shared;
         for (float& excess : d_symbol_excess)

@@ -27,10 +27,10 @@ public:
     void start(float noise, float signal, const float* loss);
 
     //! \param fit shared by all the snapshots, or null if each has its own
-    //! \param leverage the share of the noise that went into a fit
+    //! \param noise_gain the share of the noise that went into a fit
     //! \param lost carriers whose training was filled in; may be empty
     void measure_carriers(const channel_snapshot* snapshots, size_t count,
-                          const band* fit, float leverage,
+                          const band* fit, float noise_gain,
                           const std::vector<uint8_t>& lost);
     void measure_symbols(const std::vector<pilot_residual>& residuals);
     //! Without pilots: what the interpolation expects, relative to the signal.
@@ -49,7 +49,7 @@ public:
     float interference() const { return d_interference; }
 
 private:
-    float quiet_mean(float limit, const std::vector<uint8_t>& lost) const;
+    float mean_below(float limit, const std::vector<uint8_t>& lost) const;
 
     const numerology& d_grid;
     aligned_vector<float> d_shares; //!< of each observation in its carrier's mean
@@ -59,7 +59,7 @@ private:
 
     const float* d_loss = nullptr;
     float d_floor = 0, d_signal = 0, d_interference = 0;
-    float d_floor_samples = 1, d_leverage = 0;
+    float d_floor_samples = 1, d_noise_gain = 0;
     bool d_coloured = false;
 };
 

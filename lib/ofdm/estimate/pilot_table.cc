@@ -51,10 +51,10 @@ float pilot_table::match(const channel_model& model, size_t first, size_t symbol
             next[i] = bands[d_pilots[i].port * d_band_size + d_pilots[i].slot];
         return std::exchange(next, next + d_width);
     };
-    std::array<cfloat, frame_shape::longest_segment> no_turns;
-    no_turns.fill(1);
+    std::array<cfloat, frame_shape::longest_segment> ones;
+    ones.fill(1);
     channel_model narrow = model;
-    narrow.turns = no_turns.data();
+    narrow.phasors = ones.data();
     for (size_t row = 0; row < model.row_count; ++row)
         narrow.rows[row] = pilots_of(model.rows[row]);
     narrow.step = pilots_of(model.step);
@@ -99,6 +99,7 @@ cdouble pilot_table::autocorrelation(const frame_shape& shape, size_t lag) const
  */
 doppler_spectrum pilot_table::doppler(const frame_shape& shape) const
 {
+    constexpr double measurable_fall = 0.12;
     const cdouble near = autocorrelation(shape, 1);
     doppler_spectrum found{std::arg(near), 0};
     for (size_t lag = 3; lag <= 24 && lag < d_symbols / 2 + 2; lag *= 2) {
@@ -110,7 +111,7 @@ doppler_spectrum pilot_table::doppler(const frame_shape& shape) const
         found.centre +=
             std::remainder(std::arg(far) - found.centre * time, 2 * pi) / time;
         found.spread = doppler_of_correlation(ratio, std::sqrt(time * time - 1));
-        if (ratio < 0.88)
+        if (ratio < 1 - measurable_fall)
             break;
     }
     return found;

@@ -8,8 +8,8 @@ namespace gr::mrimci {
 
 struct doppler_spectrum {
     double centre; //!< in radians per symbol
-    double
-        spread; //!< the greatest shift of a Jakes spectrum as wide, in cycles per symbol
+    //! The greatest shift of a Jakes spectrum that is as wide, in cycles per symbol.
+    double spread;
 };
 
 class pilot_table
@@ -25,7 +25,7 @@ public:
     template <class Weight>
     void set_weights(Weight weight)
     {
-        // Below this, what is left of a pilot is not worth its doubt.
+        // A pilot with 20 times the usual noise is left out.
         constexpr float least = 0.05F;
         for (size_t symbol = 0; symbol < d_symbols; ++symbol) {
             for (size_t i = 0; i < d_pilots.size(); ++i) {
@@ -42,7 +42,7 @@ public:
         return d_weighted ? weighted_support(symbol) : std::pair(all, all);
     }
 
-    //! Compares some symbols with a model of whole bands, as if its turns were all 1.
+    //! Compares some symbols with a model of whole bands, as if its phasors were all 1.
     //! Returns the weighted power of the model's pilots.
     float match(const channel_model& model, size_t first, size_t symbols,
                 pilot_match* matches);

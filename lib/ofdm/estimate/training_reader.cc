@@ -46,7 +46,7 @@ double training_reader::training_time(size_t segment) const
            static_cast<double>(d_shape.training_symbols() - 1) / 2;
 }
 
-//! Phase noise turns each symbol its own way, so each is first turned to match the rest.
+//! Phase noise gives each symbol its own phase, so each is first aligned with the rest.
 void training_reader::read_header(channel_snapshot& snapshot)
 {
     const size_t count = d_known->size();
@@ -56,14 +56,14 @@ void training_reader::read_header(channel_snapshot& snapshot)
         const size_t position = (header_reference() + step) % count;
         const band& sent = (*d_known)[position];
         read_symbol(position, d_symbol.data());
-        cfloat turn = 1;
+        cfloat alignment = 1;
         if (step > 0) {
             multiply(sum, sent, d_work);
             const cdouble match = correlate(d_work, d_symbol);
-            turn = cfloat(match / (std::sqrt(std::norm(match)) + 1e-70));
+            alignment = cfloat(match / (std::sqrt(std::norm(match)) + 1e-70));
         }
-        add_correlation(d_symbol.data(), sent.data(), turn / snapshot.weight, sum.size(),
-                        sum.data());
+        add_correlation(d_symbol.data(), sent.data(), alignment / snapshot.weight,
+                        sum.size(), sum.data());
     }
 }
 

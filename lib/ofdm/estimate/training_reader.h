@@ -74,8 +74,8 @@ private:
     frame_samples d_frame{};
     frame_shape d_shape{};
     const std::vector<band>* d_known = nullptr;
-    size_t d_header_symbols =
-        0; //!< the last of the known symbols, that serve as training
+    //! How many of the known symbols, from the last, serve as training.
+    size_t d_header_symbols = 0;
     ptrdiff_t d_shift = 0, d_widest_shift = 0; //!< of the FFT window
     double d_centre = 0, d_profile_centre = 0;
     std::vector<uint8_t> d_lost;

@@ -34,7 +34,8 @@ void wiener_interpolator::set(const channel_snapshot* snapshots, size_t count,
     }();
     for (size_t ray = 0; ray < rays; ++ray)
         d_step[ray] =
-            exact_turn_of(2 * pi * doppler * directions[ray] / d_steps_per_symbol).real();
+            precise_phasor(2 * pi * doppler * directions[ray] / d_steps_per_symbol)
+                .real();
     d_now.fill(1);
     d_next = d_step;
 }

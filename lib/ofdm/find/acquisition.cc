@@ -27,7 +27,7 @@ acquisition::acquisition(const numerology& grid, double max_offset, size_t anten
       d_branches(antennas, {header_spectrum(grid), channel_snapshot(grid.band_size)}),
       d_alternative(grid),
       d_snapshots(grid.known_symbols() - 1, channel_snapshot(grid.band_size)),
-      d_phases(grid.known_symbols()), d_turns(d_phases.size()), d_sums(d_turns),
+      d_phases(grid.known_symbols()), d_phasors(d_phases.size()), d_sums(d_phasors),
       d_ramp(grid.band_size), d_work(grid.band_size),
       d_llrs(2 * grid.header_symbols * grid.data_slots.size())
 {
@@ -39,30 +39,30 @@ float acquisition::power_on_carriers(const band& symbol)
     return energy(d_work) / static_cast<float>(d_grid.active());
 }
 
-void acquisition::estimate_from_preamble(branch& antenna, cfloat second_turn) const
+void acquisition::estimate_from_preamble(branch& antenna, cfloat second_phasor) const
 {
     band& response = antenna.preamble.response;
     std::fill(response.begin(), response.end(), 0);
     for (size_t symbol = 0; symbol < 2; ++symbol)
-        add_correlation(antenna.received.symbols[symbol].data(),
-                        d_grid.preamble[symbol].data(), 0.5F * (symbol ? second_turn : 1),
-                        response.size(), response.data());
+        add_correlation(
+            antenna.received.symbols[symbol].data(), d_grid.preamble[symbol].data(),
+            0.5F * (symbol ? second_phasor : 1), response.size(), response.data());
     antenna.preamble.weight = 2;
 }
 
 //! Places the FFT window by the delay profile of the preamble.
 void acquisition::find_timing(int shift, ptrdiff_t early)
 {
-    const cfloat second_turn =
-        turn_of(-2 * pi * shift * static_cast<double>(d_grid.prefix) /
-                static_cast<double>(d_grid.fft));
+    const cfloat second_phasor =
+        fast_phasor(-2 * pi * shift * static_cast<double>(d_grid.prefix) /
+                    static_cast<double>(d_grid.fft));
     d_profile.clear();
     for (size_t index = 0; index < d_branches.size(); ++index) {
         branch& antenna = d_branches[index];
         for (size_t symbol = 0; symbol < 2; ++symbol)
             std::copy_n(d_matcher.carriers(index), d_grid.span,
                         antenna.received.symbols[symbol].begin());
-        estimate_from_preamble(antenna, second_turn);
+        estimate_from_preamble(antenna, second_phasor);
         // The score stands in for an SNR that is not known yet.
         antenna.weight =
             d_matcher.score(index) / (energy(antenna.preamble.response) + 1e-30F);
@@ -96,7 +96,7 @@ double acquisition::estimate_channels()
     const double step = angle_of(sum);
     for (branch& antenna : d_branches) {
         channel_snapshot& preamble = antenna.preamble;
-        estimate_from_preamble(antenna, turn_of(-step));
+        estimate_from_preamble(antenna, fast_phasor(-step));
         multiply_conjugate(preamble.response, d_ramp, preamble.response);
         antenna.noise = d_smoother.analyse(&preamble, 1);
         d_smoother.smooth_mean(preamble.fit);
@@ -138,7 +138,7 @@ bool acquisition::acquire(const antenna_samples& candidate, cfloat metric)
                                 d_branches[antenna].received);
     estimate_phases(estimate_channels());
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
-        demodulate(symbol, turn_of(-d_phases[symbol]));
+        demodulate(symbol, fast_phasor(-d_phases[symbol]));
     return true;
 }
 
@@ -158,7 +158,7 @@ double acquisition::refine_offset(const std::vector<band>& known)
         // Each phase is unwrapped against the one before.
         const double before = symbol ? d_phases[symbol - 1] : 0;
         d_phases[symbol] = before + std::remainder(angle_of(sum) - before, 2 * pi);
-        d_turns[symbol] = turn_of(d_phases[symbol]);
+        d_phasors[symbol] = fast_phasor(d_phases[symbol]);
         const double time = static_cast<double>(symbol) - middle;
         covariance += time * d_phases[symbol];
         variance += time * time;
@@ -185,27 +185,28 @@ float acquisition::unexplained_noise(const header_spectrum& received,
             std::fill(snapshot.response.begin(), snapshot.response.end(), 0);
         multiply(known[symbol], d_ramp, d_work);
         add_correlation(received.symbols[symbol].data(), d_work.data(),
-                        std::conj(d_turns[symbol]) / snapshot.weight, d_work.size(),
+                        std::conj(d_phasors[symbol]) / snapshot.weight, d_work.size(),
                         snapshot.response.data());
     }
     return d_smoother.analyse(d_snapshots.data(), d_snapshots.size());
 }
 
-bool acquisition::prefer(size_t antenna, const cfloat* frame,
-                         const std::vector<band>& known)
+bool acquisition::replace_if_no_worse(size_t antenna, const cfloat* frame,
+                                      const std::vector<band>& known)
 {
     branch& own = d_branches[antenna];
     d_transform.read_header(frame, d_offset, d_alternative);
     // The transmitter's leakage does no harm, except to the mean as an estimate of DC.
-    d_transform.read_header(frame, d_offset, d_alternative,
-                            d_alternative.error.dc +
-                                d_front_end.residual_dc(d_alternative, {known, d_turns}));
+    d_transform.read_header(
+        frame, d_offset, d_alternative,
+        d_alternative.error.dc +
+            d_front_end.residual_dc(d_alternative, {known, d_phasors}));
     // Excision takes up to a tenth of the noise with it, which is no reason to keep it.
     if (!(unexplained_noise(d_alternative, known) <
           1.15F * unexplained_noise(own.received, known)))
         return false;
     std::swap(own.received, d_alternative);
-    own.strongest = d_front_end.strongest_carrier(own.received, {known, d_turns});
+    own.strongest = d_front_end.strongest_carrier(own.received, {known, d_phasors});
     return true;
 }
 
@@ -215,10 +216,11 @@ front_end_error acquisition::front_end(size_t antenna, const cfloat* frame,
     const branch& own = d_branches[antenna];
     front_end_error error{d_refined_offset,
                           own.received.error.dc +
-                              d_front_end.residual_dc(own.received, {known, d_turns})};
+                              d_front_end.residual_dc(own.received, {known, d_phasors})};
     // Below 12 dB, the noise hides the image of any usable radio.
     if (own.signal > 16 * own.noise)
-        error.image = d_front_end.image(frame, own.received, error.dc, {known, d_turns});
+        error.image =
+            d_front_end.image(frame, own.received, error.dc, {known, d_phasors});
     return error;
 }
 

@@ -41,7 +41,8 @@ public:
     //! The power per sample of the antenna's strongest carrier.
     float carrier_power(size_t antenna) const;
     //! Takes these samples in place of the acquired ones if they fit no worse.
-    bool prefer(size_t antenna, const cfloat* frame, const std::vector<band>& known);
+    bool replace_if_no_worse(size_t antenna, const cfloat* frame,
+                             const std::vector<band>& known);
     front_end_error front_end(size_t antenna, const cfloat* frame,
                               const std::vector<band>& known);
 
@@ -61,10 +62,10 @@ private:
 
     float power_on_carriers(const band& symbol);
     void find_timing(int shift, ptrdiff_t early);
-    void estimate_from_preamble(branch& antenna, cfloat second_turn) const;
+    void estimate_from_preamble(branch& antenna, cfloat second_phasor) const;
     double estimate_channels();
     void estimate_phases(double step);
-    void demodulate(size_t symbol, cfloat turn);
+    void demodulate(size_t symbol, cfloat derotation);
     void update_channel(branch& antenna, size_t symbol);
     float unexplained_noise(const header_spectrum& received,
                             const std::vector<band>& known);
@@ -84,7 +85,7 @@ private:
     double d_centre = 0; //!< of the paths, in the FFT window
     bool d_certain = false;
     std::vector<double> d_phases; //!< common to all carriers, of each known symbol
-    std::vector<cfloat> d_turns, d_sums;
+    std::vector<cfloat> d_phasors, d_sums;
     band d_ramp, d_work;
     std::vector<float> d_llrs;
 };

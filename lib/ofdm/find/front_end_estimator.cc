@@ -24,7 +24,7 @@ cfloat front_end_estimator::residual_dc(const header_spectrum& received,
     const double offset = received.error.carrier_offset;
     d_transform.set({offset});
     const cfloat* leakage = d_transform.bins(d_ones.data(), 0);
-    const cdouble dc_turn =
+    const cdouble dc_step =
         std::polar(1.0, -2 * pi * offset * static_cast<double>(d_grid.symbol()) /
                             static_cast<double>(d_grid.fft));
 
@@ -38,11 +38,12 @@ cfloat front_end_estimator::residual_dc(const header_spectrum& received,
         cdouble dc_on_sent = 0;
         cdouble received_on_sent = 0;
         double sent_energy = 1e-30;
-        for (size_t symbol = 0; symbol < known.symbols.size(); ++symbol, dc *= dc_turn) {
+        for (size_t symbol = 0; symbol < known.symbols.size(); ++symbol, dc *= dc_step) {
             // The transmitter's own leakage is a steady signal on carrier 0.
-            const cdouble sent = known.turns[symbol] * (used ? known.symbols[symbol][slot]
-                                                        : carrier == 0 ? 1.0F
-                                                                       : 0.0F);
+            const cdouble sent =
+                known.phasors[symbol] * (used           ? known.symbols[symbol][slot]
+                                         : carrier == 0 ? 1.0F
+                                                        : 0.0F);
             const cdouble value = received.near_dc[symbol][i];
             overlap += value * std::conj(dc);
             size += std::norm(dc);
@@ -63,7 +64,7 @@ void front_end_estimator::channel_difference(const std::vector<band>& symbols,
     std::fill(out.begin(), out.end(), 0);
     for (size_t symbol = 0; symbol < 3; ++symbol)
         add_correlation(symbols[symbol].data(), known.symbols[symbol].data(),
-                        std::conj(known.turns[symbol]) * (symbol < 2 ? 0.5F : -1.0F),
+                        std::conj(known.phasors[symbol]) * (symbol < 2 ? 0.5F : -1.0F),
                         out.size(), out.data());
 }
 
@@ -111,7 +112,7 @@ float front_end_estimator::strongest_carrier(const header_spectrum& received,
     std::fill(gain.begin(), gain.end(), 0);
     cfloat leakage = 0;
     for (size_t symbol = 0; symbol < known.symbols.size(); ++symbol) {
-        const cfloat weight = std::conj(known.turns[symbol]) / count;
+        const cfloat weight = std::conj(known.phasors[symbol]) / count;
         add_correlation(received.symbols[symbol].data(), known.symbols[symbol].data(),
                         weight, gain.size(), gain.data());
         if (zero < d_grid.span)

@@ -8,7 +8,7 @@ namespace gr::mrimci {
 //! What the first symbols of a frame were, and the common phase with which each arrived.
 struct known_header {
     const std::vector<band>& symbols;
-    const std::vector<cfloat>& turns;
+    const std::vector<cfloat>& phasors;
 };
 
 class front_end_estimator

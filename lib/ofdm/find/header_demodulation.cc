@@ -30,35 +30,38 @@ void acquisition::estimate_phases(double step)
     const auto time = [](size_t symbol) { return static_cast<double>(symbol) - 0.5; };
     double gradient = 0;
     for (size_t symbol = 2; symbol < d_sums.size(); ++symbol) {
-        const cfloat sum = d_sums[symbol] * turn_of(-step * static_cast<double>(symbol));
+        const cfloat sum =
+            d_sums[symbol] * fast_phasor(-step * static_cast<double>(symbol));
         gradient += time(symbol) * sum.imag();
         information += time(symbol) * time(symbol) * std::abs(sum.real());
     }
     const double correction = gradient / (information + 1e-70);
 
-    double wander = 0;
+    double phase_variance = 0;
     for (size_t symbol = 0; symbol < d_phases.size(); ++symbol) {
         d_phases[symbol] = step * static_cast<double>(symbol) +
                            (symbol < 2 ? 0 : correction * time(symbol));
-        d_sums[symbol] = angle_of(d_sums[symbol] * turn_of(-d_phases[symbol]));
-        wander += std::norm(d_sums[symbol]) / static_cast<double>(d_grid.header_symbols);
+        d_sums[symbol] = angle_of(d_sums[symbol] * fast_phasor(-d_phases[symbol]));
+        phase_variance +=
+            std::norm(d_sums[symbol]) / static_cast<double>(d_grid.header_symbols);
     }
     // Three times the pilots' variance of 1 / (2 SNR), so that clean air keeps the line.
-    const double trust = std::max(0.0, 1 - 1.5 / (pilot_snr * wander + 1e-30));
+    const double pilot_weight =
+        std::max(0.0, 1 - 1.5 / (pilot_snr * phase_variance + 1e-30));
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol)
-        d_phases[symbol] += trust * d_sums[symbol].real();
+        d_phases[symbol] += pilot_weight * d_sums[symbol].real();
 }
 
-//! Maximum-ratio combining of QPSK is a sum of the antennas' LLRs. They stay in d_work
-//! too.
-void acquisition::demodulate(size_t symbol, cfloat turn)
+//! Maximum-ratio combining of QPSK is a sum of the antennas' LLRs. They also stay in
+//! d_work.
+void acquisition::demodulate(size_t symbol, cfloat derotation)
 {
     std::fill(d_work.begin(), d_work.end(), 0);
     for (const branch& antenna : d_branches)
         add_correlation(antenna.received.symbols[symbol].data(),
                         antenna.preamble.fit.data(),
-                        turn * std::sqrt(8.0F) * antenna.weight_at(symbol), d_work.size(),
-                        d_work.data());
+                        derotation * std::sqrt(8.0F) * antenna.weight_at(symbol),
+                        d_work.size(), d_work.data());
     float* llr = &d_llrs[2 * (symbol - 2) * d_grid.data_slots.size()];
     for (const uint32_t slot : d_grid.data_slots) {
         *llr++ = d_work[slot].real();
@@ -84,20 +87,20 @@ void acquisition::update_channel(branch& antenna, size_t symbol)
 /*!
  * Soft decision-directed tracking (expectation-maximisation). Each symbol starts from the
  * channel of the one before, and its decisions and the smoothed channel refine each
- * other. The doubt about the channel counts as noise, and grows with each symbol.
+ * other. The error of that channel counts as noise, and grows with each symbol.
  */
 void acquisition::demodulate_through_fading()
 {
     // Found by simulation at a Doppler of 5% on six paths. More rounds gain little, and
-    // with less doubt the first decisions lock in.
+    // with a smaller error the first decisions lock in.
     constexpr int rounds = 12;
-    constexpr float doubt_per_symbol = 0.6F;
+    constexpr float channel_error_per_symbol = 0.6F;
     for (size_t symbol = 2; symbol < d_phases.size(); ++symbol) {
         for (branch& antenna : d_branches) {
             const float power = power_on_carriers(antenna.received.symbols[symbol]);
             antenna.weight =
                 1 / (antenna.noise +
-                     doubt_per_symbol * static_cast<float>(symbol - 1) * power);
+                     channel_error_per_symbol * static_cast<float>(symbol - 1) * power);
         }
         for (int round = 0; round < rounds; ++round) {
             demodulate(symbol, 1);

@@ -54,8 +54,9 @@ bool preamble_search::compute_more(const antenna_streams& streams, int64_t end)
     const size_t kept = d_metrics.size();
     const int64_t first = d_first + static_cast<int64_t>(kept);
     // Right after a frame the next is likely to follow, and so only a few are needed.
+    constexpr int64_t batch = 1024;
     const int64_t count =
-        std::min(end - first, first < d_floor + 4 * d_rise ? 7 * d_rise / 2 : 1024);
+        std::min(end - first, first < d_floor + 4 * d_rise ? 7 * d_rise / 2 : batch);
     if (count <= 0)
         return false;
 

@@ -42,7 +42,7 @@ TEST(qa_kernels, the_channel_follows_its_model)
     constexpr size_t symbols = 3;
     random_data random(2);
     const samples parts = random.gaussian(4 * count);
-    const samples turns = random.gaussian(symbols);
+    const samples phasors = random.gaussian(symbols);
     const std::vector<std::array<float, channel_model::most_rows>> weights{
         {1, 0}, {0.3F, 0.6F}, {-0.2F, 1.1F}};
     on_every_target([&](const std::string&) {
@@ -52,7 +52,7 @@ TEST(qa_kernels, the_channel_follows_its_model)
                                       weights.data(),
                                       &parts[2 * count],
                                       &parts[3 * count],
-                                      turns.data()};
+                                      phasors.data()};
             samples out(symbols * count);
             interpolate_channel(model, count, symbols, out.data());
             for (size_t index = 0; index < out.size(); ++index) {
@@ -61,7 +61,7 @@ TEST(qa_kernels, the_channel_follows_its_model)
                 const cfloat sum = rows == 1 ? parts[i]
                                              : weights[symbol][0] * parts[i] +
                                                    weights[symbol][1] * parts[count + i];
-                assert_near(cdouble(sum * turns[symbol] * model.ramp[i]) *
+                assert_near(cdouble(sum * phasors[symbol] * model.ramp[i]) *
                                 std::pow(cdouble(model.step[i]), symbol),
                             out[index]);
             }
@@ -74,8 +74,9 @@ TEST(qa_kernels, the_series_for_small_angles_agree_with_the_library)
     for (int step = -4000; step <= 4000; ++step) {
         const double angle = step * std::abs(step) * 3e-6;
         CPPUNIT_ASSERT_DOUBLES_EQUAL(
-            0, std::abs(exact_turn_of(angle) - std::polar(1.0, angle)), 1e-12);
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(turn_of(angle) - phasor(angle)), 1e-5);
+            0, std::abs(precise_phasor(angle) - std::polar(1.0, angle)), 1e-12);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(fast_phasor(angle) - phasor(angle)),
+                                     1e-5);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(std::arg(phasor(angle)), angle_of(phasor(angle)),
                                      1e-5);
     }

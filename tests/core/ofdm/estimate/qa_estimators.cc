@@ -54,7 +54,7 @@ TEST(qa_estimators, the_smoother_measures_the_noise_and_keeps_the_share_that_it_
         smoother.smooth_mean(fit);
         error += error_power(fit.data(), three_paths().data(), fit.size()) * 112 / 104 /
                  trials;
-        kept += smoother.kept_noise() / trials;
+        kept += smoother.noise_gain() / trials;
         moved += smoother.relative_change(snapshots.data()) > 0 ? 1 : 0;
     }
     CPPUNIT_ASSERT_DOUBLES_EQUAL(0.1, noise, 0.002);
@@ -148,8 +148,8 @@ TEST(qa_estimators, the_motion_of_a_channel_shows_without_pilots)
     std::vector<channel_snapshot> snapshots(8, channel_snapshot(112));
     for (size_t i = 0; i < 8; ++i) {
         snapshots[i].time = 17.0 * static_cast<double>(i);
-        const cfloat turn = phasor(2 * pi * shift * snapshots[i].time);
-        snapshots[i].fit = response_of({{0, turn}, {5, std::conj(turn)}});
+        const cfloat advance = phasor(2 * pi * shift * snapshots[i].time);
+        snapshots[i].fit = response_of({{0, advance}, {5, std::conj(advance)}});
     }
     CPPUNIT_ASSERT_DOUBLES_EQUAL(
         0.005, motion_candidates(snapshots.data(), 8, 0, {}).front().doppler, 5e-4);
@@ -209,7 +209,7 @@ TEST(qa_estimators, the_phase_tracker_is_as_good_as_a_kalman_smoother)
         for (size_t i = 0; i < 16; ++i)
             segment.values[i] =
                 phasor(truth[i] + std::sqrt(pilot_variance) * random.normal());
-        segment.turn = std::remainder(phase, 2 * pi);
+        segment.advance = std::remainder(phase, 2 * pi);
         tracker.track(segment);
         for (size_t i = 0; i < 16; ++i)
             error +=
