@@ -11,6 +11,7 @@ namespace {
 //! Above the factor of 32 by which a clipped frame can peak at the default back-off.
 constexpr float impulse_factor = 40;
 //! A chunk this far above the frame's level holds a burst. Fading is too slow for that.
+//! From 2.7 to 6, only hopping interference notices the value, by under 0.1 dB.
 constexpr float burst_factor = 4;
 //! In and beside such a chunk, this multiple of the level takes 99% of a burst at +30 dB,
 //! and 0.25% of the signal.

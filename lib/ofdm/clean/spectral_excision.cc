@@ -14,9 +14,11 @@ constexpr float detection_factor = 6;
 //! A wide peak may be the channel's own up to this multiple. Six Rayleigh paths pass half
 //! of it in one frame of 1,000.
 constexpr float highest_channel_peak = 100;
-//! Cells beside a detected one belong to it while they stay above this multiple.
+//! Cells beside a detected one belong to it while they stay above this multiple. Not
+//! critical.
 constexpr float skirt_factor = 2;
-//! Inside such a region, bins below this multiple are taken for signal.
+//! Inside such a region, bins below this multiple are taken for signal. In simulation,
+//! 1.7 takes more of the signal beside a tone, and 3.75 leaves more of a neighbour.
 constexpr float bin_factor = 2.5F;
 //! Single precision shows nothing this far below the strongest cell or DC.
 constexpr float dynamic_range = 1e-9F;

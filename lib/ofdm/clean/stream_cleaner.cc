@@ -17,13 +17,16 @@ constexpr auto context = static_cast<int64_t>(impulse_context);
 // From one chunk or hop to the next, a steady signal passes these once in 5,000.
 constexpr float chunk_rise = 2;
 constexpr float hop_rise = 1.35F;
-//! A signal that fills only part of the band varies more, but not this much.
+//! A signal that fills only part of the band varies more, but not this much. Not
+//! critical.
 constexpr float onset_rise = 3;
-//! A fall this deep may leave a stale DC estimate, which would mask the next rise.
+//! A fall this deep may leave a stale DC estimate, which would mask the next rise. A
+//! judgement.
 constexpr float hop_fall = 0.25F;
 //! For interference that crept in. So seldom, the transform costs under 1% of the time.
 constexpr int probe_interval = 256;
 //! Hops for which the spectrum is watched after a jump in power, and after interference.
+//! The second is a judgement, which bridges a hopping interferer's short pauses.
 constexpr int alert_after_jump = 1;
 constexpr int alert_after_interference = 8;
 

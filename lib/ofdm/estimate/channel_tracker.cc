@@ -10,7 +10,8 @@ namespace gr::mrimci {
 namespace {
 
 // These limit the snapshots' change about their mean, relative to their power.
-//! Above this, half of each snapshot is its own, and a drift between them is chance.
+//! Above this they have so little in common that a drift is chance. In simulation, 0.33
+//! does as well, and 0.75 loses three times the frames at a Doppler of 2%.
 constexpr float change_that_hides_drift = 0.5F;
 //! Less blurs the mean of preamble and header by less than -30 dB.
 constexpr float change_that_blurs_header = 0.02F;

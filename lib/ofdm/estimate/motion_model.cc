@@ -8,16 +8,19 @@
 namespace gr::mrimci {
 namespace {
 
-// Without pilots, the correlation of neighbouring snapshots has to decide.
+// Without pilots, the correlation of neighbouring snapshots has to decide. Both limits
+// are judgements.
 //! Below this, the angle between them says nothing of the spectrum's centre.
 constexpr double least_useful_correlation = 0.3;
 //! Above this, the fading is slow, and their common phase is likelier the oscillator's.
 constexpr double correlation_of_slow_fading = 0.8;
 
 //! How much wider a filter is than the measured spread, which is good to about a tenth.
+//! In simulation at a Doppler of 2%, both 0.9 and 1.4 lose more frames.
 constexpr double tight_margin = 1.1;
+//! A weak fast echo beside a strong steady path needs a wider filter. These are not
+//! critical, as the pilots choose among them.
 constexpr double usual_margin = 1.3;
-//! A weak fast echo beside a strong steady path needs a far wider filter.
 constexpr double wide_margin = 2;
 constexpr double widest_margin = 2.5;
 

@@ -16,7 +16,8 @@ float chi_squared_limit(float samples)
 }
 
 //! A carrier that lost the share L acts like one with noise of L / (1 - L) times the
-//! signal. What is left of the interference about doubles that.
+//! signal. What is left of the interference about doubles that; the factor is not
+//! critical.
 float noise_of_loss(float loss, float signal)
 {
     return 2 * signal * loss / std::max(1 - loss, 1e-3F);

@@ -99,6 +99,8 @@ cdouble pilot_table::autocorrelation(const frame_shape& shape, size_t lag) const
  */
 doppler_spectrum pilot_table::doppler(const frame_shape& shape) const
 {
+    // In simulation at a Doppler of 2%, 0.08 does as well, and 0.18 loses twice the
+    // frames.
     constexpr double measurable_fall = 0.12;
     const cdouble near = autocorrelation(shape, 1);
     doppler_spectrum found{std::arg(near), 0};

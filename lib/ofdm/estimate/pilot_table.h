@@ -25,7 +25,7 @@ public:
     template <class Weight>
     void set_weights(Weight weight)
     {
-        // A pilot with 20 times the usual noise is left out.
+        // A pilot with 20 times the usual noise is left out. Not critical.
         constexpr float least = 0.05F;
         for (size_t symbol = 0; symbol < d_symbols; ++symbol) {
             for (size_t i = 0; i < d_pilots.size(); ++i) {

@@ -82,7 +82,8 @@ void training_reader::read_training(size_t segment, channel_snapshot& snapshot)
 //! Returns false if too little is left of the snapshot.
 bool training_reader::erase_lost(size_t segment, channel_snapshot& snapshot)
 {
-    // With more, the error of a carrier is larger than that of filling it in.
+    // With more, the error of a carrier is larger than that of filling it in. Not
+    // critical.
     constexpr float most_loss = 0.1F;
     const bool header = segment == 0 && d_shape.ports == 1;
     const size_t first = header ? d_shape.known_symbols - d_header_symbols

@@ -13,9 +13,11 @@ namespace {
 //! preamble at -2 dB scores about 30. Noise passes the second once in 5e8.
 constexpr float likely_score = 7;
 constexpr float certain_score = 20;
-//! Less is a training symbol in one window, and chance in the other.
+//! Less is a training symbol in one window, and chance in the other. A judgement: a
+//! preamble's two symbols match alike, and so give about 1.
 constexpr float certain_balance = 0.4F;
-//! A header symbol with this many times the preamble's power was hit by a burst.
+//! A header symbol with this many times the preamble's power was hit by a burst. Not
+//! critical.
 constexpr float burst_factor = 2;
 
 } // namespace
