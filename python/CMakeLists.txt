@@ -5,6 +5,8 @@ set(installed_package ${MRIMCI_PYTHON_DIR}/gnuradio/mrimci)
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_link_libraries(_native PRIVATE gnuradio-mrimci)
+include(MatchPybindAbi)
+match_pybind_abi(_native)
 target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
 # The headers of pybind11 and GNU Radio take longer to compile than most bindings.
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
