@@ -1,8 +1,6 @@
 """mrimci loopback"""
 
 import argparse
-import hashlib
-import io
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,14 +8,12 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from .._files.output import Output, check_distinct, open_input
-from .._files.transfer import Parts, file_parts
+from .._files.transfer import Parts
 from .._messages import MessageSink
 from . import flags, flowgraphs, loopback_arq, loopback_channel
 from .console import DATA_LOST, SUCCESS, complain
+from .loopback_files import LoopbackFiles
 from .reception import Reception, show_totals
-
-_DEMO_BYTES = 1_000_000
 
 
 def _taps(text: str) -> list[complex]:
@@ -90,7 +86,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if loopback_arq.is_wanted(args):
-        return loopback_arq.run(args, _DEMO_BYTES)
+        return loopback_arq.run(args)
     settings = flags.link_settings(args)
     if abs(args.cfo) > args.max_offset:
         complain(f"--cfo {args.cfo:g} is beyond the search; raise --max-offset")
@@ -99,34 +95,11 @@ def run(args: argparse.Namespace) -> int:
             f"--channels {args.channels[0]} is one antenna, the one with that number;"
             " for two, give --channels 0,1"
         )
-    check_distinct([args.file], [args.output])
-    flags.spare_scheme_files([settings.scheme], [args.output])
-    sent, received = hashlib.sha256(), hashlib.sha256()
     with ExitStack() as stack:
-        output = stack.enter_context(Output(args.output)) if args.output else None
-        file = stack.enter_context(
-            open_input(args.file)
-            if args.file
-            else io.BytesIO(np.random.default_rng(args.seed).bytes(_DEMO_BYTES))
-        )
-
-        def hashed(parts: Parts) -> Parts:
-            for part in parts:
-                sent.update(part[0])
-                yield part
-
-        def write(data: Any) -> None:
-            received.update(data)
-            if output:
-                output.write(data)
-
-        totals = _run_link(
-            args,
-            settings,
-            hashed(file_parts(file, args.payload, args.file)),
-            Reception(settings, write),
-        )
-    totals["identical"] = totals.pop("complete") and sent.digest() == received.digest()
+        files = LoopbackFiles(args, [settings.scheme], stack)
+        reception = Reception(settings, files.write)
+        totals = _run_link(args, settings, files.parts(), reception)
+    totals["identical"] = totals.pop("complete") and files.identical()
     if totals["frames_lost"] == totals["frames_sent"]:
         complain(
             "no frame was found; a header needs an --snr of about 0 dB, and --taps"

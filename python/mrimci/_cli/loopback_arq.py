@@ -1,18 +1,12 @@
 """mrimci loopback --arq"""
 
 import argparse
-import hashlib
-import io
 from contextlib import ExitStack
-from typing import Iterator
 
-import numpy as np
-
-from .._files.output import Output, check_distinct, open_input
-from .._files.transfer import file_parts
 from .._two_way.simulation import Channel, transfer
 from . import flags, ladder_flags
 from .console import DATA_LOST, SUCCESS, complain, show
+from .loopback_files import LoopbackFiles
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,42 +25,23 @@ def is_wanted(args: argparse.Namespace) -> bool:
     return bool(args.arq)
 
 
-def run(args: argparse.Namespace, demo_bytes: int) -> int:
-    if len(getattr(args, "channels", None) or ()) > 1:
+def run(args: argparse.Namespace) -> int:
+    if len(args.channels or ()) > 1:
         raise ValueError(
             "a station has one antenna each way; allowed: one number in --channels"
         )
     ladder = ladder_flags.ladder(args)
-    check_distinct([args.file], [args.output])
-    flags.spare_scheme_files([rung.scheme for rung in ladder], [args.output])
-    sent, received = hashlib.sha256(), hashlib.sha256()
     with ExitStack() as stack:
-        output = stack.enter_context(Output(args.output)) if args.output else None
-        file = stack.enter_context(
-            open_input(args.file)
-            if args.file
-            else io.BytesIO(np.random.default_rng(args.seed).bytes(demo_bytes))
-        )
-
-        def packets() -> Iterator[bytes]:
-            for packet, _ in file_parts(file, args.payload, args.file):
-                sent.update(packet)
-                yield packet
-
-        def write(data: bytes) -> None:
-            received.update(data)
-            if output:
-                output.write(data)
-
+        files = LoopbackFiles(args, [rung.scheme for rung in ladder], stack)
         totals = transfer(
-            packets(),
-            write,
+            (packet for packet, _ in files.parts()),
+            files.write,
             ladder,
             Channel(args.snr, args.cfo, args.ppm, args.taps, args.seed),
             **flags.receiver_options(args),
         )
     connected, complete = totals.pop("connected"), totals.pop("complete")
-    totals["identical"] = complete and sent.digest() == received.digest()
+    totals["identical"] = complete and files.identical()
     if not complete:
         cause = "data stopped arriving" if connected else "the stations did not connect"
         complain(
