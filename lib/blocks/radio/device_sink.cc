@@ -63,7 +63,7 @@ public:
             is_silent(inputs[0], offered))
             pace_filler(next);
         else
-            d_signal_sent = true;
+            d_reports.note_signal();
         if (send(inputs, next)) {
             d_consumed += next.count;
             consume_each(static_cast<int>(next.count));
@@ -143,7 +143,7 @@ private:
         sleep_for(std::min(d_drained_at - device_time() - queued_seconds, 0.1));
         // A host that wakes late now loses only zeros.
         if (d_stream == continuous && device_time() > d_drained_at)
-            excuse_underrun();
+            d_reports.excuse_underrun();
     }
 
     //! Returns whether the device took all of it.
@@ -292,33 +292,7 @@ private:
         d_sent = std::max(d_sent.load(), static_cast<double>(d_consumed) - waiting);
     }
 
-    void excuse_underrun()
-    {
-        const std::lock_guard lock(d_mutex);
-        d_excuses.push_back(host_time());
-    }
-
-    send_reports reports()
-    {
-        // gr-uhd looks for reports every 0.2 s at worst, and they wait for a poll.
-        constexpr double report_delay = 0.6;
-        const std::lock_guard lock(d_mutex);
-        while (!d_excuses.empty() && d_excuses.front() < host_time() - report_delay)
-            d_excuses.pop_front();
-        if (d_signal_sent.exchange(false))
-            d_signal_at = host_time();
-        while (const pmt::pmt_t message = d_device.next_event()) {
-            const uint64_t underruns = d_reports.underruns;
-            d_reports.add(message);
-            if (d_reports.underruns == underruns)
-                continue;
-            if (!d_excuses.empty() || host_time() > d_signal_at + patience)
-                d_reports.underruns = underruns;
-            if (!d_excuses.empty())
-                d_excuses.pop_front();
-        }
-        return d_reports;
-    }
+    send_reports reports() { return d_reports.read(d_device); }
 
     const double d_link_rate, d_device_rate;
     const bool d_timed, d_aligns;
@@ -335,11 +309,7 @@ private:
 
     std::atomic<double> d_new_offset{0}, d_sent{0};
     std::atomic<uint64_t> d_times_ignored{0};
-    std::atomic<bool> d_signal_sent{false};
-    std::mutex d_mutex;
-    send_reports d_reports;
-    std::deque<double> d_excuses; //!< when the queue ran dry between frames
-    double d_signal_at = 0;
+    send_report_counter d_reports;
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 #include <gnuradio/mrimci/two_way_station.h>
 
 #include "blocks/guarded_block.h"
+#include "blocks/host_clock.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "link/two_way/arq_station.h"
@@ -9,7 +10,6 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 
-#include <chrono>
 #include <mutex>
 
 namespace gr::mrimci {
@@ -34,12 +34,12 @@ public:
         listen(MRIMCI_KEY("send"), [this](const pmt::pmt_t& pdu) {
             check_pdu(pdu);
             const std::lock_guard lock(d_mutex);
-            d_station.protocol().send(pmt::u8vector_elements(pmt::cdr(pdu)), clock_now());
+            d_station.protocol().send(pmt::u8vector_elements(pmt::cdr(pdu)), host_time());
         });
         listen(MRIMCI_KEY("frames"), [this](const pmt::pmt_t& pdu) {
             const frame_report report = report_from_pdu(pdu);
             const std::lock_guard lock(d_mutex);
-            d_station.receive(report, clock_now());
+            d_station.receive(report, host_time());
         });
     }
 
@@ -48,7 +48,7 @@ public:
     std::map<std::string, double> statistics() const
     {
         const std::lock_guard lock(d_mutex);
-        auto values = d_station.statistics(clock_now());
+        auto values = d_station.statistics(host_time());
         values["dropped"] = static_cast<double>(dropped());
         return values;
     }
@@ -80,12 +80,6 @@ private:
     static constexpr double lead_seconds = 0.003;
     static constexpr double filler_seconds = 0.001, statistics_seconds = 0.1;
 
-    static double clock_now()
-    {
-        const auto time = std::chrono::steady_clock::now().time_since_epoch();
-        return std::chrono::duration<double>(time).count();
-    }
-
     send_window::packet_callback publisher(const pmt::pmt_t& port)
     {
         message_port_register_out(port);
@@ -98,7 +92,7 @@ private:
     //! Makes the next frame or filler. Returns when to try again if there is none yet.
     double prepare_samples()
     {
-        const double now = clock_now();
+        const double now = host_time();
         if (now < d_free_at - lead_seconds)
             return d_free_at - lead_seconds;
         if (is_backed_up())
@@ -128,7 +122,7 @@ private:
     bool message_comes_before(double time)
     {
         const boost::posix_time::microseconds pause(
-            std::lround(1e6 * std::max(0.0, time - clock_now())) + 1);
+            std::lround(1e6 * std::max(0.0, time - host_time())) + 1);
         gr::tpb_detail& thread = detail()->d_tpb;
         gr::thread::scoped_lock lock(thread.mutex);
         return thread.input_cond.timed_wait(lock, pause,
@@ -149,7 +143,7 @@ private:
 
     void publish_statistics()
     {
-        const double now = clock_now();
+        const double now = host_time();
         if (now < d_statistics_due)
             return;
         d_statistics_due = now + statistics_seconds;
