@@ -183,14 +183,14 @@ void interpolate_channel_kernel(const channel_model& model, size_t count, size_t
                               out + symbol * count + i);
             continue;
         }
-        std::array<complexes, channel_model::most_rows> rows;
-        for (size_t row = 0; row < rows.size(); ++row)
-            rows[row] =
+        vector_array<complexes, channel_model::most_rows> rows;
+        for (size_t row = 0; row < channel_model::most_rows; ++row)
+            rows.at[row] =
                 row < model.row_count ? load_complex(model.rows[row] + i) : broadcast(0);
         for (size_t symbol = 0; symbol < symbols; ++symbol, ramp = times(ramp, step)) {
             complexes h = broadcast(0);
-            for (size_t row = 0; row < rows.size(); ++row)
-                h = plus_scaled(h, rows[row], hn::Set(df, model.weights[symbol][row]));
+            for (size_t row = 0; row < channel_model::most_rows; ++row)
+                h = plus_scaled(h, rows.at[row], hn::Set(df, model.weights[symbol][row]));
             store_complex(times(h, times(ramp, broadcast(model.phasors[symbol]))),
                           out + symbol * count + i);
         }
@@ -244,15 +244,15 @@ template <size_t Vectors>
 HWY_INLINE void combine_columns(const float* matrix, const cfloat* weights, size_t rows,
                                 size_t columns, cfloat* out)
 {
-    std::array<complexes, Vectors> sums;
-    for (auto& sum : sums)
+    vector_array<complexes, Vectors> sums;
+    for (auto& sum : sums.at)
         sum = broadcast(0);
     for (size_t row = 0; row < rows; ++row, matrix += columns)
         for (size_t i = 0; i < Vectors; ++i)
-            sums[i] = plus_scaled(sums[i], broadcast(weights[row]),
-                                  hn::LoadU(df, matrix + i * lanes));
+            sums.at[i] = plus_scaled(sums.at[i], broadcast(weights[row]),
+                                     hn::LoadU(df, matrix + i * lanes));
     for (size_t i = 0; i < Vectors; ++i)
-        store_complex(sums[i], out + i * lanes);
+        store_complex(sums.at[i], out + i * lanes);
 }
 
 void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,

@@ -26,8 +26,19 @@ using ints = hn::Vec<hn::Rebind<int32_t, float_tag>>;
 //! A constant, because the build leaves out the targets with scalable vectors.
 constexpr size_t lanes = hn::MaxLanes(df);
 
+//! On aarch64, implicit constructors, such as std::array's, are compiled for no target
+//! and so cannot construct vectors.
+template <class Vector, size_t Count>
+struct vector_array {
+    Vector at[Count];
+    HWY_INLINE vector_array() {} // NOLINT(modernize-use-equals-default)
+};
+
 struct complexes {
     floats re, im;
+
+    HWY_INLINE complexes() {} // NOLINT(modernize-use-equals-default): see vector_array
+    HWY_INLINE complexes(floats real, floats imag) : re(real), im(imag) {}
 };
 
 //! Splits two vectors' worth of floats into those at even and at odd positions.

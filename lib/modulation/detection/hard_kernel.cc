@@ -143,14 +143,15 @@ public:
         constexpr hn::CappedTag<uint8_t, tile_size> d8;
         constexpr hn::RebindToUnsigned<decltype(di)> du;
         std::array<std::array<uint8_t, tile_size>, 4> bytes;
-        for (int byte = 0; 8 * byte < d_width; ++byte)
+        for (int byte = 0; byte < 4 && 8 * byte < d_width; ++byte)
             for (size_t v = 0; v < tile_vectors; ++v)
                 hn::StoreU(
                     hn::TruncateTo(db, hn::ShiftRightSame(
                                            hn::BitCast(du, d_waiting.at[v]), 8 * byte)),
                     db, &bytes[byte][v * lanes]);
         uint8_t* plane = d_planes + (d_first + d_width) * d_stride;
-        for (int byte = 0; d_width > 0; ++byte, d_width -= HWY_MIN(d_width, 8)) {
+        for (int byte = 0; byte < 4 && d_width > 0;
+             ++byte, d_width -= HWY_MIN(d_width, 8)) {
             for (size_t i = 0; i < tile_size; i += hn::Lanes(d8)) {
                 auto rest = hn::LoadU(d8, &bytes[byte][i]);
                 for (int bit = 1; bit <= HWY_MIN(d_width, 8);

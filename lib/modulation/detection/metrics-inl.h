@@ -48,15 +48,6 @@ struct rows_of {
 };
 using rows = rows_of<1>;
 
-//! On aarch64, implicit constructors, such as std::array's, are compiled for no target
-//! and so cannot construct vectors.
-template <class Vector, size_t Count>
-struct vector_array {
-    Vector at[Count];
-
-    HWY_INLINE vector_array() {} // NOLINT(modernize-use-equals-default)
-};
-
 HWY_INLINE void fill_impossible(rows out, size_t count)
 {
     for (size_t row = 0; row < count; ++row)

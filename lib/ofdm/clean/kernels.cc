@@ -80,16 +80,16 @@ float cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
     const float* x = parts_of(bins);
     floats largest = hn::Zero(df);
     for (size_t cell = 0; cell < count / 8; cell += lanes) {
-        std::array<floats, 16> sums;
-        for (auto& sum : sums) {
+        vector_array<floats, 16> sums;
+        for (auto& sum : sums.at) {
             sum = hn::Mul(hn::LoadU(df, x), hn::LoadU(df, x));
             x += lanes;
         }
         for (size_t size = 8; size > 0; size /= 2)
             for (size_t i = 0; i < size; ++i)
-                sums[i] = add_pairs(sums[2 * i], sums[2 * i + 1]);
-        hn::StoreU(sums[0], df, cells + cell);
-        largest = hn::Max(largest, sums[0]);
+                sums.at[i] = add_pairs(sums.at[2 * i], sums.at[2 * i + 1]);
+        hn::StoreU(sums.at[0], df, cells + cell);
+        largest = hn::Max(largest, sums.at[0]);
     }
     return hn::GetLane(hn::MaxOfLanes(df, largest));
 }
