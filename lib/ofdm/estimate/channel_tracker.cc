@@ -15,7 +15,7 @@ namespace {
 constexpr float change_that_hides_drift = 0.5F;
 //! Less blurs the mean of preamble and header by less than -30 dB.
 constexpr float change_that_blurs_header = 0.02F;
-//! A cautious choice: a frame with more is merely searched for another preamble.
+//! A judgement: noise and phase noise stay far below, and any fade is far above.
 constexpr float change_of_still_channel = 0.05F;
 
 } // namespace
@@ -233,6 +233,21 @@ void channel_tracker::track_phases()
     }
 }
 
+//! Whether the channel fades, and the model leaves far more of the pilots than noise.
+bool channel_tracker::outruns_training(float noise) const
+{
+    if (d_change < change_of_still_channel || d_pilots.empty() || d_symbols < 3)
+        return false;
+    float residual = 0;
+    float count = 0;
+    for (const pilot_residual& symbol : d_residuals) {
+        residual += symbol.energy;
+        count += symbol.count;
+    }
+    // A model that follows leaves a little of its own noise, and 1% of the signal.
+    return residual > count * (1.5F * noise + 0.02F * d_signal);
+}
+
 //! The channel must hold nearly still, up to the last training. Another frame's training
 //! may lie just there, but its pilots would then change sign at random.
 bool channel_tracker::end_verified() const
@@ -303,6 +318,9 @@ void channel_tracker::begin_stretch()
                              d_reader.lost_carriers());
     weight_pilots();
     track_phases();
+    // No filter fits then, so the one that was chosen says nothing of the Doppler.
+    if (outruns_training(noise))
+        d_doppler = std::max(d_doppler, d_pilots.doppler(d_shape).spread);
     if (!d_pilots.empty())
         d_noise.measure_symbols(d_residuals);
     else if (d_time_varying)

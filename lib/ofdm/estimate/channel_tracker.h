@@ -64,6 +64,7 @@ private:
     channel_model interpolated_model(size_t symbol);
     channel_model fit_model(bool time_varying, size_t symbol, size_t symbols);
     void track_phases();
+    bool outruns_training(float noise) const;
     bool end_verified() const;
     size_t position(size_t symbol) const
     {

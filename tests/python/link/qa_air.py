@@ -184,6 +184,25 @@ class Reports(AirCase):
             self.assertAlmostEqual(interference_db, level_db, delta=0.5)
             self.assertEqual(doppler, 0)
 
+    def test_a_doppler_that_no_filter_follows_is_still_reported(self):
+        for paths, snr_db, doppler in (
+            (1, 30, 0.03),
+            (1, 8, 0.06),
+            (6, 8, 0.03),
+            (6, 30, 0.1),
+        ):
+            found = Trial(Condition("", air.fading(doppler, paths)), 60).reports(snr_db)
+            shown = [one["doppler"] for one in found if one["status"] != "cut_off"]
+            self.assertAlmostEqual(np.median(shown) / doppler, 1, delta=0.2)
+            self.assertGreater(np.quantile(shown, 0.1), doppler / 2)
+
+    def test_phase_noise_is_not_reported_as_doppler(self):
+        def impair(rng, x):
+            return air.phase_noise(1000)(rng, air.fading(0.005)(rng, x))
+
+        found = Trial(Condition("", impair), 60).reports(20)
+        self.assertLess(np.quantile([one["doppler"] for one in found], 0.9), 0.01)
+
     def test_the_snr_is_that_of_the_equalised_payload(self):
         link = mrimci.link_settings("ofdm")
         x = self.sent(link, 40)
