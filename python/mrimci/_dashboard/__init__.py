@@ -33,4 +33,4 @@ class dashboard(gr.hier_block2):
 
     def restart_totals(self, *_: Any) -> None:
         """For a change of the channel, so that the totals do not mix two conditions."""
-        self.widget.instruments.reset()
+        self.widget.instruments.reset_after_change()

@@ -19,6 +19,8 @@ _EVENTS = {
 }
 # As in the BER monitor.
 _PATIENCE = 0.5
+# Seconds in which the frames leave that a flowgraph's buffers held at a change.
+_SETTLING = 0.5
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Instruments:
         }
         self.radio = {"overflows": 0.0, "underruns": 0.0}
         self._failure = ""
+        self._settled_at = math.inf
         self._counts: dict[str, float] = {}
         self._counts_at_reset: dict[str, float] = {}
         self._changed_at: dict[str, float] = {}
@@ -74,6 +77,10 @@ class Instruments:
         self.monitor.reset()
         self._counts_at_reset = dict(self._counts)
 
+    def reset_after_change(self) -> None:
+        self.reset()
+        self._settled_at = time.monotonic() + _SETTLING
+
     def _note(self, counts: dict[str, float]) -> None:
         for key, count in counts.items():
             if count and count != self._counts.get(key):
@@ -84,6 +91,9 @@ class Instruments:
         return time.monotonic() - self._changed_at.get(key, -math.inf) < seconds
 
     def read(self) -> Reading:
+        if time.monotonic() > self._settled_at:
+            self._settled_at = math.inf
+            self.reset()
         window, total = self.monitor.window(), self.monitor.total()
         heard, samples = self.probe.take_reading()
         counts = {**self.radio, "headers_failed": heard["headers_failed"]}
@@ -109,6 +119,8 @@ class Instruments:
             return "Receiving payloads that are not test frames", mood
         if window["fer"] == 1:
             return "Every frame has errors", mood
+        if mood == "warning":
+            return f"Receiving, but {min(window['fer'], 0.99):.0%} of frames fail", mood
         return "Receiving", mood
 
     def _cause_of_silence(self) -> tuple[str, str]:

@@ -82,6 +82,15 @@ class Dashboard(Case):
         self.dashboard.widget.findChild(QtWidgets.QPushButton).click()
         self.assertEqual((self.rows("No frames")["Frames"], errors), (["-", "0"], []))
 
+    def test_the_totals_leave_out_frames_from_before_a_change(self):
+        self.start(test_frames(CODED), snr_db=6)
+        self.rows("Receiving")
+        self.dashboard.restart_totals()
+        until(lambda: self.dashboard.monitor.total()["frames"] >= 2)
+        # Frames that were still on their way must go with the second start.
+        self.scale.set_k(0)
+        until(lambda: self.rows("No frames")["Frames"][1] == "0")
+
     def test_a_flowgraph_that_has_ended_shows_no_stale_rates(self):
         self.start(test_frames(CODED))
         self.rows("Receiving")
