@@ -13,6 +13,9 @@ parameters:
 inputs:
 - id: stats
   domain: message
+- id: radio
+  domain: message
+  optional: true
 
 templates:
   imports: from gnuradio import mrimci
@@ -25,6 +28,7 @@ documentation: |
   SNR at both ends, over the last 30 seconds. While there is no link, it names the \
   likely cause.
 
-  Connect the stats port of a Two-Way Station.
+  Connect the stats port of a Two-Way Station. With the status port of a Radio Source on \
+  radio, it also shows the input level, and warns when the input clips.
 
 file_format: 1

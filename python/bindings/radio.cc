@@ -39,6 +39,7 @@ void bind_radio(py::module_& module)
         .def("running", &device_block::running)
         .def("failure", &device_block::failure)
         .def("fail", &device_block::fail)
+        .def("_end_between_frames", &device_block::end_between_frames)
         .def("set_clock_offset", &device_block::set_clock_offset);
     py::class_<rate_converter>(module, "rate_converter")
         .def(py::init<double, double, size_t, double>(), "from_rate"_a, "to_rate"_a,

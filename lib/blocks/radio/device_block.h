@@ -43,6 +43,8 @@ public:
     //! For a failure that was found outside. Only the first is kept.
     virtual void fail(const std::string& cause) = 0;
 
+    //! Makes a sink end as soon as it is between two frames. For any thread.
+    virtual void end_between_frames() {}
     //! The device's time minus that of the host's monotonic clock, in seconds.
     virtual void set_clock_offset(double /*seconds*/) {}
 };

@@ -53,12 +53,17 @@ public:
     int general_work(int, gr_vector_int& ninput_items, gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override
     {
-        if (d_failed)
+        if (d_failed || (d_ending && d_stream == idle))
             return WORK_DONE;
         follow_clock();
         const size_t offered =
             *std::min_element(ninput_items.begin(), ninput_items.end());
         piece next = cut_piece(offered);
+        if (d_ending && d_stream == continuous) {
+            next.count = samples_before_next_frame(inputs, next.count);
+            if (next.count == 0)
+                return WORK_DONE;
+        }
         if (d_timed && !d_aligns && d_stream != in_burst && next.tags.empty() &&
             is_silent(inputs[0], offered))
             pace_filler(next);
@@ -82,6 +87,7 @@ public:
                 {"times_ignored", d_times_ignored.load()}};
     }
 
+    void end_between_frames() override { d_ending = true; }
     void set_clock_offset(double seconds) override { d_new_offset = seconds; }
 
 private:
@@ -125,6 +131,23 @@ private:
             }
         }
         return next;
+    }
+
+    //! A continuous stream has no tags, but each frame ends in zeros on all channels.
+    size_t samples_before_next_frame(const gr_vector_const_void_star& inputs,
+                                     size_t count)
+    {
+        constexpr size_t shortest_tail = 32;
+        for (size_t i = 0; i < count; ++i) {
+            const bool zero =
+                std::all_of(inputs.begin(), inputs.end(), [i](const void* in) {
+                    return static_cast<const gr_complex*>(in)[i] == gr_complex();
+                });
+            if (!zero && d_zeros_in_a_row >= shortest_tail)
+                return i;
+            d_zeros_in_a_row = zero ? d_zeros_in_a_row + 1 : 0;
+        }
+        return count;
     }
 
     static bool is_silent(const void* input, size_t count)
@@ -300,6 +323,8 @@ private:
     enum { idle, in_burst, continuous } d_stream = idle;
     uint64_t d_consumed = 0, d_bursts_ended = 0;
     bool d_hurried = false;
+    std::atomic<bool> d_ending{false};
+    size_t d_zeros_in_a_row = 0; //!< counted only while it is ending
 
     // By the device's clock.
     double d_offset = 0;

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from typing import Any, Callable, Iterable, Optional, Sequence
 
 from .. import _native
@@ -10,11 +11,13 @@ from .._files.output import Name, check_distinct
 
 DEFAULT_RATE = 1.92e6
 
+_POWERS = {"k": "e3", "M": "e6", "G": "e9"}
+
 
 def real(low: float, high: float, whole: bool = False) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         try:
-            value = float(text)
+            value = float(re.sub(r"(?<=\d)[kMG]$", lambda x: _POWERS[x[0]], text))
         except ValueError:
             value = math.nan
         if not low <= value <= high or (whole and value % 1):

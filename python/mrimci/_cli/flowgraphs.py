@@ -1,5 +1,6 @@
 """The command line's ends of a flowgraph, and a way to run one that Ctrl-C can stop."""
 
+import contextlib
 import threading
 import time
 from typing import Any, Callable, Optional
@@ -66,8 +67,12 @@ def run(
     graph: Any,
     duration: Optional[float] = None,
     goes_on: Callable[[], bool] = lambda: True,
+    wind_down: Optional[Callable[[], None]] = None,
 ) -> bool:
-    """Returns whether the flowgraph ended by itself."""
+    """Returns whether the flowgraph ended by itself.
+
+    `wind_down` asks it to end, for which it gets a moment before it is stopped.
+    """
     ended = threading.Event()
 
     def wait() -> None:
@@ -83,6 +88,10 @@ def run(
                 return True
     except KeyboardInterrupt:
         pass
+    if wind_down:
+        wind_down()
+        with contextlib.suppress(KeyboardInterrupt):
+            ended.wait(3)
     graph.stop()
     # A source that waits on a pipe cannot be stopped, and is left behind.
     ended.wait(5)

@@ -1,6 +1,7 @@
 """The flags that name a radio, and a way to run a flowgraph that has one."""
 
 import argparse
+import math
 import os
 from typing import Any, Callable, Optional, Sequence, Union
 
@@ -129,6 +130,15 @@ def _arguments(args: argparse.Namespace, changed: dict[str, Any]) -> dict[str, A
     }
 
 
+def input_level(peak_db: float, clipped_share: float) -> dict[str, Any]:
+    """For a line of progress. Both are None if no samples came."""
+    heard = peak_db > -math.inf
+    return {
+        "level_db": round(peak_db, 1) if heard else None,
+        "clipped": f"{100 * clipped_share:.2g}%" if heard else None,
+    }
+
+
 def failure_of(radios: Sequence[Any]) -> str:
     return next(filter(None, (radio.failure() for radio in radios)), "")
 
@@ -138,13 +148,16 @@ def run(
     radios: Sequence[Any],
     duration: Optional[float] = None,
     goes_on: Callable[[], bool] = lambda: True,
+    wind_down: Optional[Callable[[], None]] = None,
 ) -> bool:
     """Returns whether the flowgraph ended by itself, and with its radios working.
 
     A radio that fails to start raises ValueError. One that fails later is named in one
     message, and failure_of() tells the caller.
     """
-    ended = flowgraphs.run(graph, duration, lambda: not failure_of(radios) and goes_on())
+    ended = flowgraphs.run(
+        graph, duration, lambda: not failure_of(radios) and goes_on(), wind_down
+    )
     failure = failure_of(radios)
     if "failed to start" in failure:
         raise ValueError(failure)

@@ -16,6 +16,7 @@ class Reception:
         self, settings: Any, write: Callable[[Any], None], live: bool = False
     ) -> None:
         self.file = Assembler(write, live)
+        self.kinds: set[str] = set()  # of the good frames
         self._settings = settings
         self._sums = dict.fromkeys(_MEASURED, 0.0)
         self._measured = 0
@@ -25,6 +26,8 @@ class Reception:
     def add(self, frame: Frame) -> None:
         self.file.add(frame)
         self._last_status = frame["status"]
+        if frame["status"] == "ok":
+            self.kinds.add(frame["kind"])
         if frame["status"] == "other_settings":
             self._other_id = frame["settings_id"]
         elif frame["status"] != "cut_off":

@@ -77,11 +77,9 @@ class _Progress:
 
     def _show(self, device: dict[str, float], rates: dict[str, Any]) -> None:
         counts = self._receiver.statistics()
-        heard = self._line_peak_db > -math.inf
         figures = {
             **rates,
-            "level_db": round(self._line_peak_db, 1) if heard else None,
-            "clipped": f"{100 * self._line_clipped:.2g}%" if heard else None,
+            **radio.input_level(self._line_peak_db, self._line_clipped),
             "gain": device["gain"],
             **{key: counts[key] for key in _COUNTS},
             "overflows": int(device["overflows"]),
@@ -122,6 +120,11 @@ def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str,
         if sink.error:
             raise sink.error
         totals = reception.finish(receiver.statistics())
+        if reception.kinds == {"packet"}:
+            complain(
+                "no file was sent, so the output holds packets or test frames; to send a"
+                " file, give tx its name"
+            )
     else:
         totals = _measure(args, graph, source, receiver, progress)
     device = source.statistics()
@@ -137,10 +140,12 @@ def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str,
             " samples; lower --rate or raise --threads"
         )
     if not totals["frames_ok"] and not source.failure():
-        complain(
-            "no good frame arrived; check the frequency, the rate, the gains and the link"
-            " settings"
+        remedy = (
+            "the frames have other link settings; give both ends the same"
+            if totals["frames_other"]
+            else "check the frequency, the rate, the gains and the link settings"
         )
+        complain(f"no good frame arrived; {remedy}")
     return totals
 
 

@@ -9,10 +9,10 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from .._two_way.interface import tun_interface
+from .._two_way.interface import is_up, tun_interface
 from .._two_way.status import Rates, advice
 from . import flags, ladder_flags, radio
-from .console import DATA_LOST, SUCCESS, cell, show
+from .console import DATA_LOST, SUCCESS, cell, complain, show
 
 _MEASURES = "snr_db", "peer_snr_db", "round_trip", "backlog"
 
@@ -68,7 +68,8 @@ def _add_radio(group: Any) -> None:
     group.add_argument(
         "--rx-device",
         metavar="ARGS",
-        help="a second radio of the same driver, to receive; default: one does both",
+        help="a second USRP, or with --soapy any second SoapySDR device, to receive;"
+        " default: one does both",
     )
     for way, verb in ("tx", "sends"), ("rx", "listens"):
         group.add_argument(
@@ -130,10 +131,16 @@ def _check(args: argparse.Namespace) -> None:
         )
 
 
+def _fields(values: dict[str, Any]) -> str:
+    return " ".join(f"{key}={cell(value)}" for key, value in values.items())
+
+
 class _Progress:
     """One line a second on standard error, and advice when the link is down."""
 
-    def __init__(self, station: Any, ladder: list[Any]) -> None:
+    def __init__(self, station: Any, ladder: list[Any], source: Any) -> None:
+        self._source = source
+        self._peak_db, self._clipped = -math.inf, 0.0
         self._station, self._rungs = station, _native.describe_ladder(ladder)
         self._began = time.monotonic()
         self._due = self._began + 1
@@ -141,13 +148,18 @@ class _Progress:
         self._rates.add(self._began, station.statistics())
 
     def __call__(self) -> bool:
-        now = time.monotonic()
+        now, device = time.monotonic(), self._source.statistics()
+        # NaN, for no samples, never wins.
+        self._peak_db = max(self._peak_db, device["peak_db"])
+        self._clipped = max(self._clipped, device["clipped_share"])
         if now >= self._due:
             self._due = now + 1
             stats = self._station.statistics()
             self._rates.add(now, stats)
+            level = _fields(radio.input_level(self._peak_db, self._clipped))
+            self._peak_db, self._clipped = -math.inf, 0.0
             print(
-                f"t={now - self._began:.0f} {self._line(stats)}",
+                f"t={now - self._began:.0f} {level} {self._line(stats)}",
                 file=sys.stderr,
                 flush=True,
             )
@@ -167,8 +179,7 @@ class _Progress:
             "repeats": int(stats["repeats"]),
             "given_up": int(stats["packets_given_up"]),
         }
-        line = " ".join(f"{key}={cell(value)}" for key, value in fields.items())
-        return line + (
+        return _fields(fields) + (
             f"; {advice(self._rates)}" if self._rates.grew("frames_other") else ""
         )
 
@@ -189,16 +200,22 @@ def run(args: argparse.Namespace) -> int:
     )
     interface = tun_interface(args.interface, args.ip, args.mtu)
     sink = radio.open_sink(args, freq=args.tx_freq, gain=args.tx_gain)
+    if not sink.driver.full_duplex and args.rx_device in (None, args.soapy):
+        raise ValueError(
+            f"{sink.title} cannot receive while it sends; give another as --rx-device"
+        )
     listening = argparse.Namespace(**{**vars(args), "antenna": args.rx_antenna})
     source = radio.open_source(
         listening, freq=args.rx_freq, gain=args.rx_gain, device=args.rx_device
     )
+    if not is_up(args.interface):
+        complain(f"{args.interface} is down, so it carries nothing yet; give --ip")
     graph = gr.top_block()
     graph.connect(source, station, sink)
     graph.msg_connect(interface, "pdus", station, "send")
     graph.msg_connect(station, "received", interface, "pdus")
     graph.msg_connect(station, "receiver_stats", source, "stats")
-    radio.run(graph, [source, sink], args.duration, _Progress(station, ladder))
+    radio.run(graph, [source, sink], args.duration, _Progress(station, ladder, source))
 
     totals: dict[str, Any] = {
         key: value if key in _MEASURES or math.isnan(value) else int(value)

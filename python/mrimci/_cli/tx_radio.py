@@ -66,7 +66,8 @@ def send(
     graph.connect(source, transmitter)
     for port in range(ports):
         graph.connect((transmitter, port), (sink, port))
-    ended = radio.run(graph, [sink], args.duration)
+    # Half a frame would count as errors at the receiver.
+    ended = radio.run(graph, [sink], args.duration, wind_down=sink._end_between_frames)
     if parts and source.error:
         raise source.error
 

@@ -19,6 +19,7 @@ from .usrp import Usrp
 _DRIVERS: dict[str, Callable[..., Driver]] = {"uhd": Usrp, "soapy": Soapy}
 _POLL_SECONDS = 0.1
 _WARNING_SECONDS = 2
+_MOST_OVERSAMPLING = 1000  # that the resampler takes
 
 # What each counter of a device means to its user.
 TROUBLES = {
@@ -53,6 +54,12 @@ class _Radio:
         self._warn = warn or gr.logger(type(self).__name__).warn
         with self._refusing("cannot open"):
             self.driver = _DRIVERS[driver](device, transmit, samp_rate, options)
+        if self.driver.rate > _MOST_OVERSAMPLING * samp_rate:
+            lowest = self.driver.rate / _MOST_OVERSAMPLING
+            raise ValueError(
+                f"a sample rate of {samp_rate:.10g} per second is too low for"
+                f" {self.title}; allowed: from {lowest:.10g}"
+            )
         rates = self.driver.block, samp_rate, self.driver.rate
         self._block = (
             _native.device_block.sink(*rates, self.driver.timed)
@@ -198,6 +205,16 @@ class radio_sink(_Radio):
                 for _ in range(3):
                     self._attend()
         self._start_polling(fatal)
+
+    def set_freq(self, freq: float) -> None:
+        """Beyond its range, a device would send on the nearest frequency that it has."""
+        with self._refusing("cannot tune"):
+            lowest, highest = self.driver.freq_range()
+            if not lowest <= freq <= highest:
+                raise LookupError(
+                    f"{freq:.10g} Hz is out of its range, {lowest:.10g} to {highest:.10g}"
+                )
+            super().set_freq(freq)
 
     def set_gain(self, gain: float) -> None:
         if isinstance(gain, str):

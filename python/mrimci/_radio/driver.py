@@ -32,11 +32,17 @@ class Driver(abc.ABC):
     rate: float
     # Whether it has bursts, a clock, and reports on what it sent
     timed = False
+    # Whether it can send while it receives
+    full_duplex = True
     lo_offset = 0.0
 
     @abc.abstractmethod
     def tune(self, freq: float) -> float:
         """Returns the centre frequency that the device took."""
+
+    @abc.abstractmethod
+    def freq_range(self) -> tuple[float, float]:
+        """Of the centre frequency."""
 
     @abc.abstractmethod
     def gain_range(self) -> tuple[float, float]:

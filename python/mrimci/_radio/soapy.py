@@ -1,5 +1,7 @@
 """HackRF, Pluto, LimeSDR, bladeRF, RTL-SDR and others, through gr-soapy."""
 
+import math
+import re
 from typing import Any, Optional, Sequence
 
 from .driver import SLOWEST_SHARE, Driver, Options, check_choice
@@ -29,7 +31,16 @@ class Soapy(Driver):
         tuning = f"OFFSET={self.lo_offset}" if self.lo_offset else ""
         make = soapy.sink if transmit else soapy.source
         count = len(self._channels)
-        self.block = make(args, "fc32", count, "", options.stream_args, [tuning], [""])
+        try:
+            self.block = make(
+                args, "fc32", count, "", options.stream_args, [tuning], [""]
+            )
+        except ValueError as error:
+            if not re.search(r"Only +0 channels", str(error)):
+                raise
+            raise RuntimeError(f"it cannot {'send' if transmit else 'receive'}") from None
+        # GNU Radio's block does not pass on what SoapySDR knows of this.
+        self.full_duplex = "hackrf" not in args.lower()
         # It would log every failed call of a lost device, a thousand times a second.
         self.block.set_log_level("error")
         if options.subdev:
@@ -69,6 +80,13 @@ class Soapy(Driver):
         for channel in self._channels:
             self.block.set_frequency(channel, freq)
         return self.block.get_frequency(0)
+
+    def freq_range(self) -> tuple[float, float]:
+        ranges = self.block.get_frequency_range(0)
+        return (
+            min((each.minimum() for each in ranges), default=0),
+            max((each.maximum() for each in ranges), default=math.inf),
+        )
 
     def gain_range(self) -> tuple[float, float]:
         gains = self.block.get_gain_range(0)

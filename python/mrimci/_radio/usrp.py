@@ -148,6 +148,10 @@ class Usrp(Driver):
             self.block.set_center_freq(request, channel)
         return self.block.get_center_freq()
 
+    def freq_range(self) -> tuple[float, float]:
+        freqs = self.block.get_freq_range()
+        return freqs.start(), freqs.stop()
+
     def gain_range(self) -> tuple[float, float]:
         gains = self.block.get_gain_range()
         return gains.start(), gains.stop()

@@ -11,7 +11,8 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 from .._dashboard.plots import _BLUE, _ORANGE, _Plot
-from .._messages import MessageSink
+from .._messages import MessageSink, numbers_in
+from .._radio.gain_control import HARMFUL_CLIPPING
 from .._window import FittedWidget
 from .status import Rates, advice
 
@@ -20,7 +21,8 @@ _SHOWN_SECONDS = 30
 
 
 class two_way_dashboard(gr.hier_block2):
-    """Shows the rung, the repeats and the goodput. Its port "stats" takes a station's."""
+    """Shows the rung, the repeats and the goodput. Its port "stats" takes a station's,
+    and "radio" the "status" of a radio source, for the input level."""
 
     def __init__(self) -> None:
         if not QtWidgets.QApplication.instance():
@@ -31,7 +33,16 @@ class two_way_dashboard(gr.hier_block2):
         self._listener = MessageSink(self._read)
         self.message_port_register_hier_in("stats")
         self.msg_connect(self, "stats", self._listener, "in")
-        self.widget = _Panel(self._readings)
+        self._levels: deque[dict[str, float]] = deque(maxlen=10)
+        self._radio_listener = MessageSink(self._read_radio)
+        self.message_port_register_hier_in("radio")
+        self.msg_connect(self, "radio", self._radio_listener, "in")
+        self.widget = _Panel(self._readings, self._levels)
+
+    def _read_radio(self, message: Any) -> None:
+        status = numbers_in(message)
+        if math.isfinite(status.get("peak_db", math.nan)):
+            self._levels.append(status)
 
     def _read(self, message: Any) -> None:
         reading = pmt.to_python(message) if pmt.is_dict(message) else None
@@ -62,9 +73,11 @@ class _History(_Plot):
 
 
 class _Panel(FittedWidget):
-    def __init__(self, readings: deque[dict[str, Any]]) -> None:
+    def __init__(
+        self, readings: deque[dict[str, Any]], levels: deque[dict[str, float]]
+    ) -> None:
         super().__init__()
-        self._readings = readings
+        self._readings, self._levels = readings, levels
         self._rates = Rates(seconds=1)
         self._history: deque[dict[str, float]] = deque(maxlen=12 * _SHOWN_SECONDS)
         self._latest: dict[str, Any] = {}
@@ -128,7 +141,14 @@ class _Panel(FittedWidget):
 
     def _show_latest(self) -> None:
         stats, now = self._latest, self._history[-1]
-        if not stats["connected"]:
+        peak_db, clipped = (
+            max((level[key] for level in list(self._levels)), default=math.nan)
+            for key in ("peak_db", "clipped_share")
+        )
+        if clipped > HARMFUL_CLIPPING:
+            link = "Connected, but" if stats["connected"] else "No link:"
+            self._show_state(False, f"{link} the input is at full scale; lower the gain")
+        elif not stats["connected"]:
             self._show_state(False, f"No link: {advice(self._rates)}")
         elif self._rates.grew("frames_other"):
             self._show_state(False, f"Connected, but {advice(self._rates)}")
@@ -140,6 +160,7 @@ class _Panel(FittedWidget):
             "Received (kbit/s)": _number(now["received"]),
             "SNR at the peer (dB)": _number(now["peer_snr_db"], 1),
             "SNR here (dB)": _number(now["snr_db"], 1),
+            "Input level (dBFS)": _number(peak_db, 1),
             "Round trip (ms)": _number(1e3 * stats["round_trip"], 1),
             "Backlog (ms)": _number(1e3 * stats["backlog"]),
             "Frames with data": _number(stats["data_frames_sent"]),

@@ -6,6 +6,7 @@ import ipaddress
 import os
 import re
 import shutil
+import socket
 import struct
 import subprocess
 from typing import Any, Optional
@@ -15,6 +16,8 @@ from gnuradio import gr, network
 _DEVICE = "/dev/net/tun"
 # From <linux/if_tun.h>.
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
+# From <linux/sockios.h> and <linux/if.h>.
+_SIOCGIFFLAGS, _IFF_UP = 0x8913, 0x0001
 
 
 def _check_access(name: str) -> None:
@@ -40,6 +43,13 @@ def _check_access(name: str) -> None:
             errno.EINVAL: "it exists, and is no TUN interface; choose another name",
         }.get(error.errno or 0, error.strerror)
         raise ValueError(f"cannot open the interface {name}: {cause}") from None
+
+
+def is_up(name: str) -> bool:
+    with socket.socket(socket.AF_UNIX) as any_socket:
+        request = struct.pack("16s24x", name.encode())
+        answer = fcntl.ioctl(any_socket, _SIOCGIFFLAGS, request)
+    return bool(struct.unpack_from("H", answer, 16)[0] & _IFF_UP)
 
 
 def _ip(*words: str) -> None:

@@ -32,7 +32,7 @@ class Soapy(RadioCase):
 
     def test_a_device_that_fails_gives_one_message(self):
         for line, extra, status, cause in [
-            ("tx", ",model=rtlsdr", 2, "channels"),
+            ("tx", ",model=rtlsdr", 2, "it cannot send"),
             ("rx --rate 10e6", ",model=rtlsdr", 2, "allowed: up to 3200000"),
             ("tx", ",model=lime,unplug_at=50000", 1, "stopped taking samples"),
             ("rx", ",model=lime,unplug_at=50000", 1, "stopped delivering samples"),

@@ -6,6 +6,8 @@ import signal
 from pathlib import Path
 
 import numpy as np
+from gnuradio import mrimci
+from gnuradio.mrimci import _native
 from radio_support import RECORDED, RadioCase, needs_uhd
 from support import main
 
@@ -91,6 +93,27 @@ for model, rate, width in CASES:
             left = Path("ether").stat().st_size // 4 // frame
             self.assertIn(sent["frames"], (left, left - 1) if status else (left,))
 
+    def test_tx_stops_between_two_frames(self):
+        for mode in "", "--continuous":
+            Path("ether").unlink(missing_ok=True)
+            sent = self.radio(f"tx --rate 250e3 --duration 0.3 {mode}")
+            samples = np.fromfile("ether", np.int16).astype(np.float32).view(np.complex64)
+            receiver = _native.link_receiver(mrimci.link_settings())
+            # In the silence, a frame that was cut off would be reported too.
+            found = receiver.push(np.pad(samples, 20_000)) + receiver.flush()
+            self.assertEqual([each["status"] for each in found], ["ok"] * sent["frames"])
+
+    def test_nothing_is_sent_outside_the_range_of_frequencies(self):
+        words = [*self.words("tx --frames 1", RECORDED), "--freq", "2450"]
+        self.done = self.command(*words, status=2, env=self.environment())
+        self.assert_one_message("2450 Hz is out of its range")
+        self.assertEqual(self.bursts(), [])
+
+    def test_test_frames_do_not_pass_for_a_file(self):
+        self.radio("tx --frames 3 --rate 1.92M")
+        self.radio("rx -o back --duration 0.5")
+        self.assertIn("no file was sent", self.done.stderr)
+
     def test_dropped_and_late_packets_fail_the_command(self):
         for fault, key in ("drop_at", "packets_dropped"), ("late_at", "packets_late"):
             totals = self.radio("tx --frames 5", f",{fault}=20000", 1)
@@ -102,6 +125,7 @@ for model, rate, width in CASES:
         for line, extra, status, cause in [
             ("tx --rate 100e6", "", 2, "refuses the sample rate 100000000"),
             ("rx --rate 40e6", ",model=n210", 2, "allowed: up to 25000000"),
+            ("tx --rate 1.92", "", 2, "1.92 per second is too low"),
             ("tx", ",fail_start=1", 2, "failed to start"),
             ("rx", ",fail_start=1", 2, "failed to start"),
             ("tx", ",unplug_at=50000", 1, "was lost"),

@@ -10,6 +10,8 @@ from support import BUILD, MRIMCI, Case, main, without_network
 PATIENT = "--max-delay", "100", "--timeout", "100"
 STATION = "tunnel --address 1 --peer 2 --tx-freq 2.41e9 --rx-freq 2.45e9"
 USRP = "--usrp type=mrimci_loopback,air=air"
+HACKRF = "--soapy driver=mrimci_loopback,air=air,model=hackrf"
+RTL_SDR = "driver=mrimci_loopback,air=air,model=rtlsdr"
 
 
 @unittest.skipIf(namespaces.obstacle(), namespaces.obstacle())
@@ -39,7 +41,10 @@ class Tunnel(Case):
         self.assertGreater(near["repeats"], 5)
 
     def test_a_station_alone_says_that_it_hears_nothing(self):
-        self.assertIn("no link: nothing is heard", self.alone(f"{USRP} --duration 2", 1))
+        for radio in USRP, f"{HACKRF} --rx-device {RTL_SDR} --rate 250k":
+            said = self.alone(f"{radio} --duration 2", 1)
+            self.assertRegex(said, r"level_db=-\d.* no link: nothing is heard")
+            self.assertIn("mrimci0 is down", said)
 
     def test_a_missing_permission_is_one_message(self):
         without_rights = "setpriv", "--bounding-set=-net_admin"
@@ -50,6 +55,7 @@ class Tunnel(Case):
     def test_bad_usage_is_named(self):
         for flags, cause in [
             ("", "give the radio"),
+            (HACKRF, "cannot receive while it sends"),
             (f"{USRP} --peer 1", "address and peer are both 1"),
             (f"{USRP} --rx-freq 2.411e9", "overlap"),
             (f"{USRP} --ip 10.73.0.1", "with its prefix length"),

@@ -64,6 +64,7 @@ class Example(GrcCase):
         for table, rung in (alone, "-"), (connected, r"\d+"), (deserted, "-"):
             self.assertRegex(table, f"Rung</td><td align=right>{rung}<")
         self.assertRegex(deserted, "Packets received</td><td align=right>[1-9]")
+        self.assertRegex(connected, r"Input level \(dBFS\)</td><td align=right>-\d")
         self.assertEqual(stopped, "")
 
 
