@@ -10,8 +10,13 @@ from .._files.output import Name, is_standard_output
 SUCCESS, DATA_LOST, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 
+def note(line: str) -> None:
+    """In one write, since a driver may log from its own thread at any time."""
+    print(f"{line}\n", end="", file=sys.stderr, flush=True)
+
+
 def complain(message: str) -> None:
-    print(f"mrimci: {message}", file=sys.stderr, flush=True)
+    note(f"mrimci: {message}")
 
 
 def cell(value: Any) -> str:

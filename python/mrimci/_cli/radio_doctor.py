@@ -4,13 +4,12 @@ import argparse
 import json
 import os
 import platform
-import sys
 from typing import Any, Iterator
 
 from .. import _native
 from .._files.output import Output
 from .._radio.cable_test import CODE, CableTest, Fault, Trial
-from .console import cell
+from .console import cell, note
 
 # The fields of the doctor's Finding.
 Words = tuple[str, ...]
@@ -18,8 +17,7 @@ Words = tuple[str, ...]
 
 def _show(trial: Trial) -> None:
     keys = "rate tx_gain rx_gain level_db snr_db fer ber_raw underruns overflows".split()
-    line = "  ".join(f"{key}={cell(trial[key])}" for key in keys)
-    print(line, file=sys.stderr, flush=True)
+    note("  ".join(f"{key}={cell(trial[key])}" for key in keys))
 
 
 def _quality(trial: Trial) -> str:

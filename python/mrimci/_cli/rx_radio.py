@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 import time
 from typing import Any, Callable
 
@@ -13,7 +12,7 @@ from .._files.output import is_file
 from .._messages import MessageSink
 from .._radio.gain_control import HARMFUL_CLIPPING
 from . import flags, flowgraphs, radio
-from .console import cell, complain
+from .console import cell, complain, note
 from .reception import Reception
 
 _RATES = (
@@ -84,8 +83,7 @@ class _Progress:
             **{key: counts[key] for key in _COUNTS},
             "overflows": int(device["overflows"]),
         }
-        line = "  ".join(f"{key}={cell(value)}" for key, value in figures.items())
-        print(line, file=sys.stderr, flush=True)
+        note("  ".join(f"{key}={cell(value)}" for key, value in figures.items()))
         clipping = self._line_clipped > HARMFUL_CLIPPING
         if clipping and not self._clipping and not self._source.sets_own_gain():
             complain("the input clips; lower --gain, or add attenuation")

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 import time
 from typing import Any
 
@@ -12,7 +11,7 @@ from .. import _native
 from .._two_way.interface import is_up, tun_interface
 from .._two_way.status import Rates, advice
 from . import flags, ladder_flags, radio
-from .console import DATA_LOST, SUCCESS, cell, complain, show
+from .console import DATA_LOST, SUCCESS, cell, complain, note, show
 
 _MEASURES = "snr_db", "peer_snr_db", "round_trip", "backlog"
 
@@ -158,11 +157,7 @@ class _Progress:
             self._rates.add(now, stats)
             level = _fields(radio.input_level(self._peak_db, self._clipped))
             self._peak_db, self._clipped = -math.inf, 0.0
-            print(
-                f"t={now - self._began:.0f} {level} {self._line(stats)}",
-                file=sys.stderr,
-                flush=True,
-            )
+            note(f"t={now - self._began:.0f} {level} {self._line(stats)}")
         return True
 
     def _line(self, stats: dict[str, float]) -> str:

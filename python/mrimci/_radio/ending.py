@@ -28,7 +28,7 @@ def end_program(cause: str) -> None:
     """For a daemon thread. The sink and the source of one device fail together."""
     if not _ending.acquire(blocking=False):
         return
-    print(f"mrimci: {cause}", file=sys.stderr, flush=True)
+    print(f"mrimci: {cause}\n", end="", file=sys.stderr, flush=True)
     # GRC's programs stop their flowgraph on this signal, but then report success.
     atexit.register(_exit_with_failure)
     deadline = time.monotonic() + _LONGEST_STOP_SECONDS
