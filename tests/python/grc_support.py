@@ -26,6 +26,8 @@ top.start()
 top.show()
 {steps}
 def check():
+    if hasattr(top, "dashboard") and top.dashboard.widget.instruments.settling:
+        return
     if {condition}:
         app.quit()
 timer = Qt.QTimer()

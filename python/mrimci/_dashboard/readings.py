@@ -81,6 +81,11 @@ class Instruments:
         self.reset()
         self._settled_at = time.monotonic() + _SETTLING
 
+    @property
+    def settling(self) -> bool:
+        """Whether the totals are yet to be cleared of the frames from before a change."""
+        return self._settled_at < math.inf
+
     def _note(self, counts: dict[str, float]) -> None:
         for key, count in counts.items():
             if count and count != self._counts.get(key):

@@ -70,6 +70,7 @@ class Examples(GrcCase):
         arrived = (
             "abs(top.dashboard.channel.carrier_offset() + 2) < 0.01 and"
             " abs(top.dashboard.channel.clock_ppm() - 20) < 5 and"
+            " top.dashboard.monitor.total()['frames'] > 0 and"
             f" top.dashboard.monitor.total()[{lacks!r}] == 0"
         )
         shown = self.run_gui(
@@ -81,9 +82,10 @@ class Examples(GrcCase):
         steps = "top.set_snr_db(25); top.set_tone_db(10); top.set_doppler(2)"
         found = (
             "abs(top.dashboard.channel.interference_db() - 10) < 3 and"
-            " abs(top.dashboard.channel.doppler() - 0.02) < 0.01"
+            " abs(top.dashboard.channel.doppler() - 0.02) < 0.01 and"
+            " top.dashboard.monitor.total()['frames'] >= 20"
         )
-        self.assertGreater(self.run_gui("loopback", steps, found)["frames"], 0)
+        self.assertLess(self.run_gui("loopback", steps, found)["fer"], 0.5)
 
     def test_the_loopback_with_two_antennas(self):
         enough = "top.dashboard.monitor.total()['frames'] >= 30"
