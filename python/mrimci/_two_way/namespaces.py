@@ -76,7 +76,11 @@ class Tunnels:
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
-                env={**os.environ, "UHD_MODULE_PATH": str(_DEVICE_FOLDER)},
+                env={
+                    **os.environ,
+                    "UHD_MODULE_PATH": str(_DEVICE_FOLDER),
+                    "PYTHONFAULTHANDLER": "1",
+                },
             )
 
     def _log(self, station: int) -> Path:
@@ -95,15 +99,21 @@ class Tunnels:
         process = self._stations.pop(station)
         process.terminate()
         try:
-            return dict(json.loads(process.communicate(timeout=30)[0] or "{}"))
+            totals = process.communicate(timeout=30)[0]
         finally:
             process.kill()
             process.wait()
+        if not totals:
+            raise ValueError(
+                f"a tunnel ended with status {process.returncode} and without its totals:"
+                f" {self._log(station).read_text()[-3000:]}"
+            )
+        return dict(json.loads(totals))
 
     def close(self) -> None:
-        with contextlib.ExitStack() as stack:
-            for station in self._stations:
-                stack.callback(self.stop, station)
+        for process in self._stations.values():
+            process.kill()
+            process.communicate()
 
     @contextlib.contextmanager
     def _inside(self, station: int, command: str) -> Iterator[Any]:
