@@ -54,7 +54,7 @@ struct scheme_definition {
     //! Scaled to unit mean power later, so any scale will do.
     std::vector<component> components;
     coordinate_swap swap = coordinate_swap::none;
-    //! Whether the data carriers of an OFDM symbol are turned by a Zadoff-Chu sequence.
+    //! Whether the data carriers of an OFDM symbol are rotated by a Zadoff-Chu sequence.
     bool zadoff_chu = false;
     //! What the link's settings identifier covers, if not the canonical scheme string.
     std::string identity{};

@@ -10,7 +10,7 @@ namespace {
 //! With a Hamming window, this reach to each side delays the link's band, 13/16 of the
 //! sample rate, with an error below -40 dB.
 constexpr size_t sinc_reach = 10;
-//! Radians that the fastest path turns between two evaluations. Straight lines between
+//! Radians that the fastest path rotates between two evaluations. Straight lines between
 //! them are then off by an eighth of its square, or -58 dB.
 constexpr double largest_phase_step = 0.1;
 

@@ -215,13 +215,14 @@ private:
                 }))
                 continue;
             const double phase = std::fmod(cycles * static_cast<double>(d_position), 1);
-            sample turn = std::polar(level, static_cast<float>(2 * M_PI * phase));
+            sample phasor = std::polar(level, static_cast<float>(2 * M_PI * phase));
             const sample advance =
                 std::polar(1.0F, static_cast<float>(2 * M_PI * cycles));
             const double start = first - static_cast<double>(base);
-            for (size_t i = 0; i < count; ++i, turn *= advance) {
+            for (size_t i = 0; i < count; ++i, phasor *= advance) {
                 const sample value =
-                    turn * d_interpolator.at(sent, start + static_cast<double>(i) * step);
+                    phasor *
+                    d_interpolator.at(sent, start + static_cast<double>(i) * step);
                 for (size_t channel = 0; channel < channels(); ++channel)
                     d_sums[channel][i] += paths[d_antennas[channel]][port] * value;
             }

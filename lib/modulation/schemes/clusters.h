@@ -16,7 +16,7 @@ cluster_size read_cluster_size(options& spec, const std::vector<int>& orders,
 
 inline const std::vector<int> rotated_orders{2, 4, 8, 16, 64};
 
-//! QAM turned by the key "theta_in", or else by inner_angle().
+//! QAM rotated by the key "theta_in", or else by inner_angle().
 constellation read_rotated_qam(options& spec, int order);
 
 //! A symbol with its real part on one carrier and its imaginary part on another.

@@ -27,7 +27,7 @@ std::vector<constellation> listed_modes(const std::string& list, int order, int 
     return sets;
 }
 
-//! Eq. (11): mode m is QAM turned by theta_in + m theta_rot.
+//! Eq. (11): mode m is QAM rotated by theta_in + m theta_rot.
 std::vector<constellation> rotated_modes(options& spec, int order, int modes)
 {
     std::vector<constellation> sets{read_rotated_qam(spec, order)};

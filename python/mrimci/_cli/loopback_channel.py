@@ -19,11 +19,11 @@ def path_taps(taps: list[complex], antennas: int, ports: int, seed: int) -> Arra
 
     The strongest taps form a Fourier matrix, so that the ports can be told apart.
     """
-    turns = np.random.default_rng(seed).random((antennas, ports, len(taps)))
+    cycles = np.random.default_rng(seed).random((antennas, ports, len(taps)))
     fourier = np.outer(range(antennas), range(ports)) / max(antennas, ports)
     strongest = np.argmax(np.abs(taps))
-    turns[:, :, strongest] = fourier + turns[0, :, strongest]
-    return np.array(taps) * np.exp(2j * np.pi * (turns - turns[0, 0]))
+    cycles[:, :, strongest] = fourier + cycles[0, :, strongest]
+    return np.array(taps) * np.exp(2j * np.pi * (cycles - cycles[0, 0]))
 
 
 def connect(

@@ -111,10 +111,10 @@ class Search:
         yield given
         labels = np.tile(given.labels[0], (self.modes, 1))
         while True:
-            turns = np.exp(
+            gains = np.exp(
                 rng.normal(0, 0.2, self.modes) + 1j * rng.uniform(0, np.pi, self.modes)
             )
-            yield replace(given, halves=np.outer(turns, given.halves[0]), labels=labels)
+            yield replace(given, halves=np.outer(gains, given.halves[0]), labels=labels)
             yield replace(given, halves=gaussian(rng, *given.halves.shape), labels=labels)
 
     def _improve(self, design: Design, snr: float, rng: np.random.Generator) -> Design:

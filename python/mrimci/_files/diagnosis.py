@@ -45,13 +45,18 @@ class Outcome(NamedTuple):
         return sum(frame["status"] == "ok" for frame in self.frames)
 
     @property
-    def merit(self) -> tuple[int, int, float]:
+    def settings_match(self) -> bool:
+        return any(frame["status"] != "other_settings" for frame in self.frames)
+
+    @property
+    def merit(self) -> tuple[int, bool, float]:
         """Headers survive some misreadings, so the SNR decides among equals."""
-        own = [each for each in self.frames if each["status"] != "other_settings"]
         snrs = [
-            10 ** (each["snr_db"] / 10) for each in own if each["status"] != "cut_off"
+            10 ** (frame["snr_db"] / 10)
+            for frame in self.frames
+            if frame["status"] not in ("other_settings", "cut_off")
         ]
-        return self.good, bool(own), len(self.frames) + sum(snrs)
+        return self.good, self.settings_match, len(self.frames) + sum(snrs)
 
 
 class Finding(NamedTuple):
@@ -112,7 +117,8 @@ class _Search:
                 if found.good:
                     return self._simplest(found, excerpt)
                 # Without a good frame, only finding what was not found before counts.
-                if found.frames and (not best.frames or found.merit[1] > best.merit[1]):
+                newly_matches = found.settings_match and not best.settings_match
+                if found.frames and (not best.frames or newly_matches):
                     best = self._simplest(found, excerpt)
         return best
 
@@ -268,7 +274,10 @@ def _misreadings(used: Trial, right: Trial) -> Iterator[str]:
 
 def _mistunings(used: Trial, right: Trial, has_rate: bool) -> Iterator[str]:
     reading = right.reading
-    if reading[2:4] != used.reading[2:4]:
+    if (
+        reading.capture_rate != used.reading.capture_rate
+        or reading.link_rate != used.reading.link_rate
+    ):
         capture = "" if has_rate else f" --capture-rate {reading.capture_rate:.0f}"
         ratio = reading.capture_rate / reading.link_rate
         times = "" if ratio == 1 else f" {ratio:.4g} times"

@@ -14,6 +14,7 @@ from .samples import RAW_FORMATS, Datatype
 # In bytes. Excerpts overlap, so that a frame which one cuts is whole in another.
 _STRIDE, _OVERLAP, _BLOCK = 3 << 19, 3 << 18, 3 << 13
 _LOOKED_AT = 1 << 10  # bytes of each block
+# How many excerpts are kept for being loudest, and how many from all over the capture.
 _LOUDEST, _SPREAD = 2, 4
 
 
@@ -25,15 +26,15 @@ class Excerpt(NamedTuple):
     typical: float  # the median loudness of its blocks
 
 
-def _spreads(rows: Array, datatype: Datatype) -> Array:
-    """The variance of each row. Bytes that are no such values give an infinite one."""
+def _variances(rows: Array, datatype: Datatype) -> Array:
+    """One for each row. Bytes that are no such values give an infinite one."""
     values = datatype.decode(rows.tobytes(), rows.size // datatype.size)
     values = values.reshape(len(rows), -1)
     with np.errstate(all="ignore"):
         sizes = np.abs(values)
         absurd = ~(sizes < 1e5) | ((sizes < 1e-15) & (sizes > 0))
-        spreads = np.where(absurd, 0, values).var(axis=1)
-    return np.where(absurd.mean(axis=1) < 0.05, spreads, np.inf)
+        variances = np.where(absurd, 0, values).var(axis=1)
+    return np.where(absurd.mean(axis=1) < 0.05, variances, np.inf)
 
 
 def _rows(data: bytes, skipped: int = 0) -> Array:
@@ -50,14 +51,17 @@ def likely_format(data: bytes) -> tuple[str, int]:
     Read wrongly, floats are absurd and integers fill their whole range.
     """
     for skipped in range(4):
-        if np.isfinite(_spreads(_rows(data, skipped), RAW_FORMATS["cf32"])).mean() > 0.9:
+        if (
+            np.isfinite(_variances(_rows(data, skipped), RAW_FORMATS["cf32"])).mean()
+            > 0.9
+        ):
             return "cf32", skipped
     # Bytes pass for the upper halves of 16-bit values, so those must do clearly better.
     handicaps = {("cs8", 0): 1, ("cu8", 0): 1, ("sc16", 0): 2, ("sc16", 1): 2}
     return min(
         handicaps,
         key=lambda way: handicaps[way]
-        * float(_spreads(_rows(data, way[1]), RAW_FORMATS[way[0]]).mean()),
+        * float(_variances(_rows(data, way[1]), RAW_FORMATS[way[0]]).mean()),
     )
 
 
@@ -103,7 +107,7 @@ class Excerpts:
             name, skipped = likely_format(data)
             datatype = RAW_FORMATS[name]
         rows = _rows(data, skipped)
-        loudness = _spreads(rows[:, : _LOOKED_AT // 24 * 24], datatype)
+        loudness = _variances(rows[:, : _LOOKED_AT // 24 * 24], datatype)
         loudness[~np.isfinite(loudness)] = 0
         first_loud = int(np.argmax(loudness >= (loudness.max() + loudness.min()) / 2))
         excerpt = Excerpt(

@@ -56,7 +56,7 @@ class Passes:
             current = self._begin(part, self._ended)
         elif part.number == current.newest.number + 1:
             self._extend(current, part)
-        elif part[:4] != current.newest[:4]:
+        elif not part.is_copy_of(current.newest):
             current.waiting = part
         if current.newest.is_last:
             self._end(current)

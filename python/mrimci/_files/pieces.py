@@ -17,6 +17,12 @@ class Part(NamedTuple):
     start: int  # in samples
     samples: int
 
+    def is_copy_of(self, other: "Part") -> bool:
+        return all(
+            getattr(self, key) == getattr(other, key)
+            for key in ("number", "length", "is_last", "digest")
+        )
+
 
 @dataclass(eq=False)
 class Piece:

@@ -54,8 +54,8 @@ class Converter:
 
     def __init__(self, reading: Reading, settings: Any) -> None:
         self._reading = reading
-        self._turns = 0.0
-        self._turns_per_sample = reading.shift / reading.capture_rate
+        self._phase = 0.0  # of the oscillator, in cycles
+        self._cycles_per_sample = reading.shift / reading.capture_rate
         self._phasors = np.ones(0, np.complex64)
         self._resampler = None
         if reading.capture_rate != reading.link_rate:
@@ -76,25 +76,26 @@ class Converter:
             values = values[list(self._reading.channels)]
         if self._reading.swapped:
             values = values.conj()
-        if self._resampler or self._turns_per_sample:
+        if self._resampler or self._cycles_per_sample:
             with np.errstate(all="ignore"):
                 values = np.where(
                     np.abs(values) <= _LARGEST_VALUE, values, np.complex64()
                 )
-        if self._turns_per_sample:
+        if self._cycles_per_sample:
             values = values * self._oscillator(values.shape[1])
         values = np.ascontiguousarray(values)
         return self._resampler.convert(values, is_end) if self._resampler else values
 
     def _oscillator(self, count: int) -> Array:
+        """The next samples of the complex exponential that shifts the frequency."""
         if len(self._phasors) < count:
             # A product of two short tables is far quicker than so many exponentials.
             steps = np.arange(math.isqrt(count) + 1)
             coarse, fine = (
-                np.exp(2j * np.pi * self._turns_per_sample * stride * steps)
+                np.exp(2j * np.pi * self._cycles_per_sample * stride * steps)
                 for stride in (len(steps), 1)
             )
             self._phasors = np.outer(coarse, fine).astype(np.complex64).ravel()
-        start = np.complex64(np.exp(2j * np.pi * self._turns))
-        self._turns = (self._turns + count * self._turns_per_sample) % 1
+        start = np.complex64(np.exp(2j * np.pi * self._phase))
+        self._phase = (self._phase + count * self._cycles_per_sample) % 1
         return start * self._phasors[:count]

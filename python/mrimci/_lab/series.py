@@ -20,9 +20,8 @@ class Series:
     y: list[float]
     low: list[float] = field(default_factory=list)
     high: list[float] = field(default_factory=list)
-    bounds: list[tuple[float, float]] = field(
-        default_factory=list
-    )  # points with no errors
+    # The upper limits of points that had no errors.
+    bounds: list[tuple[float, float]] = field(default_factory=list)
     like: Optional[str] = None  # a line of theory takes the colour of this label
     markers: bool = True
 

@@ -37,7 +37,7 @@ def papr_distribution(
     made = ofdm_scheme(scheme)
     subblocks = whole("carriers", carriers, made.subcarriers, 4096) // made.subcarriers
     size = carriers * whole("oversampling", oversampling, 1, 16)
-    turns = np.array(_native.zadoff_chu(made.name, subblocks * made.subcarriers))
+    rotations = np.array(_native.zadoff_chu(made.name, subblocks * made.subcarriers))
     rng = np.random.default_rng(seed)
     levels = np.arange(0, 20.01, 0.1)
     above = np.zeros(len(levels))
@@ -45,7 +45,7 @@ def papr_distribution(
     for first in range(0, sample_count(samples), chunk):
         count = min(chunk, samples - first)
         x = made.modulate(random_bits(rng, count, subblocks, made.bits_per_subblock))
-        interleaved = x.transpose(0, 2, 1).reshape(count, -1) * turns
+        interleaved = x.transpose(0, 2, 1).reshape(count, -1) * rotations
         power = np.abs(np.fft.ifft(interleaved, size)) ** 2
         papr = 10 * np.log10(power.max(axis=1) / power.mean(axis=1))
         above += np.sum(papr[:, None] > levels, axis=0)
