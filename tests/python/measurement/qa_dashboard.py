@@ -15,6 +15,22 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
 CODED = mrimci.link_settings(code="tlc:rate=0.5")
 
+# Exit handlers run in reverse order, so these two enclose PyQt's own.
+PLOTS_AT_EXIT = """
+import atexit, sys
+files = set()
+atexit.register(lambda: print(any("pyqtgraph" in name for name in files)))
+from PyQt5 import QtWidgets
+atexit.register(sys.setprofile, lambda frame, *_: files.add(frame.f_code.co_filename))
+from gnuradio import mrimci
+application = QtWidgets.QApplication([])
+window = QtWidgets.QWidget()
+dashboard = mrimci.{}()
+QtWidgets.QVBoxLayout(window).addWidget(dashboard.widget)
+window.show()
+application.processEvents()
+"""
+
 
 def test_frames(link):
     source, sink = mrimci.test_frame_source(200, 200), blocks.vector_sink_c()
@@ -120,6 +136,11 @@ class Dashboard(Case):
         self.start(frames.ravel())
         rows = self.rows("No frames: their headers fail")
         self.assertGreater(int(rows["Failed headers"][1]), 0)
+
+    def test_no_plot_is_left_for_the_clean_up_of_pyqt_which_it_could_crash(self):
+        for name in "dashboard", "two_way_dashboard":
+            done = self.command(sys.executable, "-c", PLOTS_AT_EXIT.format(name))
+            self.assertEqual(done.stdout, "False\n", name)
 
 
 if __name__ == "__main__":
