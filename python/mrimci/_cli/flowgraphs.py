@@ -1,6 +1,7 @@
 """The command line's ends of a flowgraph, and a way to run one that Ctrl-C can stop."""
 
 import contextlib
+import math
 import threading
 import time
 from typing import Any, Callable, Optional
@@ -11,6 +12,8 @@ from gnuradio import gr
 
 from .._files.spool import Frame
 from .._files.transfer import Parts, numbered
+
+_POLL_SECONDS = 0.02
 
 
 class PartSource(gr.sync_block):
@@ -63,6 +66,22 @@ def frame_of(pdu: Any) -> Frame:
     return {**frame, "payload": bytes(pmt.u8vector_elements(pmt.cdr(pdu)))}
 
 
+def _ends_in_time(
+    ended: threading.Event, seconds: float, goes_on: Callable[[], bool] = lambda: True
+) -> bool:
+    """Ctrl-C may strike anywhere in here, and arrives as KeyboardInterrupt.
+
+    In Event.wait() it can become a RuntimeError. And in Python 3.13 it can escape from a
+    loop that stands right inside a `try`, so this is a function of its own.
+    """
+    deadline = time.monotonic() + seconds
+    while goes_on() and time.monotonic() < deadline:
+        if ended.is_set():
+            return True
+        time.sleep(_POLL_SECONDS)
+    return False
+
+
 def run(
     graph: Any,
     duration: Optional[float] = None,
@@ -79,20 +98,16 @@ def run(
         graph.wait()
         ended.set()
 
-    deadline = time.monotonic() + (float("inf") if duration is None else duration)
     graph.start()
     threading.Thread(target=wait, daemon=True).start()
-    try:
-        while goes_on() and time.monotonic() < deadline:
-            if ended.wait(0.05):
-                return True
-    except KeyboardInterrupt:
-        pass
+    with contextlib.suppress(KeyboardInterrupt):
+        if _ends_in_time(ended, math.inf if duration is None else duration, goes_on):
+            return True
     if wind_down:
         wind_down()
         with contextlib.suppress(KeyboardInterrupt):
-            ended.wait(3)
+            _ends_in_time(ended, 3)
     graph.stop()
     # A source that waits on a pipe cannot be stopped, and is left behind.
-    ended.wait(5)
+    _ends_in_time(ended, 5)
     return False
