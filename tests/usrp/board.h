@@ -64,15 +64,21 @@ public:
     //! Returns whether the device still answers.
     bool survives(int64_t first, size_t count)
     {
-        d_unplugged = d_unplugged || strikes("unplug_at", first, count);
+        if (!unplugged() && strikes("unplug_at", first, count))
+            d_unplugged_at = now();
         d_stalled = d_stalled || strikes("stall_at", first, count);
         check_plugged();
         return !d_stalled;
     }
 
+    bool unplugged() const { return std::isfinite(d_unplugged_at); }
+
+    //! The present, or else the moment at which it lost its power.
+    double powered_until() const { return std::min<double>(now(), d_unplugged_at); }
+
     void check_plugged() const
     {
-        if (d_unplugged)
+        if (unplugged())
             throw std::runtime_error("usb transfer status: LIBUSB_TRANSFER_NO_DEVICE");
     }
 
@@ -103,7 +109,8 @@ public:
 
 private:
     const std::map<std::string, std::string> d_args;
-    std::atomic<bool> d_unplugged{false}, d_stalled{false};
+    std::atomic<double> d_unplugged_at{INFINITY};
+    std::atomic<bool> d_stalled{false};
     std::mutex d_mutex;
     std::ofstream d_log;
 };

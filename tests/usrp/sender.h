@@ -29,7 +29,8 @@ public:
     //! Cancels what has not left yet.
     ~sender()
     {
-        const auto waiting = std::llround(std::max(0.0, d_drained_at - now()) * rate());
+        const auto waiting =
+            std::llround(std::max(0.0, d_drained_at - d_board->powered_until()) * rate());
         d_board->log("cancelled " + std::to_string(std::min<int64_t>(waiting, d_sent)));
         if (d_air)
             d_air->end -= waiting;

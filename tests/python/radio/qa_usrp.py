@@ -87,11 +87,17 @@ for model, rate, width in CASES:
         self.assert_arrives(data, "--rate 250e3")
 
         frame = self.cli_json("info")["frame_samples"]
-        for extra, status in ("", 0), (",unplug_at=60000", 1):
+
+        def counted_and_left(extra, status):
             Path("ether").unlink()
             sent = self.radio("tx --rate 250e3 --duration 0.8", extra, status)
-            left = Path("ether").stat().st_size // 4 // frame
-            self.assertIn(sent["frames"], (left, left - 1) if status else (left,))
+            return sent["frames"], Path("ether").stat().st_size // 4 // frame
+
+        self.assertEqual(*counted_and_left("", 0))
+        # Of the last burst that the device took whole, all but a full queue had left.
+        counted, left = counted_and_left(",unplug_at=60000,queue=32640", 1)
+        self.assertLessEqual(counted, left)
+        self.assertGreaterEqual(counted, (60000 // frame * frame - 32640) // frame)
 
     def test_tx_stops_between_two_frames(self):
         for mode in "", "--continuous":
