@@ -29,6 +29,10 @@ def cell(value: Any) -> str:
     return {"True": "yes", "False": "no"}.get(str(value), str(value))
 
 
+def key_values(values: dict[str, Any], separator: str = "  ") -> str:
+    return separator.join(f"{key}={cell(value)}" for key, value in values.items())
+
+
 def table(rows: Sequence[Sequence[Any]]) -> str:
     cells = [[cell(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells)]

@@ -9,7 +9,7 @@ from typing import Any, Iterator
 from .. import _native
 from .._files.output import Output
 from .._radio.cable_test import CODE, CableTest, Fault, Trial
-from .console import cell, note
+from .console import key_values, note
 
 # The fields of the doctor's Finding.
 Words = tuple[str, ...]
@@ -17,7 +17,7 @@ Words = tuple[str, ...]
 
 def _show(trial: Trial) -> None:
     keys = "rate tx_gain rx_gain level_db snr_db fer ber_raw underruns overflows".split()
-    note("  ".join(f"{key}={cell(trial[key])}" for key in keys))
+    note(key_values({key: trial[key] for key in keys}))
 
 
 def _quality(trial: Trial) -> str:

@@ -12,7 +12,7 @@ from .._files.output import is_file
 from .._messages import MessageSink
 from .._radio.gain_control import HARMFUL_CLIPPING
 from . import flags, flowgraphs, radio
-from .console import cell, complain, note
+from .console import complain, key_values, note
 from .reception import Reception
 
 _RATES = (
@@ -83,7 +83,7 @@ class _Progress:
             **{key: counts[key] for key in _COUNTS},
             "overflows": int(device["overflows"]),
         }
-        note("  ".join(f"{key}={cell(value)}" for key, value in figures.items()))
+        note(key_values(figures))
         clipping = self._line_clipped > HARMFUL_CLIPPING
         if clipping and not self._clipping and not self._source.sets_own_gain():
             complain("the input clips; lower --gain, or add attenuation")

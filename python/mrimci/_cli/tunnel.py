@@ -11,7 +11,7 @@ from .. import _native
 from .._two_way.interface import is_up, tun_interface
 from .._two_way.status import Rates, advice
 from . import flags, ladder_flags, radio
-from .console import DATA_LOST, SUCCESS, cell, complain, note, show
+from .console import DATA_LOST, SUCCESS, complain, key_values, note, show
 
 _MEASURES = "snr_db", "peer_snr_db", "round_trip", "backlog"
 
@@ -130,10 +130,6 @@ def _check(args: argparse.Namespace) -> None:
         )
 
 
-def _fields(values: dict[str, Any]) -> str:
-    return " ".join(f"{key}={cell(value)}" for key, value in values.items())
-
-
 class _Progress:
     """One line a second on standard error, and advice when the link is down."""
 
@@ -155,7 +151,7 @@ class _Progress:
             self._due = now + 1
             stats = self._station.statistics()
             self._rates.add(now, stats)
-            level = _fields(radio.input_level(self._peak_db, self._clipped))
+            level = key_values(radio.input_level(self._peak_db, self._clipped), " ")
             self._peak_db, self._clipped = -math.inf, 0.0
             note(f"t={now - self._began:.0f} {level} {self._line(stats)}")
         return True
@@ -174,7 +170,7 @@ class _Progress:
             "repeats": int(stats["repeats"]),
             "given_up": int(stats["packets_given_up"]),
         }
-        return _fields(fields) + (
+        return key_values(fields, " ") + (
             f"; {advice(self._rates)}" if self._rates.grew("frames_other") else ""
         )
 
