@@ -18,9 +18,11 @@ class Part(NamedTuple):
     samples: int
 
     def is_copy_of(self, other: "Part") -> bool:
-        return all(
-            getattr(self, key) == getattr(other, key)
-            for key in ("number", "length", "is_last", "digest")
+        return (
+            self.number == other.number
+            and self.length == other.length
+            and self.is_last == other.is_last
+            and self.digest == other.digest
         )
 
 
