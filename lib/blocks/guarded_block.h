@@ -38,12 +38,12 @@ protected:
 
     void drop(const std::string& cause)
     {
-        constexpr uint64_t most_warnings = 20;
+        constexpr uint64_t max_warnings = 20;
         const uint64_t count = ++d_dropped;
-        if (count <= most_warnings)
+        if (count <= max_warnings)
             d_logger->warn("dropped: {}{}", cause,
-                           count == most_warnings ? " (further drops are only counted)"
-                                                  : "");
+                           count == max_warnings ? " (further drops are only counted)"
+                                                 : "");
     }
 
     uint64_t dropped() const { return d_dropped; }

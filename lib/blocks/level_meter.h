@@ -20,8 +20,8 @@ public:
         // Shorter than any frame, so that a lone burst shows at its own power.
         constexpr size_t block = 256;
         // Bounds the cost at high rates. Ten readings a second cover 10 Msample/s.
-        constexpr uint64_t most_samples = 1 << 20;
-        count = std::min<uint64_t>(count, most_samples - d_count);
+        constexpr uint64_t max_samples = 1 << 20;
+        count = std::min<uint64_t>(count, max_samples - d_count);
         for (; count >= block; samples += block, count -= block)
             d_loudest = std::max(d_loudest, add_block(samples, block) / block);
         add_block(samples, count);

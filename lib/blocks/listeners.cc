@@ -23,10 +23,10 @@ const std::vector<listener_list::listener>& listener_list::of(gr::basic_block& s
 bool is_congested(const listener_list::listener& one)
 {
     // The reports of 256 frames of 1000 bytes take about 12 MB.
-    constexpr size_t most_messages = 256;
+    constexpr size_t max_messages = 256;
     const auto block = std::dynamic_pointer_cast<gr::block>(one.block.lock());
     // The scheduler itself limits a queue that has no handler.
-    if (!block || block->nmsgs(one.port) <= most_messages ||
+    if (!block || block->nmsgs(one.port) <= max_messages ||
         block->empty_handled_p(one.port))
         return false;
     const gr::block_detail_sptr running = block->detail();

@@ -161,8 +161,8 @@ frame_report report_from_dict(const pmt::pmt_t& message)
     report.doppler = dict.real(MRIMCI_KEY("doppler")).value_or(0);
     report.interference_db =
         dict.real(MRIMCI_KEY("interference_db")).value_or(report.interference_db);
-    report.antennas = dict.integer(MRIMCI_KEY("antennas"), 1, most_antennas).value_or(1);
-    report.ports = dict.integer(MRIMCI_KEY("ports"), 1, most_ports).value_or(1);
+    report.antennas = dict.integer(MRIMCI_KEY("antennas"), 1, max_antennas).value_or(1);
+    report.ports = dict.integer(MRIMCI_KEY("ports"), 1, max_ports).value_or(1);
     report.header.version = report.ports > 1 ? 2 : 1;
     report.details = {
         vector_in<uint8_t>(dict, MRIMCI_KEY("raw_bits"), pmt::is_u8vector),

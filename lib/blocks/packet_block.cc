@@ -21,10 +21,10 @@ void packet_block::accept_payloads(size_t length, double longest_wait)
 
 void packet_block::add_pdu(const pmt::pmt_t& pdu)
 {
-    constexpr size_t most_bytes = size_t{1} << 30;
+    constexpr size_t max_bytes = size_t{1} << 30;
     check_pdu(pdu);
     drop_stale_pdus();
-    if (d_pdu_bytes + weight_of(pdu) > most_bytes)
+    if (d_pdu_bytes + weight_of(pdu) > max_bytes)
         reject("a PDU, as ", d_pdus.size(),
                " already wait and fill 1 GiB; send them more slowly");
     d_pdu_bytes += weight_of(pdu);
@@ -50,7 +50,7 @@ void packet_block::drop_stale_pdus()
     }
 }
 
-bool packet_block::has_unprompted()
+bool packet_block::has_message_work()
 {
     // The scheduler may pass on that a sender is done before its last PDU.
     if (d_untagged_length > 0 && d_pdus.empty())
@@ -59,7 +59,7 @@ bool packet_block::has_unprompted()
     return !d_pdus.empty();
 }
 
-void packet_block::make_unprompted()
+void packet_block::do_message_work()
 {
     drop_stale_pdus();
     if (d_pdus.empty())

@@ -41,8 +41,8 @@ protected:
     size_t take(const gr_vector_const_void_star& inputs, size_t count,
                 uint64_t offset) override;
     void finish() override;
-    bool has_unprompted() override;
-    void make_unprompted() override;
+    bool has_message_work() override;
+    void do_message_work() override;
 
 private:
     void begin(const std::vector<gr::tag_t>& tags, uint64_t offset);

@@ -45,9 +45,9 @@ public:
         // A frame has over a sample per byte, so each that arrives pays for 16 or more.
         constexpr uint64_t bytes_per_item = 16;
         constexpr uint64_t bytes_of_tags = 256;
-        constexpr uint64_t most_saved = uint64_t{1} << 28;
-        d_saved = std::min(
-            most_saved, d_saved + bytes_per_item * (std::max(items, d_items) - d_items));
+        constexpr uint64_t max_saved = uint64_t{1} << 28;
+        d_saved = std::min(max_saved, d_saved + bytes_per_item *
+                                                    (std::max(items, d_items) - d_items));
         d_items = std::max(items, d_items);
         const uint64_t cost = zeros.frames * (zeros.length + bytes_of_tags);
         if (cost > d_saved)

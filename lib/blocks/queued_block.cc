@@ -87,7 +87,7 @@ void queued_block::forecast(int, gr_vector_int& required)
 {
     const bool ended = input_ends_at(d_held);
     const bool busy =
-        d_sent < d_size || has_unprompted() || (ended ? d_held > 0 : fills_pauses());
+        d_sent < d_size || has_message_work() || (ended ? d_held > 0 : fills_pauses());
     std::fill(required.begin(), required.end(), busy ? 0 : d_held + 1);
 }
 
@@ -172,13 +172,13 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     size_t seen = d_held;
     drain();
     d_unseen.resize(inputs.size());
-    while (d_sent == d_size && (has_unprompted() || seen < offered)) {
+    while (d_sent == d_size && (has_message_work() || seen < offered)) {
         for (size_t port = 0; port < inputs.size(); ++port)
             d_unseen[port] =
                 static_cast<const char*>(inputs[port]) +
                 seen * input_signature()->sizeof_stream_item(static_cast<int>(port));
-        if (has_unprompted())
-            make_unprompted();
+        if (has_message_work())
+            do_message_work();
         else
             seen += take(d_unseen, offered - seen, nitems_read(0) + seen);
         drain();
@@ -220,11 +220,11 @@ size_t queued_block::unread_output()
 void queued_block::fill_pause()
 {
     // About 1 ms at 1.92 Msample/s, and 8 ms at 250 ksample/s.
-    constexpr size_t most_unread = 2048;
+    constexpr size_t max_unread = 2048;
     // The wait is here, as the scheduler lets a source that makes nothing sleep for
     // 250 ms. It signals when samples are read, and when input or a message arrives.
     gr::tpb_detail& scheduler = detail()->d_tpb;
-    while (unread_output() > most_unread / 2) {
+    while (unread_output() > max_unread / 2) {
         gr::thread::scoped_lock lock(scheduler.mutex);
         if (scheduler.input_changed)
             return;
@@ -232,7 +232,7 @@ void queued_block::fill_pause()
             scheduler.output_cond.timed_wait(lock, boost::posix_time::milliseconds(5));
         scheduler.output_changed = false;
     }
-    d_written = std::min(d_room, most_unread - unread_output());
+    d_written = std::min(d_room, max_unread - unread_output());
     for (void* output : *d_outputs)
         std::memset(output, 0, d_written * output_signature()->sizeof_stream_item(0));
 }

@@ -35,9 +35,9 @@ protected:
     //! No more input will come.
     virtual void finish() {}
 
-    //! Whether make_unprompted() has something to queue without any stream input.
-    virtual bool has_unprompted() { return false; }
-    virtual void make_unprompted() {}
+    //! Whether do_message_work() has something to queue without any stream input.
+    virtual bool has_message_work() { return false; }
+    virtual void do_message_work() {}
     //! Whether to write zeros when there is nothing else.
     virtual bool fills_pauses() const { return false; }
 

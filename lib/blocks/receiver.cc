@@ -20,7 +20,7 @@ public:
                   const receiver_options& options, bool keep_bad)
         : gr::block("receiver",
                     streams<gr_complex>(
-                        in_range("antennas", options.antennas, 1, most_antennas)),
+                        in_range("antennas", options.antennas, 1, max_antennas)),
                     optional_bytes()),
           d_link(
               settings, [this](const frame_report& report) { deliver(report); }, options),
@@ -62,7 +62,7 @@ private:
                 uint64_t offset) override
     {
         get_tags_in_range(d_tags, 0, offset, offset + count);
-        std::array<const gr_complex*, most_antennas> antennas{};
+        std::array<const gr_complex*, max_antennas> antennas{};
         for (size_t port = 0; port < inputs.size(); ++port)
             antennas[port] = static_cast<const gr_complex*>(inputs[port]);
         run([&] {

@@ -105,7 +105,7 @@ private:
             d_logger->warn("tx_time is ignored in continuous mode, and the frame is sent "
                            "at once; use bursts (further ones are only counted)");
         queue_burst(samples, timing);
-        std::array<cfloat*, most_ports> ports{};
+        std::array<cfloat*, max_ports> ports{};
         for (size_t port = 0; port < d_link.ports(); ++port)
             ports.at(port) = queued_frame(port);
         const size_t clipped = d_link.write_ports(in.items<uint8_t>(), in.size, sequence,

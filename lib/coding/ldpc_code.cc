@@ -11,7 +11,7 @@ namespace gr::mrimci {
 namespace {
 
 constexpr size_t longest_code = 1 << 27;
-constexpr size_t most_segments = 1 << 16;
+constexpr size_t max_segments = 1 << 16;
 
 //! As in TS 38.212, except that base graph 2 takes all rates that graph 1 could reach
 //! only by repetition.
@@ -55,8 +55,8 @@ ldpc_code::ldpc_code(size_t n, size_t k, int base_graph, int lifting) : d_n(n), 
     if (!base_graph && lifting && k > capacity())
         graph = 1;
     const size_t count = ceil_div(k, capacity());
-    if (count > most_segments)
-        reject("k=", k, " needs ", count, " segments; allowed: up to ", most_segments);
+    if (count > max_segments)
+        reject("k=", k, " needs ", count, " segments; allowed: up to ", max_segments);
 
     const int size = lifting ? lifting : choose_lifting(graph, share(k, count, 0));
     for (size_t i = 0; i < count; ++i) {

@@ -14,7 +14,7 @@ class stall_watch
 {
 public:
     //! The count of a short code is noisier, and its iterations are cheap.
-    explicit stall_watch(size_t checks) : d_patience(14 + 8192 / checks) {}
+    explicit stall_watch(size_t checks) : d_max_idle(14 + 8192 / checks) {}
 
     bool has_stalled(size_t unsatisfied)
     {
@@ -23,11 +23,11 @@ public:
             d_fewest = unsatisfied;
             d_idle = 0;
         }
-        return d_idle >= d_patience;
+        return d_idle >= d_max_idle;
     }
 
 private:
-    size_t d_patience;
+    size_t d_max_idle;
     size_t d_fewest = SIZE_MAX;
     size_t d_idle = 0;
 };

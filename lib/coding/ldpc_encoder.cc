@@ -59,7 +59,7 @@ void encode_in_words(const ldpc_segment& code, const uint8_t* message, uint8_t* 
 {
     const size_t lifting = code.lifting;
     const size_t words = Words ? Words : ceil_div(lifting, 64);
-    std::array<cyclic_column, most_core_columns> columns;
+    std::array<cyclic_column, max_core_columns> columns;
     const auto add_row = [&](column& sum, size_t row, size_t known_columns) {
         for (size_t i = code.row_start[row]; i < code.row_start[row + 1]; ++i)
             if (code.edges[i].column < known_columns)

@@ -30,8 +30,8 @@ struct checks : byte_vectors<Bytes> {
         const ldpc_segment& code = *state.code;
         const size_t degree = code.row_start[row + 1] - code.row_start[row];
         const size_t span = state.width;
-        std::array<const int8_t*, most_row_edges> from;
-        std::array<int8_t*, most_row_edges> to;
+        std::array<const int8_t*, max_row_edges> from;
+        std::array<int8_t*, max_row_edges> to;
         for (size_t i = 0; i < degree; ++i) {
             const auto& link = code.edges[code.row_start[row] + i];
             from[i] = state.beliefs[link.column] + link.step * state.codewords;
@@ -49,7 +49,7 @@ struct checks : byte_vectors<Bytes> {
             values signs = own ? hn::LoadU(d, own + lane) : hn::Zero(d);
             Rule check(own ? magnitude_of(signs) : hn::Set(du, 255));
             // On aarch64, std::array cannot construct vectors of another target.
-            values inputs[most_row_edges];
+            values inputs[max_row_edges];
             for (size_t i = 0; i < degree; ++i) {
                 values input = hn::LoadU(d, from[i] + lane);
                 if (!first)
@@ -111,7 +111,7 @@ struct checks : byte_vectors<Bytes> {
         for (size_t row = 0; row < code.rows() && (all_hold || state.codewords > 1);
              ++row) {
             const size_t degree = code.row_start[row + 1] - code.row_start[row];
-            std::array<const int8_t*, most_row_edges> from;
+            std::array<const int8_t*, max_row_edges> from;
             for (size_t i = 0; i < degree; ++i) {
                 const auto& link = code.edges[code.row_start[row] + i];
                 const size_t last = code.last_shift[link.column];

@@ -24,8 +24,8 @@ struct ldpc_state {
     size_t codewords;
     size_t width;  //!< lifting × codewords
     size_t stride; //!< width, rounded up to whole vectors
-    std::array<int8_t*, most_core_columns> beliefs;
-    std::array<int8_t*, most_core_columns> spare;
+    std::array<int8_t*, max_core_columns> beliefs;
+    std::array<int8_t*, max_core_columns> spare;
     const int8_t* own_parity; //!< channel values: `width` for each row after the core
     int8_t* messages;         //!< `stride` for each edge
     uint8_t* failed;          //!< `stride` flags

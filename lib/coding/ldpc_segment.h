@@ -9,8 +9,8 @@ namespace gr::mrimci {
 
 constexpr int largest_lifting = 384;
 //! Message and core parity columns of base graph 1.
-constexpr int most_core_columns = 26;
-constexpr int most_row_edges = 19;
+constexpr int max_core_columns = 26;
+constexpr int max_row_edges = 19;
 
 std::vector<int> lifting_sizes();
 
@@ -39,7 +39,7 @@ struct ldpc_segment {
     std::vector<edge> edges;
     std::vector<uint16_t> row_start;
     //! The shift of each column's last edge.
-    std::array<uint16_t, most_core_columns> last_shift{};
+    std::array<uint16_t, max_core_columns> last_shift{};
 
     size_t rows() const { return row_start.size() - 1; }
     size_t core_columns() const { return message_columns + core_rows; }

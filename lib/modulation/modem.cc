@@ -130,10 +130,10 @@ void modem::modulate(const uint8_t* bits, size_t count, cfloat* x) const
 
 void modem::check(detector_kind kind) const
 {
-    if (kind == detector_kind::exhaustive && bits() > most_exhaustive_bits)
+    if (kind == detector_kind::exhaustive && bits() > max_exhaustive_bits)
         reject("the exhaustive detector would try 2^", bits(),
                " codewords per subblock of ", d_name, "; allowed: up to 2^",
-               most_exhaustive_bits, ". The detector 'ml' makes the same decisions");
+               max_exhaustive_bits, ". The detector 'ml' makes the same decisions");
 }
 
 void modem::detect(const observations& in, detector_kind kind, float noise_var,

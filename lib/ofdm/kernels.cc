@@ -183,13 +183,13 @@ void interpolate_channel_kernel(const channel_model& model, size_t count, size_t
                               out + symbol * count + i);
             continue;
         }
-        vector_array<complexes, channel_model::most_rows> rows;
-        for (size_t row = 0; row < channel_model::most_rows; ++row)
+        vector_array<complexes, channel_model::max_rows> rows;
+        for (size_t row = 0; row < channel_model::max_rows; ++row)
             rows.at[row] =
                 row < model.row_count ? load_complex(model.rows[row] + i) : broadcast(0);
         for (size_t symbol = 0; symbol < symbols; ++symbol, ramp = times(ramp, step)) {
             complexes h = broadcast(0);
-            for (size_t row = 0; row < channel_model::most_rows; ++row)
+            for (size_t row = 0; row < channel_model::max_rows; ++row)
                 h = plus_scaled(h, rows.at[row], hn::Set(df, model.weights[symbol][row]));
             store_complex(times(h, times(ramp, broadcast(model.phasors[symbol]))),
                           out + symbol * count + i);

@@ -41,10 +41,10 @@ product_sums correlate_products(const cfloat* x, size_t lag, const cfloat* known
 //! In symbol s, carrier i is phasors[s] × ramp[i] × step[i]^s × Σ_r weights[s][r]
 //! rows[r][i]. A single row has no weights.
 struct channel_model {
-    static constexpr size_t most_rows = 8;
-    std::array<const cfloat*, most_rows> rows;
+    static constexpr size_t max_rows = 8;
+    std::array<const cfloat*, max_rows> rows;
     size_t row_count;
-    const std::array<float, most_rows>* weights;
+    const std::array<float, max_rows>* weights;
     const cfloat *ramp, *step, *phasors;
 };
 

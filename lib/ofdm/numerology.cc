@@ -10,7 +10,7 @@ namespace {
 
 //! The header fills whole symbols, and at least this many carriers.
 constexpr size_t header_carriers = 288;
-constexpr int fewest_of_a_parity = 8;
+constexpr int min_of_a_parity = 8;
 
 //! 13 carriers in 16 are used, and the middle one of every 13 is a pilot.
 void default_layout(int fft, std::vector<int>& data, std::vector<int>& pilots)
@@ -30,9 +30,9 @@ void check_layout(int fft, const std::vector<int>& all, const std::vector<int>& 
     const auto odd = std::count_if(data.begin(), data.end(),
                                    [](int carrier) { return carrier % 2 != 0; });
     const auto even = static_cast<long>(data.size()) - odd;
-    if (std::min(odd, even) < fewest_of_a_parity)
+    if (std::min(odd, even) < min_of_a_parity)
         reject("data_carriers has ", even, " even and ", odd,
-               " odd carriers; allowed: ", fewest_of_a_parity, " or more of each");
+               " odd carriers; allowed: ", min_of_a_parity, " or more of each");
 }
 
 } // namespace

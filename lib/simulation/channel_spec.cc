@@ -60,7 +60,7 @@ channel_spec::channel_spec(const std::string& spec)
         streams = keys.optional_integer("streams", 1, 2).value_or(streams);
     }
     antennas =
-        keys.optional_integer("nr", 1, kind == link ? most_antennas : 256).value_or(0);
+        keys.optional_integer("nr", 1, kind == link ? max_antennas : 256).value_or(0);
     name = keys.finish();
 }
 
@@ -137,10 +137,9 @@ void channel_spec::read_measured(options& keys)
 void channel_spec::read_doppler(options& keys)
 {
     // Beyond this, the link's channel changes too fast for its interpolation.
-    constexpr double most_subcarriers = 0.2;
+    constexpr double max_subcarriers = 0.2;
     const double hertz =
-        keys.real("doppler", 0, most_subcarriers * samples_per_second() / fft)
-            .value_or(0);
+        keys.real("doppler", 0, max_subcarriers * samples_per_second() / fft).value_or(0);
     if (hertz > 0 &&
         (file_is_measured || (!file && paths.empty() && content.profile.empty())))
         reject("doppler=", hertz,

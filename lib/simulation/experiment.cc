@@ -41,7 +41,7 @@ void settle_link_antennas(const std::string& scheme, bool stated, channel_spec& 
     channel.ports = sent.ports;
     if (channel.antennas == 0)
         channel.antennas = sent.streams;
-    in_range("nr", channel.antennas, sent.streams, most_antennas);
+    in_range("nr", channel.antennas, sent.streams, max_antennas);
     // On the link, a space-time scheme's name leaves its antennas out.
     if (!stated && (sent.space_time || channel.antennas > 1))
         channel.name += text(",nr=", channel.antennas);

@@ -6,8 +6,8 @@
 namespace gr::mrimci {
 
 //! Transmit antennas. Frame format 2 has training for no more.
-constexpr size_t most_ports = 4;
+constexpr size_t max_ports = 4;
 //! Receive antennas.
-constexpr size_t most_antennas = 4;
+constexpr size_t max_antennas = 4;
 
 } // namespace gr::mrimci

@@ -10,7 +10,7 @@ namespace gr::mrimci {
 options::options(const std::string& spec)
 {
     constexpr size_t longest = 1 << 20;
-    constexpr size_t most_keys = 32;
+    constexpr size_t max_keys = 32;
     if (spec.size() > longest)
         reject(shown(spec), " is too long; allowed: up to ", longest, " characters");
     const size_t colon = spec.find(':');
@@ -33,8 +33,8 @@ options::options(const std::string& spec)
         for (const auto& earlier : d_unread)
             if (earlier.first == key)
                 reject("key ", shown(key), " is given twice in ", shown(spec));
-        if (d_unread.size() == most_keys)
-            reject(shown(spec), " has too many keys; allowed: up to ", most_keys);
+        if (d_unread.size() == max_keys)
+            reject(shown(spec), " has too many keys; allowed: up to ", max_keys);
         d_unread.emplace_back(key, piece.substr(equals + 1));
     }
 }

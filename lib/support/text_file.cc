@@ -77,7 +77,7 @@ std::string read_file(const std::string& path)
 
 std::vector<std::string> text_lines(const std::string& bytes)
 {
-    constexpr size_t most_lines = 1 << 20;
+    constexpr size_t max_lines = 1 << 20;
     const std::string content = decoded(bytes);
     std::vector<std::string> lines(1);
     for (size_t i = 0; i < content.size(); ++i) {
@@ -85,8 +85,8 @@ std::vector<std::string> text_lines(const std::string& bytes)
             lines.back() += content[i];
         else if (!starts_with(content, "\r\n", i))
             lines.emplace_back();
-        if (lines.size() > most_lines)
-            reject("the file has too many lines; allowed: up to ", most_lines);
+        if (lines.size() > max_lines)
+            reject("the file has too many lines; allowed: up to ", max_lines);
     }
     return lines;
 }

@@ -33,7 +33,7 @@ constexpr size_t packet_samples = 2040;
 
 struct direction {
     std::atomic<double> rate{1.92e6}, frequency{1e9};
-    std::array<std::atomic<double>, most_channels> gain_db{};
+    std::array<std::atomic<double>, max_channels> gain_db{};
 };
 
 class board

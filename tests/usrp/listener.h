@@ -197,8 +197,8 @@ private:
     {
         // Every link is 1.3 subcarriers of 128 off, and each path has its own gain.
         constexpr double carrier_offset = 13.0 / 1280;
-        const sample paths[most_channels][most_channels] = {{{1, 0}, {0, 0.4F}},
-                                                            {{-0.3F, 0.4F}, {0.9F, 0}}};
+        const sample paths[max_channels][max_channels] = {{{1, 0}, {0, 0.4F}},
+                                                          {{-0.3F, 0.4F}, {0.9F, 0}}};
         const double cycles = carrier_offset + shift;
         const size_t count = d_sums[0].size();
         const auto base = static_cast<int64_t>(std::floor(first)) - interpolator::reach;
@@ -208,7 +208,7 @@ private:
                                              ? sender_gain_db - d_board->number("loss", 0)
                                              : -20) /
                             full_scale;
-        for (size_t port = 0; port < most_channels; ++port) {
+        for (size_t port = 0; port < max_channels; ++port) {
             const wire_samples sent = medium.read(port, base, span);
             if (std::all_of(sent.begin(), sent.end(), [](const wire_sample& value) {
                     return !value[0] && !value[1];

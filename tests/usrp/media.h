@@ -22,7 +22,7 @@ using sample = std::complex<float>;
 using wire_sample = std::array<int16_t, 2>;
 using wire_samples = std::vector<wire_sample>;
 constexpr float full_scale = 32767;
-constexpr size_t most_channels = 2;
+constexpr size_t max_channels = 2;
 
 //! Seconds on a clock that all processes share.
 inline double now()
@@ -66,11 +66,11 @@ struct emission {
     }
 
     //! Silence fills whatever lies between the last write and `first`.
-    void write(int64_t first, const std::array<wire_samples, most_channels>& samples)
+    void write(int64_t first, const std::array<wire_samples, max_channels>& samples)
     {
         const auto count = static_cast<int64_t>(samples[0].size());
         fill_silence(first);
-        for (size_t port = 0; port < most_channels; ++port)
+        for (size_t port = 0; port < max_channels; ++port)
             for (int64_t i = 0; i < count; ++i)
                 ring[port][(first + i) % length] = samples[port][i];
         end = first + count;
@@ -101,7 +101,7 @@ struct emission {
     std::atomic<int64_t> end;
     //! Set from before the sender reads the clock until its samples are in place.
     std::atomic<bool> writing;
-    std::array<std::array<wire_sample, length>, most_channels> ring;
+    std::array<std::array<wire_sample, length>, max_channels> ring;
 };
 
 //! Samples without their pauses: port 0 in FILE, port 1 in FILE.1, the rate in FILE.rate.
@@ -119,7 +119,7 @@ public:
 
     void remove_last(int64_t count) const
     {
-        for (size_t port = 0; port < most_channels; ++port)
+        for (size_t port = 0; port < max_channels; ++port)
             if (const int64_t have = size(port))
                 std::filesystem::resize_file(
                     path_of(port), (have - std::min(count, have)) * sizeof(wire_sample));

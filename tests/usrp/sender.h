@@ -160,7 +160,7 @@ private:
         d_drained_at = std::max(now(), d_drained_at + 100 / rate());
     }
 
-    using packet = std::array<wire_samples, most_channels>;
+    using packet = std::array<wire_samples, max_channels>;
 
     packet amplified(const void* const* buffers, size_t first, size_t size)
     {

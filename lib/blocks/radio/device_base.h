@@ -35,14 +35,14 @@ public:
     void poll() override
     {
         // A driver that never returns cannot be stopped, but it can be named.
-        if (host_time() - d_calling_since > 2 * patience)
+        if (host_time() - d_calling_since > 2 * timeout)
             fail("does not answer");
         publish_status();
     }
 
 protected:
     //! Seconds without progress after which a device counts as gone.
-    static constexpr double patience = 2;
+    static constexpr double timeout = 2;
 
     device_base(const gr::block_sptr& device, double from_rate, double to_rate)
         : d_device(device)

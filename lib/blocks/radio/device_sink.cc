@@ -115,7 +115,7 @@ private:
     piece cut_piece(size_t offered)
     {
         const uint64_t first = nitems_read(0);
-        piece next{std::min(offered, hosted_block::most_items), {}};
+        piece next{std::min(offered, hosted_block::max_items), {}};
         get_tags_in_range(d_tags, 0, first, first + next.count);
         for (const gr::tag_t& tag : d_tags) {
             const size_t at = tag.offset - first;
@@ -223,9 +223,9 @@ private:
     void start_together()
     {
         // The pause lets the last burst end; the lead covers the way to the device.
-        constexpr double pause_samples = 32, least_lead = 0.005, lead = 0.05;
+        constexpr double pause_samples = 32, min_lead = 0.005, lead = 0.05;
         d_drained_at += pause_samples / d_device_rate;
-        if (d_drained_at < device_time() + std::min(least_lead, queue_seconds() / 2))
+        if (d_drained_at < device_time() + std::min(min_lead, queue_seconds() / 2))
             d_drained_at = device_time() + lead;
         const double whole = std::floor(d_drained_at);
         d_device.tag(0, MRIMCI_KEY("tx_time"),
@@ -245,7 +245,7 @@ private:
             const double began = device_time();
             size_t taken = 0;
             attempt("was lost", [&] {
-                taken = d_device.write(inputs, std::min(count, hosted_block::most_items));
+                taken = d_device.write(inputs, std::min(count, hosted_block::max_items));
             });
             if (taken > 0) {
                 d_drained_at = std::max(d_drained_at, began) +
@@ -258,7 +258,7 @@ private:
                 continue;
             }
             d_refused_since = d_refused_since.value_or(began);
-            if (device_time() > std::max(*d_refused_since, d_drained_at) + patience)
+            if (device_time() > std::max(*d_refused_since, d_drained_at) + timeout)
                 fail("stopped taking samples");
             boost::this_thread::interruption_point();
             sleep_for(0.001);
@@ -288,7 +288,7 @@ private:
         // A burst may be timed for next week: who stops the flowgraph does not wait.
         for (const double began = host_time(); !holds(); sleep_for(0.002)) {
             d_hurried = d_hurried || boost::this_thread::interruption_requested();
-            if (device_time() > deadline || (d_hurried && host_time() > began + patience))
+            if (device_time() > deadline || (d_hurried && host_time() > began + timeout))
                 return false;
         }
         return true;
@@ -303,7 +303,7 @@ private:
                 return device_time() >= d_drained_at &&
                        seen.bursts_left + seen.packets_late >= d_bursts_ended;
             },
-            std::max(d_drained_at, device_time()) + patience / 2);
+            std::max(d_drained_at, device_time()) + timeout / 2);
         // UHD can merge two bursts, and loses the end of one with a dropped packet.
         if (!all && device_time() >= d_drained_at && reports().bursts_left == before)
             fail("did not confirm that the last samples left");

@@ -14,7 +14,7 @@ public:
         : gr::block("radio_source", device->input_signature(),
                     device->output_signature()),
           device_base(device, device_rate, link_rate), d_link_rate(link_rate),
-          d_raw(d_device.channels(), std::vector<gr_complex>(hosted_block::most_items)),
+          d_raw(d_device.channels(), std::vector<gr_complex>(hosted_block::max_items)),
           d_meters(d_device.channels()), d_levels(level_meter().take())
     {
         message_port_register_in(MRIMCI_KEY("stats"));
@@ -48,7 +48,7 @@ public:
             gr_vector_void_star raw;
             for (auto& channel : d_raw)
                 raw.push_back(channel.data());
-            const size_t count = receive(raw, hosted_block::most_items, 0);
+            const size_t count = receive(raw, hosted_block::max_items, 0);
             if (count == 0)
                 return WORK_DONE;
             d_converter->convert({raw.begin(), raw.end()}, count, false);
@@ -119,7 +119,7 @@ private:
             attempt("was lost", [&] { count = d_device.read(buffers, room, d_tags); });
             if (count > 0)
                 break;
-            if (host_time() - began > patience)
+            if (host_time() - began > timeout)
                 fail("stopped delivering samples");
             boost::this_thread::interruption_point();
             sleep_for(0.001);

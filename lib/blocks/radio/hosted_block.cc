@@ -28,7 +28,7 @@ hosted_block::hosted_block(gr::block_sptr block) : d_block(std::move(block))
     d_channels = inputs + outputs;
     const auto detail = gr::make_block_detail(inputs, outputs);
     for (size_t channel = d_channels; channel-- > 0;) {
-        const auto buffer = gr::make_buffer(2 * most_items, 1, 1, 1, d_block, d_block);
+        const auto buffer = gr::make_buffer(2 * max_items, 1, 1, 1, d_block, d_block);
         d_reader = gr::buffer_add_reader(buffer, 0, d_block);
         if (inputs > 0)
             detail->set_input(channel, d_reader);

@@ -14,7 +14,7 @@ class hosted_block
 {
 public:
     //! The most items of one call to write().
-    static constexpr size_t most_items = 1 << 14;
+    static constexpr size_t max_items = 1 << 14;
 
     explicit hosted_block(gr::block_sptr block);
     ~hosted_block();

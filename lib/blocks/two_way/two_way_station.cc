@@ -76,7 +76,7 @@ public:
 
 private:
     //! Samples are made this long before their time. Whatever is made cannot be
-    //! overtaken by a receipt or a repeat, so the queues after this block stay short.
+    //! overtaken by an ACK or a repeat, so the queues after this block stay short.
     static constexpr double lead_seconds = 0.003;
     static constexpr double filler_seconds = 0.001, statistics_seconds = 0.1;
 

@@ -160,8 +160,8 @@ observations frame_format::planes::all() const
 
 format_list::format_list(const std::vector<link_settings>& settings)
 {
-    constexpr size_t most_settings = 64;
-    in_range("number of link settings", settings.size(), 1, most_settings);
+    constexpr size_t max_settings = 64;
+    in_range("number of link settings", settings.size(), 1, max_settings);
     for (const auto& one : settings) {
         d_formats.push_back(std::make_shared<const frame_format>(one));
         const frame_format& added = *d_formats.back();

@@ -30,7 +30,7 @@ void scramble(uint8_t* bytes, size_t count, uint32_t sequence)
 const block_coder& payload_codec::coder_for(const coded_scheme& coding, size_t subblocks,
                                             const frame_header& header)
 {
-    constexpr size_t most_coders = 4;
+    constexpr size_t max_coders = 4;
     const auto found =
         std::find_if(d_coders.begin(), d_coders.end(), [&](const cached_coder& entry) {
             return &entry.coder.scheme() == &coding.scheme() &&
@@ -46,7 +46,7 @@ const block_coder& payload_codec::coder_for(const coded_scheme& coding, size_t s
                                                  : subblocks * coding.scheme().bits();
         d_coders.push_front({coding.code().name, header.length, header.layer1_rate,
                              coding.coder(subblocks, bits, header.layer1_rate)});
-        if (d_coders.size() > most_coders)
+        if (d_coders.size() > max_coders)
             d_coders.pop_back();
     }
     return d_coders.front().coder;

@@ -57,11 +57,11 @@ void ber_meter::span::operator+=(const span& other)
 
 const coded_scheme& ber_meter::coding_of(const frame_report& report)
 {
-    constexpr size_t most_codings = 64;
+    constexpr size_t max_codings = 64;
     const std::pair key(report.scheme, report.code);
     if (const auto found = d_codings.find(key); found != d_codings.end())
         return found->second;
-    if (d_codings.size() == most_codings)
+    if (d_codings.size() == max_codings)
         d_codings.clear();
     // Spatial streams change where the subblocks go, but not their bits.
     return d_codings
@@ -159,10 +159,10 @@ void ber_meter::score(const frame_report& report, span& frame)
 void ber_meter::hold_back(uint64_t sender, const span& frame)
 {
     // More than the accounting lets a sender go on before it follows it.
-    constexpr size_t most_frames = 64;
+    constexpr size_t max_frames = 64;
     if (std::exchange(d_held_sender, sender) != sender)
         d_held_back.clear();
-    if (d_held_back.size() < most_frames)
+    if (d_held_back.size() < max_frames)
         d_held_back.push_back(frame);
 }
 
@@ -233,10 +233,10 @@ double ber_meter::silent_seconds() const
 bool ber_meter::is_dead(double stalled) const
 {
     // Soon enough for a user, and longer than a busy computer's pauses.
-    constexpr double patience = 0.5;
+    constexpr double timeout = 0.5;
     // The next frame may be on its way.
     const double frame = static_cast<double>(d_frame_length) / d_sample_rate;
-    return silent_seconds() + stalled > patience + frame;
+    return silent_seconds() + stalled > timeout + frame;
 }
 
 figures ber_meter::window(double stalled) const

@@ -18,7 +18,7 @@ constexpr int64_t oldest_repeat = 64;
 //! Frames in a row after which another sender is followed. Fewer do for one that counts
 //! from about 0, as that is most likely the same station after a restart.
 constexpr uint64_t streak_of_stranger = 32, streak_of_restart = 3;
-constexpr size_t most_senders = 16, most_gaps = 64;
+constexpr size_t max_senders = 16, max_gaps = 64;
 
 bool is_file(const frame_report& report)
 {
@@ -116,7 +116,7 @@ frame_verdict frame_accounting::advance(sender_list::iterator from,
     const int64_t excused = sent_with_other_settings(*from, position);
     if (gap > 0 && excused == 0)
         from->gaps[from->newest + 1] = position;
-    while (from->gaps.size() > most_gaps)
+    while (from->gaps.size() > max_gaps)
         from->gaps.erase(from->gaps.begin());
     from->uncounted_losses += gap - excused;
     from->newest = position;
@@ -166,7 +166,7 @@ std::optional<frame_verdict> frame_accounting::fill_gap(const frame_report& repo
     if (!resumes) {
         if (position + 1 < end)
             gaps[position + 1] = end;
-        while (gaps.size() > most_gaps)
+        while (gaps.size() > max_gaps)
             gaps.erase(gaps.begin());
         return frame_verdict{arrival::late, -1, followed.id, position};
     }
@@ -199,7 +199,7 @@ frame_accounting::sender frame_accounting::new_sender(const frame_report& report
 void frame_accounting::remember(const sender& other)
 {
     d_senders.insert(std::next(d_senders.begin()), other);
-    if (d_senders.size() > most_senders)
+    if (d_senders.size() > max_senders)
         d_senders.pop_back();
 }
 

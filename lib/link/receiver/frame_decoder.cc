@@ -17,7 +17,7 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
     if (report.status != frame_status::ok)
         return false;
     const frame_format& format = *frame.format;
-    std::array<frame_samples, most_antennas> antennas{};
+    std::array<frame_samples, max_antennas> antennas{};
     std::transform(frame.antennas.begin(), frame.antennas.end(), antennas.begin(),
                    [](const clean_frame& one) {
                        return frame_samples{one.samples.data(),

@@ -29,7 +29,7 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
         trackers[antenna].start(antennas[antenna], shape, known);
     d_combiner.start(size, shape.ports, format.streams(), format.coupled());
 
-    std::array<antenna_symbol, most_antennas> in{};
+    std::array<antenna_symbol, max_antennas> in{};
     for (size_t symbol = 0; symbol < shape.payload_symbols; ++symbol) {
         for (size_t antenna = 0; antenna < report.antennas; ++antenna) {
             antenna_symbol& own = in[antenna];
@@ -85,8 +85,8 @@ void frame_equalizer::summarise(const std::deque<channel_tracker>& trackers,
     report.snr_db = to_db(snr / count);
     report.level_db = to_db(total.signal / count * per_sample);
     // Less is as likely the distortion of a strong signal, and harms no scheme.
-    constexpr double least_interference = 1e-4;
-    if (total.interference > least_interference * total.signal)
+    constexpr double min_interference = 1e-4;
+    if (total.interference > min_interference * total.signal)
         report.interference_db = to_db(total.interference / total.signal);
     report.carrier_offset += total.residual_offset / snr;
     report.clock_ppm = total.clock_error / snr * 1e6;

@@ -86,8 +86,8 @@ private:
     found_frame d_frame;
     frame_span d_span{};
     frame_report d_header_report; //!< as it was before any decoding
-    std::array<front_end_error, most_antennas> d_errors;
-    std::array<float, most_antennas> d_carrier_powers{};
+    std::array<front_end_error, max_antennas> d_errors;
+    std::array<float, max_antennas> d_carrier_powers{};
     aligned_vector<cfloat> d_original;
 };
 

@@ -10,7 +10,7 @@ namespace {
 
 size_t checked_antennas(const format_list& formats, int antennas)
 {
-    const size_t count = in_range("antennas", antennas, 1, most_antennas);
+    const size_t count = in_range("antennas", antennas, 1, max_antennas);
     for (const auto& format : formats.all())
         if (format->streams() > count)
             reject("antennas=", antennas, " cannot separate streams=", format->streams(),

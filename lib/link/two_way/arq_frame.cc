@@ -60,7 +60,7 @@ bool is_possible(const arq_frame& frame)
         return !segment.data.empty() && ahead + segment.data.size() <= stream_window;
     };
     return frame.kind <= arq_kind::poll && frame.source_session != 0 &&
-           (frame.receipts.intact & ~frame.receipts.heard) == 0 &&
+           (frame.acks.intact & ~frame.acks.heard) == 0 &&
            std::all_of(frame.segments.begin(), frame.segments.end(), in_window);
 }
 
@@ -80,8 +80,8 @@ byte_string pack_arq_frame(const arq_frame& frame)
                     in_steps(frame.quality.ripple_db * ripple_steps_per_db, 0, 255));
     if (frame.kind == arq_kind::hello)
         return bytes;
-    for (const uint32_t field : {frame.receipts.newest, frame.receipts.heard,
-                                 frame.receipts.intact, frame.delivered, frame.base})
+    for (const uint32_t field : {frame.acks.newest, frame.acks.heard, frame.acks.intact,
+                                 frame.delivered, frame.base})
         append(bytes, field);
     append<uint8_t>(bytes, frame.segments.size());
     for (const stream_segment& segment : frame.segments) {
@@ -105,8 +105,8 @@ std::optional<arq_frame> parse_arq_frame(const byte_string& payload)
     frame.quality.snr_db = reader.number<int16_t>() / snr_steps_per_db;
     frame.quality.ripple_db = reader.number<uint8_t>() / ripple_steps_per_db;
     if (frame.kind != arq_kind::hello) {
-        for (uint32_t* field : {&frame.receipts.newest, &frame.receipts.heard,
-                                &frame.receipts.intact, &frame.delivered, &frame.base})
+        for (uint32_t* field : {&frame.acks.newest, &frame.acks.heard, &frame.acks.intact,
+                                &frame.delivered, &frame.base})
             *field = reader.number<uint32_t>();
         frame.segments.resize(reader.number<uint8_t>());
         for (stream_segment& segment : frame.segments) {

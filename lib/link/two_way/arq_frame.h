@@ -38,7 +38,7 @@ struct stream_segment {
 };
 
 //! The fate of the peer's last frames. Bit i stands for frame number `newest` - i.
-struct frame_receipts {
+struct block_ack {
     static constexpr int span = 32;
 
     uint32_t newest = 0;
@@ -54,7 +54,7 @@ enum class arq_kind : uint8_t {
 
 struct arq_frame {
     static constexpr size_t header_bytes = 35, segment_header_bytes = 6;
-    static constexpr size_t most_segments = 255;
+    static constexpr size_t max_segments = 255;
 
     arq_kind kind = arq_kind::traffic;
     uint8_t source = 0, destination = 0;
@@ -62,7 +62,7 @@ struct arq_frame {
     uint32_t destination_session = 0; //!< 0 in a hello that asks
     channel_quality quality;          //!< of the peer's frames
 
-    frame_receipts receipts;
+    block_ack acks;
     uint32_t delivered = 0; //!< the peer's stream has been handed on up to here
     uint32_t base = 0;      //!< nothing of our stream before this will be sent again
     std::vector<stream_segment> segments;

@@ -93,17 +93,17 @@ void arq_protocol::receive_damaged(uint32_t number, const channel_quality& quali
 {
     // It has no address to read. Stations number their frames from a random start, so
     // one that continues the peer's numbers is the peer's.
-    const int32_t ahead = serial_distance(number, d_link.receipts.newest);
-    if (!d_link.receipts.heard || ahead <= 0 || ahead > frame_receipts::span) {
+    const int32_t ahead = serial_distance(number, d_link.acks.newest);
+    if (!d_link.acks.heard || ahead <= 0 || ahead > block_ack::span) {
         ++d_counts.frames_ignored;
         return;
     }
     ++d_counts.frames_damaged;
     note_heard(number, false);
     measure(quality);
-    d_link.owes_receipt = true;
+    d_link.owes_ack = true;
     // After two in a row the channel may have fallen, and our own data would fail too.
-    d_link.receipt_is_urgent = (d_link.receipts.heard & ~d_link.receipts.intact & 3) == 3;
+    d_link.ack_is_urgent = (d_link.acks.heard & ~d_link.acks.intact & 3) == 3;
 }
 
 bool arq_protocol::belongs_to_connection(const arq_frame& frame) const
@@ -118,7 +118,7 @@ void arq_protocol::connect(uint32_t peer_session, double now)
     d_link.own_session = std::exchange(d_offered_session, draw_session());
     d_link.peer_session = peer_session;
     d_link.heard_at = d_link.answered_at = now;
-    d_link.owes_receipt = true;
+    d_link.owes_ack = true;
     d_asking_session = 0;
     ++d_counts.connections;
     d_sender.restart();
@@ -135,7 +135,7 @@ void arq_protocol::take_hello(const arq_frame& frame)
         return;
     // If we have taken up this offer already, any frame of ours tells the peer so.
     if (frame.source_session == d_link.peer_session)
-        d_link.owes_receipt = true;
+        d_link.owes_ack = true;
     else
         d_asking_session = frame.source_session;
 }
@@ -145,13 +145,13 @@ void arq_protocol::take_traffic(const arq_frame& frame, uint32_t number,
 {
     d_link.heard_at = now;
     d_link.heard_other_session = false;
-    d_link.owes_receipt |= frame.kind == arq_kind::poll || !frame.segments.empty();
+    d_link.owes_ack |= frame.kind == arq_kind::poll || !frame.segments.empty();
     if (note_heard(number, true)) {
         measure(quality);
         d_chooser.set_quality(frame.quality);
     }
     d_sender.confirm(frame.delivered);
-    take_receipts(frame.receipts, now);
+    take_acks(frame.acks, now);
     for (const byte_string& packet : d_link.receiver.add(frame)) {
         ++d_counts.packets_delivered;
         d_counts.bytes_delivered += packet.size();
@@ -162,16 +162,16 @@ void arq_protocol::take_traffic(const arq_frame& frame, uint32_t number,
 //! Returns whether the frame is the newest so far.
 bool arq_protocol::note_heard(uint32_t number, bool intact)
 {
-    frame_receipts& receipts = d_link.receipts;
-    const int32_t ahead = receipts.heard ? serial_distance(number, receipts.newest) : 1;
+    block_ack& acks = d_link.acks;
+    const int32_t ahead = acks.heard ? serial_distance(number, acks.newest) : 1;
     if (ahead > 0) {
-        const bool overlaps = ahead < frame_receipts::span;
-        receipts = {number, overlaps ? receipts.heard << ahead : 0,
-                    overlaps ? receipts.intact << ahead : 0};
+        const bool overlaps = ahead < block_ack::span;
+        acks = {number, overlaps ? acks.heard << ahead : 0,
+                overlaps ? acks.intact << ahead : 0};
     }
-    if (const uint32_t age = receipts.newest - number; age < frame_receipts::span) {
-        receipts.heard |= 1U << age;
-        receipts.intact |= intact ? 1U << age : 0;
+    if (const uint32_t age = acks.newest - number; age < block_ack::span) {
+        acks.heard |= 1U << age;
+        acks.intact |= intact ? 1U << age : 0;
     }
     return ahead > 0;
 }
@@ -188,21 +188,21 @@ void arq_protocol::measure(const channel_quality& quality)
     d_quality->ripple_db += weight * (quality.ripple_db - d_quality->ripple_db);
 }
 
-void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
+void arq_protocol::take_acks(const block_ack& acks, double now)
 {
     // The peer may have taken a stranger's damaged frame for one that we have yet to
     // send.
-    if (!receipts.heard || serial_distance(receipts.newest, d_next_number) >= 0)
+    if (!acks.heard || serial_distance(acks.newest, d_next_number) >= 0)
         return;
-    if (std::exchange(d_link.answered, receipts.newest) != receipts.newest)
+    if (std::exchange(d_link.answered, acks.newest) != acks.newest)
         d_link.answered_at = now;
     // A radio keeps frames in order, so each one up to the newest has met its fate.
     for (auto& frames = d_link.unanswered;
-         !frames.empty() && serial_distance(receipts.newest, frames.front().number) >= 0;
+         !frames.empty() && serial_distance(acks.newest, frames.front().number) >= 0;
          frames.pop_front()) {
         const sent_frame& frame = frames.front();
-        const uint32_t age = receipts.newest - frame.number;
-        const uint32_t bit = age < frame_receipts::span ? 1U << age : 0;
+        const uint32_t age = acks.newest - frame.number;
+        const uint32_t bit = age < block_ack::span ? 1U << age : 0;
         d_link.polls_unanswered = 0;
         if (age == 0) {
             // Smoothed as in RFC 6298.
@@ -211,9 +211,9 @@ void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
         }
         if (frame.ranges.empty())
             continue;
-        if ((receipts.heard & bit) && frame.quality)
-            d_chooser.learn(frame.rung, *frame.quality, receipts.intact & bit);
-        if (receipts.intact & bit)
+        if ((acks.heard & bit) && frame.quality)
+            d_chooser.learn(frame.rung, *frame.quality, acks.intact & bit);
+        if (acks.intact & bit)
             continue;
         bool repeated = false;
         for (const byte_range& range : frame.ranges)
@@ -222,14 +222,14 @@ void arq_protocol::take_receipts(const frame_receipts& receipts, double now)
     }
 }
 
-//! Not while the receipts are overdue: the peer may be gone, or the rung out of date.
+//! Not while the ACKs are overdue: the peer may be gone, or the rung out of date.
 bool arq_protocol::may_send_data(double now) const
 {
-    const double patience =
+    const double timeout =
         3 * d_round_trip.value_or(usual_round_trip) + 2 * d_longest_frame_seconds;
     return connected() && d_sender.has_data() &&
            (d_link.unanswered.empty() ||
-            now < d_link.unanswered.front().ended_at + patience);
+            now < d_link.unanswered.front().ended_at + timeout);
 }
 
 //! Restarts that cross can leave the two stations in different connections.
@@ -257,7 +257,7 @@ double arq_protocol::poll_due() const
 
 double arq_protocol::next_due(double now) const
 {
-    if (d_asking_session || d_link.owes_receipt || may_send_data(now))
+    if (d_asking_session || d_link.owes_ack || may_send_data(now))
         return now;
     const double keepalive = connected() ? d_sent_until + keepalive_seconds : never;
     return std::max(now, std::min({hello_due(now), poll_due(), keepalive}));
@@ -272,7 +272,7 @@ std::optional<outgoing_frame> arq_protocol::next_frame(double now)
         return hello(std::exchange(d_asking_session, 0), now);
     if (hello_due(now) <= now)
         return hello(0, now);
-    if (!std::exchange(d_link.receipt_is_urgent, false) && may_send_data(now))
+    if (!std::exchange(d_link.ack_is_urgent, false) && may_send_data(now))
         return traffic(arq_kind::traffic, true, now);
     return traffic(poll_due() <= now ? arq_kind::poll : arq_kind::traffic, false, now);
 }
@@ -303,13 +303,13 @@ outgoing_frame arq_protocol::traffic(arq_kind kind, bool with_data, double now)
     arq_frame frame = begin_frame(kind);
     frame.source_session = d_link.own_session;
     frame.destination_session = d_link.peer_session;
-    frame.receipts = d_link.receipts;
+    frame.acks = d_link.acks;
     frame.delivered = d_link.receiver.delivered();
     frame.base = d_sender.base();
     if (with_data)
         frame.segments =
             d_sender.take(d_ladder[rung].payload_bytes - arq_frame::header_bytes);
-    d_link.owes_receipt = false;
+    d_link.owes_ack = false;
     outgoing_frame result = finish_frame(frame, rung, now);
     if (!with_data && kind != arq_kind::poll)
         return result;
@@ -318,7 +318,7 @@ outgoing_frame arq_protocol::traffic(arq_kind kind, bool with_data, double now)
     d_counts.data_frames_sent += with_data;
     d_link.polls_unanswered += !with_data;
     // While the peer is gone, only the latest polls are worth remembering.
-    if (!with_data && d_link.polls_unanswered > frame_receipts::span &&
+    if (!with_data && d_link.polls_unanswered > block_ack::span &&
         d_link.unanswered.back().ranges.empty()) {
         d_link.unanswered.pop_back();
         --d_link.polls_unanswered;

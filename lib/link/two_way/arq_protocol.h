@@ -34,8 +34,8 @@ struct outgoing_frame {
 /*!
  * Selective-repeat ARQ. Packets leave the peer in order and once, or are given up here.
  *
- * A frame is repeated only when the peer's receipts show that it did not arrive. Where
- * receipts fail to come, short polls ask for them, so a late one causes no repeat.
+ * A frame is repeated only when the peer's ACKs show that it did not arrive. Where
+ * ACKs fail to come, short polls ask for them, so a late one causes no repeat.
  *
  * A connection is a pair of random session numbers. Each station has one on offer, and
  * enters a new connection only on a frame that names it. It then draws another, so no
@@ -81,9 +81,9 @@ private:
     struct connection {
         uint32_t own_session = 0, peer_session = 0; //!< 0 before the first connection
         receive_window receiver;
-        frame_receipts receipts; //!< of the peer's frames
-        bool owes_receipt = false;
-        bool receipt_is_urgent = false; //!< so it goes alone, on the most robust rung
+        block_ack acks; //!< of the peer's frames
+        bool owes_ack = false;
+        bool ack_is_urgent = false; //!< so it goes alone, on the most robust rung
         std::deque<sent_frame> unanswered;
         int polls_unanswered = 0;
         double heard_at = 0;
@@ -102,7 +102,7 @@ private:
                       const channel_quality& quality, double now);
     bool note_heard(uint32_t number, bool intact);
     void measure(const channel_quality& quality);
-    void take_receipts(const frame_receipts& receipts, double now);
+    void take_acks(const block_ack& acks, double now);
 
     bool may_send_data(double now) const;
     double hello_due(double now) const;
@@ -124,10 +124,10 @@ private:
     uint32_t d_offered_session;
     uint32_t d_asking_session = 0; //!< of a hello that awaits its answer
     uint32_t d_next_number;
-    // When the last frame ended, the last hello, and the last that wants a receipt.
+    // When the last frame ended, the last hello, and the last that wants an ACK.
     double d_sent_until, d_hello_at, d_asked_until = 0;
     std::optional<channel_quality> d_quality; //!< of the peer's frames here
-    std::optional<double> d_round_trip;       //!< from a frame's end to its receipt
+    std::optional<double> d_round_trip;       //!< from a frame's end to its ACK
 
     struct {
         uint64_t packets_offered = 0, packets_given_up = 0;

@@ -25,11 +25,11 @@ constexpr measured_rung measured_rungs[] = {
 //! then cost 7%, and a ping waits little. It is longer where the overhead would be more.
 size_t full_payload_bytes(const frame_format& format)
 {
-    constexpr size_t usual_samples = 9216, fewest_symbols = 32, fewest_bytes = 1200;
+    constexpr size_t usual_samples = 9216, min_symbols = 32, min_bytes = 1200;
     const size_t symbols =
-        std::max({usual_samples / (format.grid().fft + format.grid().prefix),
-                  fewest_symbols, format.shape(fewest_bytes).payload_symbols});
-    size_t bytes = std::min(fewest_bytes, format.longest());
+        std::max({usual_samples / (format.grid().fft + format.grid().prefix), min_symbols,
+                  format.shape(min_bytes).payload_symbols});
+    size_t bytes = std::min(min_bytes, format.longest());
     while (bytes < format.longest() && format.shape(bytes + 1).payload_symbols <= symbols)
         ++bytes;
     return bytes;

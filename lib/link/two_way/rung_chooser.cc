@@ -21,10 +21,10 @@ constexpr double waterfall_db = 0.3;
 // These were chosen on the channels of tests/core/link/two_way/qa_rung_chooser.cc.
 constexpr double hopeful_quantile = 0.3;
 constexpr double memory_frames = 150;
-constexpr double least_background_damage = 0.05, most_background_damage = 0.5;
+constexpr double min_background_damage = 0.05, max_background_damage = 0.5;
 constexpr double background_memory_frames = 500;
 //! Caps the weight of past successes, so that three failures in a row outweigh them.
-constexpr double least_log_likelihood = -7;
+constexpr double min_log_likelihood = -7;
 
 double shift_at(size_t point)
 {
@@ -116,15 +116,15 @@ void rung_chooser::learn(size_t rung, const channel_quality& quality, bool intac
 
     shift_grid& evidence = d_rungs[rung].log_likelihood;
     const double margin_db = d_rungs[rung].margin_db(quality);
-    const double spared = 1 - std::clamp(d_background_damage, least_background_damage,
-                                         most_background_damage);
+    const double spared =
+        1 - std::clamp(d_background_damage, min_background_damage, max_background_damage);
     for (size_t i = 0; i < grid_points; ++i) {
         const double chance = spared * success_chance(margin_db - shift_at(i));
         evidence[i] += std::log(intact ? chance : 1 - chance);
     }
     const double peak = *std::max_element(evidence.begin(), evidence.end());
     for (double& value : evidence)
-        value = intact ? std::max(value - peak, least_log_likelihood) : value - peak;
+        value = intact ? std::max(value - peak, min_log_likelihood) : value - peak;
 
     estimate_background(margin_db, intact);
     estimate_shifts();

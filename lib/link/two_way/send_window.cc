@@ -9,7 +9,7 @@ namespace {
 //! longer than that, and TCP needs a few packets under way. CoDel (RFC 8289) spares one.
 constexpr size_t spared_bytes = 6000;
 //! Bounds the memory where the times do not.
-constexpr size_t most_waiting_bytes = 64 << 20, most_waiting_packets = 1 << 20;
+constexpr size_t max_waiting_bytes = 64 << 20, max_waiting_packets = 1 << 20;
 
 } // namespace
 
@@ -34,8 +34,8 @@ void send_window::expire(double now)
         const double age = now - d_waiting.front().since;
         const bool spared = d_waiting_bytes <= spared_bytes || d_waiting.size() == 1;
         if (age <= d_timeout && (age <= d_max_delay || spared) &&
-            d_waiting_bytes <= most_waiting_bytes &&
-            d_waiting.size() <= most_waiting_packets)
+            d_waiting_bytes <= max_waiting_bytes &&
+            d_waiting.size() <= max_waiting_packets)
             break;
         give_up_waiting();
     }
@@ -58,7 +58,7 @@ std::vector<stream_segment> send_window::take(size_t room)
     constexpr size_t header = arq_frame::segment_header_bytes;
     std::vector<stream_segment> segments;
     const auto has_room = [&] {
-        return room > header && segments.size() < arq_frame::most_segments;
+        return room > header && segments.size() < arq_frame::max_segments;
     };
     while (!d_lost.empty() && has_room()) {
         const uint64_t first = d_lost.begin()->lower();

@@ -67,12 +67,12 @@ std::vector<float> single_precision(const std::vector<cdouble>& row)
 
 void check_table_shape(size_t rows, size_t columns)
 {
-    if (rows < 2 || rows > most_codewords || !is_power_of_two(rows))
+    if (rows < 2 || rows > max_codewords || !is_power_of_two(rows))
         reject("the table has ", rows, " rows; allowed: a power of two from 2 to ",
-               most_codewords, ", one row per codeword");
-    if (columns < 1 || columns > most_codeword_carriers)
+               max_codewords, ", one row per codeword");
+    if (columns < 1 || columns > max_codeword_carriers)
         reject("the table has ", columns, " columns; allowed: 1 to ",
-               most_codeword_carriers, ", one per subcarrier",
+               max_codeword_carriers, ", one per subcarrier",
                columns > rows ? " (is it transposed?)" : "");
 }
 

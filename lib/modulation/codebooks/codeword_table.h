@@ -10,8 +10,8 @@ namespace gr::mrimci {
 
 using codeword_table = std::vector<std::vector<cdouble>>;
 
-constexpr size_t most_codewords = 65536;
-constexpr size_t most_codeword_carriers = 32;
+constexpr size_t max_codewords = 65536;
+constexpr size_t max_codeword_carriers = 32;
 
 //! Throws unless a table of this shape can be a scheme.
 void check_table_shape(size_t rows, size_t columns);

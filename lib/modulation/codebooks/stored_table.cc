@@ -10,13 +10,13 @@ namespace gr::mrimci {
 namespace {
 
 //! Real and imaginary parts apart, after a column for each bit of a label.
-constexpr size_t most_columns = 2 * most_codeword_carriers + 16;
+constexpr size_t max_columns = 2 * max_codeword_carriers + 16;
 
 using row_order = std::vector<size_t>; //!< the label of each row
 
 bool can_be_codewords(size_t count)
 {
-    return count >= 2 && count <= most_codewords && is_power_of_two(count);
+    return count >= 2 && count <= max_codewords && is_power_of_two(count);
 }
 
 codeword_table transposed(const codeword_table& cells)
@@ -44,7 +44,7 @@ bool seems_transposed(const codeword_table& cells)
     if (columns < 2 * rows || !can_be_codewords(columns) ||
         has_equal_rows(transposed(cells)))
         return false;
-    if (can_be_codewords(rows) && columns <= most_codeword_carriers &&
+    if (can_be_codewords(rows) && columns <= max_codeword_carriers &&
         !has_equal_rows(cells))
         reject("the table has ", rows, " rows and ", columns,
                " columns, and may be transposed. Add codewords=columns for ", columns,
@@ -267,8 +267,8 @@ codeword_table with_parts_joined(const codeword_table& cells, bool in_pairs)
 
 void check_stored_shape(size_t rows, size_t columns)
 {
-    if (std::min(rows, columns) == 0 || std::min(rows, columns) > most_columns ||
-        std::max(rows, columns) > most_codewords)
+    if (std::min(rows, columns) == 0 || std::min(rows, columns) > max_columns ||
+        std::max(rows, columns) > max_codewords)
         check_table_shape(rows, columns);
 }
 

@@ -17,7 +17,7 @@ struct text_row {
 //! Splits outside quotes and brackets. The delimiter ' ' stands for any run of blanks.
 std::vector<std::string> split_cells(const std::string& line, char delimiter)
 {
-    constexpr size_t most_cells = 2 * most_codewords;
+    constexpr size_t max_cells = 2 * max_codewords;
     std::vector<std::string> cells(1);
     bool quoted = false;
     bool bracketed = false;
@@ -27,7 +27,7 @@ std::vector<std::string> split_cells(const std::string& line, char delimiter)
             quoted = !quoted;
         else if (c != delimiter || quoted || bracketed)
             cells.back() += c;
-        else if ((delimiter != ' ' || !cells.back().empty()) && cells.size() < most_cells)
+        else if ((delimiter != ' ' || !cells.back().empty()) && cells.size() < max_cells)
             cells.emplace_back();
     }
     for (auto& cell : cells)
@@ -110,7 +110,7 @@ std::vector<text_row> split_rows(const std::string& bytes)
         if (first != std::string::npos && line[first] != '#' && line[first] != '%')
             lines.emplace_back(number, line.erase(line.find_last_not_of(" \t") + 1));
     }
-    if (lines.size() > 2 * most_codewords)
+    if (lines.size() > 2 * max_codewords)
         check_table_shape(lines.size(), 1);
     const char delimiter = choose_delimiter(lines);
     std::vector<text_row> rows;
@@ -119,7 +119,7 @@ std::vector<text_row> split_rows(const std::string& bytes)
         rows.push_back({line, split_cells(content, delimiter)});
         // Headers and row numbers are still in, so this only bounds the memory.
         cells += rows.back().cells.size();
-        if (cells > 3 * most_codeword_carriers * most_codewords)
+        if (cells > 3 * max_codeword_carriers * max_codewords)
             check_table_shape(lines.size(), rows.back().cells.size());
     }
     return rows;

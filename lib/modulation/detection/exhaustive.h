@@ -5,7 +5,7 @@
 
 namespace gr::mrimci {
 
-constexpr size_t most_exhaustive_bits = 20;
+constexpr size_t max_exhaustive_bits = 20;
 
 //! Minimises |y - h x|² over every codeword x, in double precision.
 void detect_exhaustively(const modem& scheme, const observations& in, uint8_t* bits);

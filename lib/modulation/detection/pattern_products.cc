@@ -16,7 +16,7 @@ public:
         const size_t patterns = graph.pattern_of_rank.size();
         d_plan.column_bits = floor_log2(patterns) / 2;
         // Heads and tails are then about equally many.
-        d_most_tails = static_cast<int32_t>(std::sqrt(patterns));
+        d_max_tails = static_cast<int32_t>(std::sqrt(patterns));
         add_tails();
         add_heads(static_cast<int32_t>(graph.numbers()) - 1, pattern_products::empty_head,
                   0);
@@ -41,7 +41,7 @@ private:
             d_paths.push_back(d_paths[node.skipped] + d_paths[node.taken]);
             d_first_tail.push_back(next_product());
             for (const int32_t next : {node.skipped, node.taken}) {
-                for (int32_t i = 0; d_paths.back() <= d_most_tails && i < d_paths[next];
+                for (int32_t i = 0; d_paths.back() <= d_max_tails && i < d_paths[next];
                      ++i)
                     d_plan.products.push_back({d_first_tail[next] + i, branch});
                 ++branch;
@@ -52,7 +52,7 @@ private:
     // NOLINTNEXTLINE(misc-no-recursion): as deep as a subblock has carriers
     void add_heads(int32_t number, int32_t head, int32_t first_pattern)
     {
-        if (d_paths[number] <= d_most_tails) {
+        if (d_paths[number] <= d_max_tails) {
             add_runs(head, d_first_tail[number], first_pattern, d_paths[number]);
             return;
         }
@@ -81,7 +81,7 @@ private:
     const pattern_graph& d_graph;
     //! By node: how many paths lead from it to the end, and the product of the first.
     std::vector<int32_t> d_paths, d_first_tail;
-    int32_t d_most_tails;
+    int32_t d_max_tails;
     pattern_products d_plan;
 };
 
@@ -90,10 +90,9 @@ private:
 pattern_products plan_pattern_products(const pattern_graph& graph)
 {
     // Below this, the exponentials cost more than the plan saves.
-    constexpr size_t fewest_patterns = 256;
+    constexpr size_t min_patterns = 256;
     const auto& numbers = graph.pattern_of_rank;
-    if (numbers.size() < fewest_patterns ||
-        !std::is_sorted(numbers.begin(), numbers.end()))
+    if (numbers.size() < min_patterns || !std::is_sorted(numbers.begin(), numbers.end()))
         return {};
     return std::move(planner(graph).plan());
 }

@@ -99,8 +99,8 @@ void pack_sites(component_tables& tables)
 
 void share_halves(component_tables& tables)
 {
-    constexpr int fewest_patterns = 256;
-    if (tables.patterns() < fewest_patterns || tables.slots < 4)
+    constexpr int min_patterns = 256;
+    if (tables.patterns() < min_patterns || tables.slots < 4)
         return;
     // The second half is the longer. The first is padded with -1.
     const size_t slots = tables.slots;

@@ -13,7 +13,7 @@ table_layout layout_in(options& spec)
     table_layout layout;
     layout.variable = spec.verbatim("var");
     layout.codewords = spec.word("codewords", {"auto", "rows", "columns"});
-    layout.labels = spec.optional_integer("labels", 0, floor_log2(most_codewords));
+    layout.labels = spec.optional_integer("labels", 0, floor_log2(max_codewords));
     layout.parts = spec.word("parts", {"auto", "real", "pairs", "halves"});
     return layout;
 }

@@ -11,12 +11,12 @@ namespace {
 //! `clusters` lists, for each independent pair of patterns, the clusters that use it.
 scheme_definition define(options& spec, const std::vector<std::vector<int>>& clusters)
 {
-    constexpr size_t most_patterns = 128;
+    constexpr size_t max_patterns = 128;
     const auto [n, k, order] = read_cluster_size(spec, rotated_orders);
     const pattern_table patterns = read_patterns(spec, n, k, mrim_masks_for_4_2);
-    if (patterns.size() > most_patterns)
+    if (patterns.size() > max_patterns)
         reject(spec.name(), ": n=", n, ",k=", k, " has ", patterns.size(),
-               " patterns; allowed: up to ", most_patterns,
+               " patterns; allowed: up to ", max_patterns,
                ", since the detector tries every pair of them");
     const alphabet points = as_alphabet(read_rotated_qam(spec, order));
 

@@ -52,11 +52,11 @@ link_scheme make_link_scheme(const std::string& spec, int streams)
     if (stream_count > 1)
         reject("streams=", streams, " is impossible with the space-time scheme ", name,
                "; allowed: streams=1, or an OFDM scheme");
-    if (static_cast<size_t>(code.paths()) > most_ports)
+    if (static_cast<size_t>(code.paths()) > max_ports)
         reject(name, " has ", code.paths(),
                " paths, and each needs a transmit port; "
                "allowed on the link: up to ",
-               most_ports, ", as with ciod-mbm1:nt=2,nrf=1");
+               max_ports, ", as with ciod-mbm1:nt=2,nrf=1");
     const bool coupled =
         std::any_of(code.routes.begin(), code.routes.end(),
                     [](const auto& way) { return way[0].real != way[0].imaginary; });

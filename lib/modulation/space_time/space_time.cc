@@ -12,8 +12,8 @@
 namespace gr::mrimci {
 namespace {
 
-constexpr int most_mirrors = 8;
-constexpr int most_bits = 20;
+constexpr int max_mirrors = 8;
+constexpr int max_bits = 20;
 
 //! Squared distances that one symbol's real and imaginary part add to their slots.
 using distances = std::vector<std::pair<double, double>>;
@@ -79,7 +79,7 @@ double best_rotation(const space_time_code& code)
 
 void route_single(options& spec, space_time_code& code, bool mirrors)
 {
-    code.states = mirrors ? 1 << spec.integer("nrf", 2, 1, most_mirrors) : 1;
+    code.states = mirrors ? 1 << spec.integer("nrf", 2, 1, max_mirrors) : 1;
     for (int state = 0; state < code.states; ++state)
         code.routes.push_back({{{state, state}, {}}});
 }
@@ -89,7 +89,7 @@ void route_ciod(options& spec, space_time_code& code, bool mirrors)
     code.slots = 2;
     code.antennas =
         mirrors ? spec.one_of("nt", 4, {2, 4, 8, 16, 32}) : spec.one_of("nt", 2, {2});
-    code.states = mirrors ? 1 << spec.integer("nrf", 1, 0, most_mirrors) : 1;
+    code.states = mirrors ? 1 << spec.integer("nrf", 1, 0, max_mirrors) : 1;
     const int half = code.paths() / 2;
     for (int path = 0; path < half; ++path)
         code.routes.push_back({{{path, path}, {half + path, half + path}}});
@@ -110,7 +110,7 @@ void route_quadrature(options& spec, space_time_code& code)
 {
     code.slots = 2;
     code.antennas = spec.one_of("nt", 2, {1, 2, 4, 8, 16, 32});
-    code.states = 1 << spec.integer("nrf", 2, 0, most_mirrors);
+    code.states = 1 << spec.integer("nrf", 2, 0, max_mirrors);
     const int half = code.states / 2;
     for (int state = 0; state < std::max(half, 1); ++state)
         for (int real = state; real < code.paths(); real += code.states)
@@ -170,9 +170,9 @@ space_time_code define_space_time_code(const std::string& spec)
     const int order = keys.one_of("M", 4, {2, 4, 8, 16, 32, 64});
     code.receive_antennas = keys.integer("nr", 2, 1, 256);
     code.points = read_points(keys, order);
-    if (code.bits() > most_bits)
+    if (code.bits() > max_bits)
         reject(keys.name(), " would carry ", code.bits(),
-               " bits per block; allowed: up to ", most_bits);
+               " bits per block; allowed: up to ", max_bits);
     const auto angle = keys.real("theta", -360, 360);
     code.name = keys.finish();
     code.rotation = angle ? *angle : code.slots == 2 ? best_rotation(code) : 0;

@@ -9,7 +9,7 @@
 namespace gr::mrimci {
 
 //! The same position in each antenna's stream.
-using antenna_samples = std::array<const cfloat*, most_antennas>;
+using antenna_samples = std::array<const cfloat*, max_antennas>;
 
 class antenna_streams
 {
@@ -62,7 +62,7 @@ public:
 
 private:
     std::vector<stream_cleaner> d_streams;
-    std::array<int64_t, most_antennas> d_due{};
+    std::array<int64_t, max_antennas> d_due{};
 };
 
 } // namespace gr::mrimci

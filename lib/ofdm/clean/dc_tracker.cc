@@ -32,9 +32,9 @@ double dc_tracker::fit(size_t reach, std::vector<cdouble>& track) const
 bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady, cfloat* out)
 {
     // A narrower window would take more than a tenth of the carrier on DC.
-    constexpr size_t least_reach = 4;
+    constexpr size_t min_reach = 4;
     const size_t blocks = count / d_block;
-    if (blocks <= least_reach)
+    if (blocks <= min_reach)
         return false;
     d_means.resize(blocks);
     d_sums.resize(blocks + 1);
@@ -50,7 +50,7 @@ bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady, cflo
     }
 
     double least = std::numeric_limits<double>::infinity();
-    for (size_t reach = least_reach; reach < blocks; reach *= 2) {
+    for (size_t reach = min_reach; reach < blocks; reach *= 2) {
         if (const double error = fit(reach, d_trial); error < least) {
             least = error;
             std::swap(d_track, d_trial);

@@ -61,7 +61,7 @@ size_t stream_cleaner::longest_delay() const { return 2 * d_hop + context; }
 //! Makes room for more samples, by dropping those that nothing can need any more.
 cfloat* stream_cleaner::extend(size_t count, int64_t keep)
 {
-    constexpr size_t least_room = 1 << 14;
+    constexpr size_t min_room = 1 << 14;
     if (d_end - d_base + count > d_buffer.size()) {
         keep = std::clamp((std::min(keep, d_watched) / d_hop - 2) * d_hop, d_base, d_end);
         if (keep > d_base)
@@ -73,7 +73,7 @@ cfloat* stream_cleaner::extend(size_t count, int64_t keep)
             d_impulses.pop_front();
         const size_t needed = d_end - d_base + count;
         if (needed > d_buffer.size() / 2)
-            d_buffer.resize(std::max(2 * needed, least_room));
+            d_buffer.resize(std::max(2 * needed, min_room));
     }
     d_end += static_cast<int64_t>(count);
     return d_buffer.data() + (d_end - d_base - count);

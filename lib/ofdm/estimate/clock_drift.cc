@@ -93,12 +93,12 @@ double clock_drift::remove(channel_snapshot* snapshots, size_t count, double mid
                            double slope, double guess)
 {
     // Large angles take a few rounds. Small is half a radian at the band's edge.
-    constexpr int most_rounds = 5;
+    constexpr int max_rounds = 5;
     const double edge_factor =
         static_cast<double>(d_grid.span) / 2 * (middle - snapshots[0].time);
     remove_slope(snapshots, count, middle, 0, guess);
     double left = from_neighbours(snapshots, count);
-    for (int round = 1; round < most_rounds && std::abs(left) * edge_factor > 0.5;
+    for (int round = 1; round < max_rounds && std::abs(left) * edge_factor > 0.5;
          ++round) {
         remove_slope(snapshots, count, middle, 0, left);
         guess += left;

@@ -50,7 +50,7 @@ float delay_profile::at(int delay) const
 
 //! A path that lies d samples outside the prefix adds interference in proportion to d.
 //! The sum is convex in the window's position, so its slope leads to the minimum.
-int delay_profile::least_interference(int first, int last, float threshold) const
+int delay_profile::min_interference(int first, int last, float threshold) const
 {
     // The taper spreads a third of a path's power onto each neighbouring delay.
     const auto path = [&](int delay) {
@@ -120,7 +120,7 @@ window_placement delay_profile::place_window(size_t range, float notched)
         --last;
     const double centre = (first + last) / 2.0;
     if (last - first > prefix)
-        return {centre, least_interference(first, last, threshold), false};
+        return {centre, min_interference(first, last, threshold), false};
     return {centre, std::lround(centre - prefix / 2.0),
             last - first + prefix / 8 <= prefix};
 }

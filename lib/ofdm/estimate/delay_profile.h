@@ -36,7 +36,7 @@ public:
 
 private:
     float at(int delay) const;
-    int least_interference(int first, int last, float threshold) const;
+    int min_interference(int first, int last, float threshold) const;
 
     const numerology& d_grid;
     fft d_transform;

@@ -11,7 +11,7 @@ namespace {
 // Without pilots, the correlation of neighbouring snapshots has to decide. Both limits
 // are judgements.
 //! Below this, the angle between them says nothing of the spectrum's centre.
-constexpr double least_useful_correlation = 0.3;
+constexpr double min_useful_correlation = 0.3;
 //! Above this, the fading is slow, and their common phase is likelier the oscillator's.
 constexpr double correlation_of_slow_fading = 0.8;
 
@@ -50,7 +50,7 @@ std::vector<motion_model> motion_candidates(const channel_snapshot* snapshots,
         std::min(incoherent / power, 1 - 0.1 * std::min<double>(noise, 0.1));
     const double slow = doppler_of_correlation(correlation, interval);
     const doppler_spectrum spectrum = pilots.value_or(doppler_spectrum{
-        correlation > least_useful_correlation ? std::arg(coherent) / interval : 0,
+        correlation > min_useful_correlation ? std::arg(coherent) / interval : 0,
         std::max(slow, doppler_of_correlation(std::abs(coherent) / power, interval))});
     const double fast = std::max(spectrum.spread, slow / 2);
 

@@ -11,7 +11,7 @@ pilot_table::pilot_table(const numerology& grid, const port_plan& plan)
     : d_pilots(plan.pilots), d_band_size(grid.band_size),
       d_width(round_up(d_pilots.size(), vector_bytes / sizeof(float))),
       d_even_weights(frame_shape::longest_segment * d_width),
-      d_model((channel_model::most_rows + 2) * d_width), d_expected(d_even_weights.size())
+      d_model((channel_model::max_rows + 2) * d_width), d_expected(d_even_weights.size())
 {
     for (size_t i = 0; i < d_even_weights.size(); ++i)
         d_even_weights[i] = i % d_width < d_pilots.size() ? 1 : 0;

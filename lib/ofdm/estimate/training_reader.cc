@@ -84,7 +84,7 @@ bool training_reader::erase_lost(size_t segment, channel_snapshot& snapshot)
 {
     // With more, the error of a carrier is larger than that of filling it in. Not
     // critical.
-    constexpr float most_loss = 0.1F;
+    constexpr float max_loss = 0.1F;
     const bool header = segment == 0 && d_shape.ports == 1;
     const size_t first = header ? d_shape.known_symbols - d_header_symbols
                                 : d_shape.training_position(segment);
@@ -96,7 +96,7 @@ bool training_reader::erase_lost(size_t segment, channel_snapshot& snapshot)
             d_mean_loss[slot] +=
                 d_frame.loss[position * size + slot] / static_cast<float>(count);
 
-    const auto is_lost = [&](size_t slot) { return d_mean_loss[slot] > most_loss; };
+    const auto is_lost = [&](size_t slot) { return d_mean_loss[slot] > max_loss; };
     const auto lost =
         std::count_if(d_grid.data_slots.begin(), d_grid.data_slots.end(), is_lost);
     if (2 * static_cast<size_t>(lost) > d_grid.data_slots.size())
@@ -134,10 +134,10 @@ size_t training_reader::take_snapshots(size_t first, size_t count,
                                        channel_snapshot* snapshots)
 {
     // More would cost time, and place the window no better.
-    constexpr size_t most_in_profile = 4;
+    constexpr size_t max_in_profile = 4;
     const size_t taken = read_all(first, count, snapshots);
     d_profile.clear();
-    for (size_t i = 0; i < taken; i += ceil_div(taken, most_in_profile))
+    for (size_t i = 0; i < taken; i += ceil_div(taken, max_in_profile))
         for (size_t port = 0; port < d_plan.ports; ++port)
             d_profile.add(&snapshots[i].response[port * d_grid.band_size],
                           snapshots[i].weight);

@@ -102,7 +102,7 @@ void wiener_interpolator::weights_from(double time, size_t count, tap_weights* w
     using several = std::array<double, width>;
     const size_t size = taps();
     for (size_t first = 0; first < count; first += width) {
-        std::array<several, channel_model::most_rows> x{};
+        std::array<several, channel_model::max_rows> x{};
         several error{1, 1, 1, 1};
         for (size_t row = 0; row < size; ++row) {
             several value{};

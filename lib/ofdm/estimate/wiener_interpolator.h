@@ -6,7 +6,7 @@
 
 namespace gr::mrimci {
 
-using tap_weights = std::array<float, channel_model::most_rows>;
+using tap_weights = std::array<float, channel_model::max_rows>;
 
 /*!
  * For Jakes' spectrum the channel's autocorrelation is r(τ) = J0(2π f τ). The weights for
@@ -21,7 +21,7 @@ public:
     void set(const channel_snapshot* snapshots, size_t count, double doppler,
              double noise);
 
-    size_t taps() const { return std::min(d_count, channel_model::most_rows); }
+    size_t taps() const { return std::min(d_count, channel_model::max_rows); }
     //! Chooses the snapshots for times around this one, and returns the first.
     size_t centre_on(double time);
     //! For `count` symbols from `time` on: the weights, and the mean square error that
@@ -49,7 +49,7 @@ private:
     std::array<double, rays> d_step{}, d_now{}, d_next{};
     bool d_factored = false;
     //! Cholesky's factor of R + N, with the reciprocals on its diagonal.
-    std::array<std::array<double, channel_model::most_rows>, channel_model::most_rows>
+    std::array<std::array<double, channel_model::max_rows>, channel_model::max_rows>
         d_factor{};
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 //! Noise in one window scores about 1, so this passes a weak preamble's symbols and stops
 //! any training symbol that scores above 12.
-constexpr double least_balance = 1.0 / 12;
+constexpr double min_balance = 1.0 / 12;
 
 bool is_pair(const numerology& grid, size_t slot, size_t lag)
 {
@@ -81,7 +81,7 @@ preamble_matcher::match preamble_matcher::match_at(const band& spectrum,
     const auto [weaker, stronger] = std::minmax(shares[0], shares[1]);
     const double balance = stronger > 0 ? weaker / stronger : 0;
     // A training symbol has the preamble's values too, but can fill one window only.
-    const double score = balance < least_balance
+    const double score = balance < min_balance
                              ? 0
                              : std::norm(cdouble(sums.match[0] + sums.match[1])) /
                                    (sums.power[0] + sums.power[1] + 1e-70);

@@ -8,7 +8,7 @@ from .._schemes import scheme
 from . import flags
 from .console import SUCCESS, show
 
-_MOST_PORTS = 4
+_MAX_PORTS = 4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
         (key, value) for key, value in vars(made).items() if key not in ("name", "_core")
     )
     # A space-time scheme with more paths than the link has ports is only simulated.
-    if isinstance(made, scheme) or made.paths <= _MOST_PORTS:
+    if isinstance(made, scheme) or made.paths <= _MAX_PORTS:
         facts.update(_native.describe_link(flags.link_settings(args), args.payload))
         facts["payload_bits_per_second"] = round(
             8 * args.payload * (args.rate or flags.DEFAULT_RATE) / facts["frame_samples"]

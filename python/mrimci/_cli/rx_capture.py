@@ -16,7 +16,7 @@ from . import flags
 from .console import complain
 from .reception import Reception
 
-_MOST_ANTENNAS = 4
+_MAX_ANTENNAS = 4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -57,10 +57,10 @@ def check(args: argparse.Namespace) -> None:
 def _channels(args: argparse.Namespace, capture: Capture) -> tuple[int, ...]:
     held = capture.layout.channels
     chosen = range(held) if capture.is_raw else args.channels or range(held)
-    if len(chosen) > _MOST_ANTENNAS or max(chosen) >= held:
+    if len(chosen) > _MAX_ANTENNAS or max(chosen) >= held:
         raise ValueError(
             f"{args.input} has {held} channel{'s' * (held > 1)}; allowed: --channels with"
-            f" up to {_MOST_ANTENNAS} of the numbers from 0 to {held - 1}"
+            f" up to {_MAX_ANTENNAS} of the numbers from 0 to {held - 1}"
         )
     return tuple(chosen)
 

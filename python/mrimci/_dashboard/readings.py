@@ -18,7 +18,7 @@ _EVENTS = {
     "time_error": "packets_late",
 }
 # As in the BER monitor.
-_PATIENCE = 0.5
+_TIMEOUT_SECONDS = 0.5
 # Seconds in which the frames leave that a flowgraph's buffers held at a change.
 _SETTLING = 0.5
 
@@ -92,7 +92,7 @@ class Instruments:
                 self._changed_at[key] = time.monotonic()
         self._counts = counts
 
-    def _lately(self, key: str, seconds: float = _PATIENCE) -> bool:
+    def _lately(self, key: str, seconds: float = _TIMEOUT_SECONDS) -> bool:
         return time.monotonic() - self._changed_at.get(key, -math.inf) < seconds
 
     def read(self) -> Reading:
@@ -108,7 +108,9 @@ class Instruments:
             heard[key] = count - self._counts_at_reset.get(key, 0)
         # The monitor keeps its last window when the flowgraph ends, so check here too.
         spacing = window["seconds"] / window["frames"] if window["frames"] else 0
-        alive = window["frames"] > 0 and self._lately("frames", _PATIENCE + spacing)
+        alive = window["frames"] > 0 and self._lately(
+            "frames", _TIMEOUT_SECONDS + spacing
+        )
         state = self._state_of_link(window) if alive else self._cause_of_silence()
         if heard["clipped_share"] > HARMFUL_CLIPPING:
             state = (

@@ -13,8 +13,8 @@ from .._schemes import counting_bits, scheme
 from ..theory._common import gaussian
 from .bound import Bound, Design, Evaluation, hamming_table, overlaps
 
-_MOST_POINTS = 64
-_MOST_PATTERNS = 500
+_MAX_POINTS = 64
+_MAX_PATTERNS = 500
 
 
 class Search:
@@ -28,12 +28,12 @@ class Search:
         size = {"W": "1", **dict(key.split("=") for key in keys.split(","))}
         self.n, self.k, self.order, self.modes = (int(size[key]) for key in "nkMW")
         if (
-            self.order * self.modes > _MOST_POINTS
-            or math.comb(self.n, self.k) > _MOST_PATTERNS
+            self.order * self.modes > _MAX_POINTS
+            or math.comb(self.n, self.k) > _MAX_PATTERNS
         ):
             raise ValueError(
                 f"{self.given.name} is too large to design; allowed: M × W up to "
-                f"{_MOST_POINTS}, and up to {_MOST_PATTERNS} ways to choose k of n"
+                f"{_MAX_POINTS}, and up to {_MAX_PATTERNS} ways to choose k of n"
             )
         self.ber = ber
         self.candidates = np.array(list(itertools.combinations(range(self.n), self.k)))

@@ -18,7 +18,7 @@ _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"BZh": bz2.open,
 }
 _ZIP = b"PK\x03\x04"
-_MOST_MEMBERS = 10_000
+_MAX_MEMBERS = 10_000
 _LARGEST_READ = 1 << 26
 
 
@@ -85,7 +85,7 @@ def members_of(name: str, stack: ExitStack) -> dict[str, Member]:
                 file = unpacked
         tar = stack.enter_context(tarfile.open(fileobj=file, mode="r:"))
         for count, entry in enumerate(tar):
-            if count == _MOST_MEMBERS:
+            if count == _MAX_MEMBERS:
                 raise ValueError(f"{name} holds too many files; allowed: {count}")
             if entry.isfile():
                 add(entry.name, entry.size, tar.extractfile, entry)

@@ -26,7 +26,7 @@ from .samples import CF32, Datatype, Layout
 Slicer = Callable[[int, int], Array]
 
 _SLICE = 1 << 16
-_MOST_COLUMNS = 64
+_MAX_COLUMNS = 64
 _SHORTEST_CAPTURE = 256  # shorter matrices in a .mat file are settings
 _RATE_NAMES = "fs", "samp_rate", "sample_rate", "samplerate"
 _MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
@@ -37,7 +37,7 @@ def _capture(name: str, shape: tuple[int, ...], dtype: Any, slicer: Slicer) -> C
     axes = [size for size in shape if size != 1] or [1]
     length, columns = max(axes), math.prod(axes) // max(1, *axes)
     is_complex = dtype.kind == "c"
-    if len(axes) > 2 or columns > _MOST_COLUMNS or dtype.kind not in "cfiu":
+    if len(axes) > 2 or columns > _MAX_COLUMNS or dtype.kind not in "cfiu":
         raise ValueError(
             f"{name} holds {' × '.join(map(str, shape))} values of type {dtype}; allowed:"
             " complex samples, with a row or column for each channel"

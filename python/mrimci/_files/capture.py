@@ -7,7 +7,7 @@ from .samples import Layout
 
 CHUNK_BYTES = 1 << 20
 # A compressed file may unpack to this many times its size, within these bounds.
-_UNPACKED_RATIO, _ALWAYS_UNPACKED, _MOST_UNPACKED = 100, 1 << 28, 1 << 32
+_UNPACKED_RATIO, _ALWAYS_UNPACKED, _MAX_UNPACKED = 100, 1 << 28, 1 << 32
 
 
 @dataclass
@@ -58,7 +58,7 @@ def stated_rate(value: Any) -> Optional[float]:
 
 
 def check_unpacked_size(name: str, unpacked: int, packed: int) -> None:
-    limit = min(max(_UNPACKED_RATIO * packed, _ALWAYS_UNPACKED), _MOST_UNPACKED)
+    limit = min(max(_UNPACKED_RATIO * packed, _ALWAYS_UNPACKED), _MAX_UNPACKED)
     if unpacked > max(limit, packed):
         raise ValueError(
             f"{name} unpacks to {unpacked} bytes or more; allowed for a compressed file"

@@ -13,7 +13,7 @@ from .spool import Frame, Spool, Stretch
 # A piece is another sender's if the gap to it is so many times all that arrived.
 _GAP_PER_PART = 16
 # The search for pieces that share no part is made for so many files.
-_MOST_SEARCHES = 8
+_MAX_SEARCHES = 8
 
 
 def _strength(piece: Piece) -> tuple[bool, int, bool, int]:
@@ -30,7 +30,7 @@ def _is_far(one: Piece, other: Piece) -> bool:
 def _interrupts(piece: Piece, main: Piece) -> bool:
     return any(
         begin < last and first < end
-        for first, last in piece.passes[:_MOST_SEARCHES]
+        for first, last in piece.passes[:_MAX_SEARCHES]
         for begin, end in main.passes
     )
 
@@ -64,7 +64,7 @@ class Copies:
         # In a random order, every second step goes back.
         shuffled = self._passes.steps_back > max(1, self._heard / 5)
         searched: set[Piece] = set()
-        for _ in range(_MOST_SEARCHES):
+        for _ in range(_MAX_SEARCHES):
             if rest := [each for each in self._closed if each not in searched]:
                 searched.add((self._pool if shuffled else self._join_rest)(rest))
         if not self._closed:

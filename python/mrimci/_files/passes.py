@@ -15,7 +15,7 @@ from .pieces import Part, Piece, Pieces
 UNTIMED_GAP = 100
 # A part this far ahead of both its neighbours is none of theirs.
 _FAR_AHEAD = 8
-_MOST_SIZES = 16
+_MAX_SIZES = 16
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Passes:
             self._end(current)
         else:
             self._open[size] = current
-        if len(self._open) > _MOST_SIZES:
+        if len(self._open) > _MAX_SIZES:
             self._flush(self._open.pop(next(iter(self._open))))
 
     def finish(self) -> None:

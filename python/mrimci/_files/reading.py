@@ -9,7 +9,7 @@ from .. import _native
 from .._checks import Array
 from .samples import Layout
 
-_MOST_OVERSAMPLING = 1000
+_MAX_OVERSAMPLING = 1000
 # The receiver takes larger values for damage. A filter must not smear them about.
 _LARGEST_VALUE = 1e5
 
@@ -35,11 +35,11 @@ def band_edge(settings: Any) -> float:
 def fault_of(reading: Reading, settings: Any) -> Optional[str]:
     capture, link = reading.capture_rate, reading.link_rate
     lowest = min(link, 2 * band_edge(settings) * link)
-    if not lowest <= capture <= _MOST_OVERSAMPLING * link:
+    if not lowest <= capture <= _MAX_OVERSAMPLING * link:
         return (
             f"a capture at {capture:.10g} samples per second cannot give a link at --rate"
             f" {link:.10g}; allowed: {lowest:.10g}, which is the signal's width, to"
-            f" {_MOST_OVERSAMPLING * link:.10g}"
+            f" {_MAX_OVERSAMPLING * link:.10g}"
         )
     if abs(reading.shift) > capture / 2:
         return (

@@ -19,7 +19,7 @@ from .samples import Datatype, Layout
 
 _DATA, _META = ".sigmf-data", ".sigmf-meta"
 _LARGEST_METADATA = 1 << 26
-_MOST_CHANNELS = 1024
+_MAX_CHANNELS = 1024
 
 
 def _pair_of(name: str) -> tuple[Path, Path]:
@@ -153,7 +153,7 @@ class _Description:
         order = ">" if parts[2] == "_be" else "<"
         return Layout(
             Datatype(parts[1][0], int(parts[1][1:]) // 8, order),
-            self._count(self._fields, "num_channels", 1, _MOST_CHANNELS),
+            self._count(self._fields, "num_channels", 1, _MAX_CHANNELS),
         )
 
     def _gaps(self, layout: Layout, size: int) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ from .._checks import Array
 
 # The share of the sample rate that the link's carriers reach to each side of DC.
 _LINK_REACH = 13 / 32
-_FEWEST_CARRIERS = 8
+_MIN_CARRIERS = 8
 
 
 @dataclass
@@ -44,10 +44,10 @@ def read_measured(
     if rate or for_link:
         used &= abs(found.carriers) <= width / 2
     in_band = used & (abs(found.carriers) <= width * _LINK_REACH) if for_link else used
-    if in_band.sum() < _FEWEST_CARRIERS:
+    if in_band.sum() < _MIN_CARRIERS:
         raise ValueError(
             f"{path} has {in_band.sum()} measured carriers in the band; allowed:"
-            f" {_FEWEST_CARRIERS} or more"
+            f" {_MIN_CARRIERS} or more"
         )
     h = h[..., used]
     h = h[h.any(axis=(1, 2, 3))]
@@ -147,7 +147,7 @@ def _measurements(path: Path, arrays: dict[str, Array]) -> Measurements:
     if len(measured) < 2:
         raise ValueError(
             f"{path} has {len(measured)} measured carriers; allowed:"
-            f" {_FEWEST_CARRIERS} or more"
+            f" {_MIN_CARRIERS} or more"
         )
     span = measured[-1] - measured[0]
     width = 2 ** np.ceil(np.log2(span)) if "carriers" in arrays else count

@@ -8,7 +8,7 @@ from .text_tables import Table, data_columns, read_tables
 
 ChannelPath = tuple[float, float, bool]  # delay, linear power, line of sight
 
-_MOST_PATHS = 1024
+_MAX_PATHS = 1024
 _SECONDS = {
     "ns": 1e-9, "nsec": 1e-9, "nanoseconds": 1e-9,
     "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "microseconds": 1e-6,
@@ -25,9 +25,9 @@ def read_profile(path: Path, has_spread: bool) -> list[ChannelPath]:
     models = [set(table.texts(i)) for i, name in enumerate(words) if "model" in name]
     if others or any(len(found) > 1 for found in models):
         raise ValueError(f"{path} holds several profiles; allowed: one to a file")
-    if len(table.rows) > _MOST_PATHS:
+    if len(table.rows) > _MAX_PATHS:
         raise ValueError(
-            f"{path} has {len(table.rows)} paths; allowed: up to {_MOST_PATHS}"
+            f"{path} has {len(table.rows)} paths; allowed: up to {_MAX_PATHS}"
         )
 
     columns = data_columns(table)

@@ -20,7 +20,7 @@ from .workers import Workers, is_first_rank
 
 Names = Union[str, Sequence[str]]
 
-MOST_POINTS = 10_000
+MAX_POINTS = 10_000
 _SECONDS_PER_ROUND = 0.1
 _SECONDS_PER_SAVE = 5
 
@@ -138,7 +138,7 @@ def _levels(snr_db: Optional[ArrayLike], ebn0_db: Optional[ArrayLike]) -> list[f
     for level in levels:
         if not -60 <= level <= 150:
             raise ValueError(f"a level of {level} dB is impossible; allowed: -60 to 150")
-    whole("number of levels", len(levels), 1, MOST_POINTS)
+    whole("number of levels", len(levels), 1, MAX_POINTS)
     return list(dict.fromkeys(levels.tolist()))
 
 

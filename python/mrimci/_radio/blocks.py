@@ -19,7 +19,7 @@ from .usrp import Usrp
 _DRIVERS: dict[str, Callable[..., Driver]] = {"uhd": Usrp, "soapy": Soapy}
 _POLL_SECONDS = 0.1
 _WARNING_SECONDS = 2
-_MOST_OVERSAMPLING = 1000  # that the resampler takes
+_MAX_OVERSAMPLING = 1000  # that the resampler takes
 
 # What each counter of a device means to its user.
 TROUBLES = {
@@ -54,8 +54,8 @@ class _Radio:
         self._warn = warn or gr.logger(type(self).__name__).warn
         with self._refusing("cannot open"):
             self.driver = _DRIVERS[driver](device, transmit, samp_rate, options)
-        if self.driver.rate > _MOST_OVERSAMPLING * samp_rate:
-            lowest = self.driver.rate / _MOST_OVERSAMPLING
+        if self.driver.rate > _MAX_OVERSAMPLING * samp_rate:
+            lowest = self.driver.rate / _MAX_OVERSAMPLING
             raise ValueError(
                 f"a sample rate of {samp_rate:.10g} per second is too low for"
                 f" {self.title}; allowed: from {lowest:.10g}"

@@ -112,14 +112,14 @@ class CableTest:
     def _loop(self, rate: float) -> _Loop:
         return _Loop(self._device, self._freq, rate, self.warnings.append)
 
-    def find_gains(self, most_gain: Optional[float]) -> Trial:
+    def find_gains(self, max_gain: Optional[float]) -> Trial:
         """Raises the transmit gain until the SNR stops rising."""
         loop = self._loop(_RATES[0])
         self.device_info = dict(loop.source.driver.block.get_usrp_info())
         gain, highest = loop.sink.driver.gain_range()
-        if most_gain is None:
-            most_gain = gain + _USUAL_GAIN_SHARE * (highest - gain)
-        least_rx_gain = loop.source.driver.gain_range()[0]
+        if max_gain is None:
+            max_gain = gain + _USUAL_GAIN_SHARE * (highest - gain)
+        min_rx_gain = loop.source.driver.gain_range()[0]
         best: Optional[Trial] = None
         loop.sink.set_gain(gain)
         with loop:
@@ -130,13 +130,13 @@ class CableTest:
                 self._show(trial)
                 usable = trial["fer"] < 0.5 and trial["clipped_share"] < HARMFUL_CLIPPING
                 # More than this could harm the receiver.
-                loud = trial["rx_gain"] <= least_rx_gain and trial["level_db"] > _LEVEL
+                loud = trial["rx_gain"] <= min_rx_gain and trial["level_db"] > _LEVEL
                 if usable and (not best or trial["snr_db"] > best["snr_db"] + 1):
                     best = trial
                 elif best and usable:
                     break
                 gain += _GAIN_STEP
-                if loud or gain > min(most_gain, highest):
+                if loud or gain > min(max_gain, highest):
                     break
                 loop.sink.set_gain(gain)
         if best:
@@ -152,10 +152,10 @@ class CableTest:
             "join TX/RX to RX2 through 30 to 60 dB of attenuation, and check --freq",
         )
 
-    def find_rate(self, gains: Trial, most_rate: float) -> Optional[Trial]:
+    def find_rate(self, gains: Trial, max_rate: float) -> Optional[Trial]:
         """The highest rate at which nothing is lost for a second."""
         held = None
-        for rate in [rate for rate in _RATES if rate < most_rate] + [most_rate]:
+        for rate in [rate for rate in _RATES if rate < max_rate] + [max_rate]:
             try:
                 loop = self._loop(rate)
             except ValueError as error:

@@ -14,7 +14,7 @@ _NOISE, _QUIETEST_NOISE = -45, -50
 # A clipped input is louder than it reads, by an unknown amount.
 _CLIPPED_SHARE, _CLIPPED_STEP = 0.05, 10
 # Readings that must all be low before the gain rises, as frames may come in bursts.
-_PATIENCE = 5
+_HOLD_REPORTS = 5
 
 
 class GainControl:
@@ -23,7 +23,7 @@ class GainControl:
     def __init__(self, lowest: float, highest: float) -> None:
         self._lowest, self._highest = lowest, highest
         self.gain = (lowest + highest) / 2
-        self._peaks: deque[tuple[float, bool]] = deque(maxlen=_PATIENCE)
+        self._peaks: deque[tuple[float, bool]] = deque(maxlen=_HOLD_REPORTS)
         self._settling = False
 
     def update(self, peak_db: float, clipped_share: float, frames: bool) -> bool:
@@ -48,7 +48,7 @@ class GainControl:
         return _SIGNAL - peak_db - _CLIPPED_STEP * (clipped_share > _CLIPPED_SHARE)
 
     def _step_up(self) -> float:
-        if len(self._peaks) < _PATIENCE:
+        if len(self._peaks) < _HOLD_REPORTS:
             return 0
         loudest = max(peak for peak, _ in self._peaks)
         # Frames are counted late: those of the first readings may have come before them.

@@ -28,7 +28,7 @@ def _bits_per_sample(rungs: Sequence[Any], snr_db: float, to_beat: float = 0) ->
         arrived.extend,
         rungs,
         Channel(snr_db, _CFO, taps=list(_ECHOES / np.linalg.norm(_ECHOES))),
-        most_samples=8 * _FILE_BYTES / to_beat if to_beat else np.inf,
+        max_samples=8 * _FILE_BYTES / to_beat if to_beat else np.inf,
     )
     return float(totals["bits_per_sample"]) if arrived == content else 0
 

@@ -57,11 +57,11 @@ def _number(value: float, digits: int = 0) -> str:
 class _History(_Plot):
     """Up to two values over time. `names` gives the legend's name for each key."""
 
-    def __init__(self, title: str, least_top: float, **names: str) -> None:
+    def __init__(self, title: str, min_top: float, **names: str) -> None:
         super().__init__(title, "Time (s)", "")
         self.setMinimumWidth(340)
         self.setXRange(-_SHOWN_SECONDS, 0)
-        self._keys, self._least_top = list(names), least_top
+        self._keys, self._min_top = list(names), min_top
         self._set_curves(dict(zip(names.values(), (_BLUE, _ORANGE))))
 
     def show_history(self, times: Any, history: Iterable[dict[str, float]]) -> None:
@@ -69,7 +69,7 @@ class _History(_Plot):
         self._draw(times, rows)
         seen = rows[np.isfinite(rows)]
         # The top quarter is the legend's.
-        self.setYRange(seen.min(initial=0), 1.3 * seen.max(initial=self._least_top))
+        self.setYRange(seen.min(initial=0), 1.3 * seen.max(initial=self._min_top))
 
 
 class _Panel(FittedWidget):

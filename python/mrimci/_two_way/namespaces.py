@@ -24,7 +24,7 @@ _BUILD = Path(_native.__file__).parents[3]
 _DEVICE_FOLDER = _BUILD / "tests/uhd-modules"
 # Nothing that is started here outlives this, even if its parent is killed.
 _LONGEST_SECONDS = 600
-_PATIENCE_SECONDS = 120
+_TIMEOUT_SECONDS = 120
 
 
 @functools.cache
@@ -87,7 +87,7 @@ class Tunnels:
         return self._folder / f"station-{station}.log"
 
     def wait_for_link(self) -> None:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _TIMEOUT_SECONDS
         for station, process in self._stations.items():
             while "scheme=" not in (said := self._log(station).read_text()):
                 if process.poll() is not None or time.monotonic() > deadline:
@@ -122,7 +122,7 @@ class Tunnels:
             raise ValueError("the station has no network namespace of its own")
         as_user = "--map-root-user" in (_unshare() or ())
         entry = f"nsenter -t {pid} -n" + " -U --preserve-credentials" * as_user
-        words = f"{entry} timeout {_PATIENCE_SECONDS} {command}".split()
+        words = f"{entry} timeout {_TIMEOUT_SECONDS} {command}".split()
         with subprocess.Popen(
             words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
         ) as process:

@@ -94,7 +94,7 @@ def transfer(
     write: Callable[[bytes], None],
     ladder: Sequence[Any],
     channel: Channel,
-    most_samples: float = math.inf,
+    max_samples: float = math.inf,
     **receiver_options: Any,
 ) -> dict[str, Any]:
     """Sends the packets from one station to the other, until done or without hope."""
@@ -112,13 +112,13 @@ def transfer(
     graph = gr.top_block()
     forward, back = (_Path(graph, ladder[0], channel, way) for way in (1, -1))
     # A link that gets nothing through for 2 s and 100 of its longest frames is dead.
-    patience = 2 * sender.sample_rate + 100 * max(r["frame_samples"] for r in rungs)
+    timeout = 2 * sender.sample_rate + 100 * max(r["frame_samples"] for r in rungs)
     samples = progress_at = offered = arrived = 0
     following: Optional[bytes] = next(packets, None)
     graph.start()
     try:
         while following or arrived < offered:
-            if samples > min(progress_at + patience, most_samples):
+            if samples > min(progress_at + timeout, max_samples):
                 break
             while following and sender.backlog_bytes() < _BACKLOG_BYTES:
                 sender.send(following)

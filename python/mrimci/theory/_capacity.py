@@ -15,7 +15,7 @@ from .._checks import Array
 from .._schemes import counting_bits, scheme
 from ._common import gaussian, linear_snr, ofdm_scheme, random_bits, sample_count
 
-_MOST_CANDIDATES = 2**17
+_MAX_CANDIDATES = 2**17
 
 
 def _draws(
@@ -63,10 +63,10 @@ def _single_symbol_codewords(made: scheme) -> Array:
     width = made.bits_per_symbol
     symbols = made.symbol_bits // width if width else 1
     shape = (2**made.index_bits, symbols, 2**width)
-    if math.prod(shape) > _MOST_CANDIDATES:
+    if math.prod(shape) > _MAX_CANDIDATES:
         raise ValueError(
             f"{made.name} has {math.prod(shape)} indices × symbols × labels; allowed: up"
-            f" to {_MOST_CANDIDATES}. bicm_capacity() gives a lower bound for any size"
+            f" to {_MAX_CANDIDATES}. bicm_capacity() gives a lower bound for any size"
         )
     bits = np.zeros((*shape, made.bits_per_subblock), np.uint8)
     bits[..., : made.index_bits] = counting_bits(made.index_bits)[:, None, None]

@@ -9,7 +9,7 @@ from .._checks import Array
 from .._schemes import counting_bits, scheme, space_time_scheme
 from ._common import random_bits
 
-_MOST_EXACT_BITS = 10
+_MAX_EXACT_BITS = 10
 _CHUNK = 1 << 14
 
 
@@ -36,7 +36,7 @@ class EventSource:
             self.symbol_width = made.bits_per_symbol
             self.diversity = 1
         self.bits = sum(self.kinds)
-        self.sampled = self.bits > _MOST_EXACT_BITS
+        self.sampled = self.bits > _MAX_EXACT_BITS
 
     def chunks(self, samples: int, seed: int, uniform: bool) -> Iterator[Events]:
         """Unless `uniform`, a sample favours the near pairs that matter in a bound."""

@@ -43,7 +43,7 @@ TEST(qa_kernels, the_channel_follows_its_model)
     random_data random(2);
     const samples parts = random.gaussian(4 * count);
     const samples phasors = random.gaussian(symbols);
-    const std::vector<std::array<float, channel_model::most_rows>> weights{
+    const std::vector<std::array<float, channel_model::max_rows>> weights{
         {1, 0}, {0.3F, 0.6F}, {-0.2F, 1.1F}};
     on_every_target([&](const std::string&) {
         for (const size_t rows : {1, 2}) {

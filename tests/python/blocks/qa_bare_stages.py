@@ -12,9 +12,9 @@ from support import Case, chain, gaussian, main, quick_properties
 SCHEMES = ["mrim", "mrim:n=5,k=3,M=2,W=4", "remo", "im-td", "iqim", "dm", "ofdm:M=16"]
 
 
-def output_of(graph, last, sink, most_items=100_000):
+def output_of(graph, last, sink, max_items=100_000):
     graph.connect(last, sink)
-    graph.start(most_items)
+    graph.start(max_items)
     graph.wait()
     return np.array(sink.data())
 

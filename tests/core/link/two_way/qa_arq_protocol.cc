@@ -303,7 +303,7 @@ TEST(qa_arq_protocol, only_what_was_lost_is_repeated)
     }
 }
 
-TEST(qa_arq_protocol, small_packets_share_a_frame_and_receipts_ride_on_traffic)
+TEST(qa_arq_protocol, small_packets_share_a_frame_and_acks_ride_on_traffic)
 {
     station_pair link(1);
     link.run(0.05);

@@ -37,7 +37,7 @@ public:
         }
     }
 
-    //! So that the receipts ride on data.
+    //! So that the ACKs ride on data.
     void load_the_way_back()
     {
         for (int i = 0; i < 20; ++i)
