@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The program finds its package by a relative path, so it needs no environment.
 function(make_launcher output package_parent blocks)
     configure_file(mrimci.in ${output} @ONLY FILE_PERMISSIONS

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
     add_executable(kernel_bench kernels.cc)

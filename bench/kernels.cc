@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Times each kernel on each instruction set, for work on the kernels themselves.
 
 #include <gnuradio/mrimci/simd.h>

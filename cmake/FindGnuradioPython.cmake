@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Finds GNU Radio, and the Python interpreter that can import it. With pyenv or conda
 # the first python3 on PATH usually cannot.
 

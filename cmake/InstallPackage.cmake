@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Installs the headers, examples and manual, and what find_package(gnuradio-mrimci) reads.
 
 include(CMakePackageConfigHelpers)

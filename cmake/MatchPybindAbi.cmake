@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # pybind11 shares classes only between modules whose tags name the same compiler and version.
 # Built with any other than GNU Radio's, our blocks would not import. GCC and Clang have one
 # ABI over libstdc++, so the target takes GNU Radio's tag. pybind11 3 no longer tells them apart.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Finds the libraries of the core, and refuses by name whatever is too old.
 
 # require_version(NAME FOUND OLDEST)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Compiles the sources of each folder as one file, in about half the time, because the
 # library headers are read and instantiated once. The private names of a folder's files
 # must therefore differ. Highway's kernels include themselves, and so stay apart.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Gives a library its public headers, version and place in the installation.
 function(mrimci_library target export_set)
     target_include_directories(${target}

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The build tree is importable: PYTHONPATH=<build>/python.
 set(built_package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/mrimci)
 set(installed_package ${MRIMCI_PYTHON_DIR}/gnuradio/mrimci)

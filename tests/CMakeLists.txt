@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 pkg_check_modules(CPPUNIT IMPORTED_TARGET cppunit)
 if(NOT CPPUNIT_FOUND)
     message(STATUS "CppUnit is not installed: the tests are left out")

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Sends a message through noise with the core library alone: no flowgraph, no GNU Radio.
 
 #include <gnuradio/mrimci/link/link_receiver.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_ber_monitor
 label: BER Monitor
 category: '[MRIM-CI]/Measurement'

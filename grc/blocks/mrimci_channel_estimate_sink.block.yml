@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_channel_estimate_sink
 label: Channel Estimate Sink
 category: '[MRIM-CI]/Measurement'

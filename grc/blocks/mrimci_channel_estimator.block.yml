@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_channel_estimator
 label: Channel Estimator
 category: '[MRIM-CI]/Receive Stages'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_ci_interleaver
 label: CI Interleaver
 category: '[MRIM-CI]/Transmit Stages'

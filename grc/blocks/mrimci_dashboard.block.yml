@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_dashboard
 label: QT GUI MRIM Dashboard
 category: '[MRIM-CI]/Measurement'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_detector
 label: IM Detector
 category: '[MRIM-CI]/Receive Stages'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_frame_modulator
 label: Frame Modulator
 category: '[MRIM-CI]/Transmit Stages'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_frame_synchronizer
 label: Frame Synchronizer
 category: '[MRIM-CI]/Receive Stages'

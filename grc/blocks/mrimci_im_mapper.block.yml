@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_im_mapper
 label: IM Mapper
 category: '[MRIM-CI]/Transmit Stages'

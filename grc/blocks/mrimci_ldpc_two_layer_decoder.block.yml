@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_ldpc_two_layer_decoder
 label: LDPC Two-Layer Decoder
 category: '[MRIM-CI]/Receive Stages'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_ldpc_two_layer_encoder
 label: LDPC Two-Layer Encoder
 category: '[MRIM-CI]/Transmit Stages'

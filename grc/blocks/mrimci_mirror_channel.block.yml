@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_mirror_channel
 label: Mirror Channel
 category: '[MRIM-CI]/Space-Time'

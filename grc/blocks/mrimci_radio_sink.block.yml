@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_radio_sink
 label: MRIM Radio Sink
 category: '[MRIM-CI]'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_radio_source
 label: MRIM Radio Source
 category: '[MRIM-CI]'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_space_time_detector
 label: Space-Time Detector
 category: '[MRIM-CI]/Space-Time'

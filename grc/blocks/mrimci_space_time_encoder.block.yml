@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_space_time_encoder
 label: Space-Time Encoder
 category: '[MRIM-CI]/Space-Time'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_subcarrier_deallocator
 label: Subcarrier Deallocator
 category: '[MRIM-CI]/Receive Stages'

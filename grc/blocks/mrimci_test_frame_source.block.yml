@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_test_frame_source
 label: Test Frame Source
 category: '[MRIM-CI]/Measurement'

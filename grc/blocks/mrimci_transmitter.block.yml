@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_transmitter
 label: MRIM Transmitter
 category: '[MRIM-CI]'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_tun_interface
 label: MRIM TUN Interface
 category: '[MRIM-CI]/Two-Way'

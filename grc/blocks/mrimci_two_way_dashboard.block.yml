@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_two_way_dashboard
 label: QT GUI MRIM Two-Way Dashboard
 category: '[MRIM-CI]/Two-Way'

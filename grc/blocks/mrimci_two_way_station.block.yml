@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: mrimci_two_way_station
 label: MRIM Two-Way Station
 category: '[MRIM-CI]/Two-Way'

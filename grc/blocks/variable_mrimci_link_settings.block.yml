@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_mrimci_link_settings
 label: MRIM Link Settings
 category: '[MRIM-CI]'

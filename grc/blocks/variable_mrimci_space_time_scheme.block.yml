@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_mrimci_space_time_scheme
 label: Space-Time Scheme
 category: '[MRIM-CI]/Space-Time'

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/bare_stages.h"
 
 #include <gnuradio/mrimci/modulation/scheme.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The stages with framed=false, as Song et al. draw them in their Figs. 1 and 2.
 #pragma once
 

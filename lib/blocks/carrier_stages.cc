@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The stages that only rearrange carriers.
 
 #include <gnuradio/mrimci/ci_interleaver.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/channel_estimate_sink.h>
 
 #include "blocks/host_clock.h"

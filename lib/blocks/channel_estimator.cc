@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/channel_estimator.h>
 
 #include "blocks/stage_block.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two stages that can end a receive chain: each gives payloads.
 
 #include <gnuradio/mrimci/detector.h>

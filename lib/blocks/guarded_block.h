@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A block that drops bad input with a warning, and goes on.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The computer's monotonic clock, in seconds.
 #pragma once
 

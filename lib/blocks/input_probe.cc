@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/input_probe.h"
 
 #include "blocks/level_meter.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a receiver hears, frames or not: for the dashboard.
 #pragma once
 

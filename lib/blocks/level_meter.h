@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The power of a stream of samples, and how often they reach full scale.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 
 #include "link/format/report_names.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Between the core's types and GNU Radio's messages and tags.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Finds the samples that a radio's source lost, from the jumps in its time tags.
 #pragma once
 

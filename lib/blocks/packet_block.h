@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A block that works on whole tagged packets, of any length.
 #pragma once
 

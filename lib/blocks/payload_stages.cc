@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two stages that can start a transmit chain: each takes payloads.
 
 #include <gnuradio/mrimci/im_mapper.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Decides how many zeros keep a receiver's byte stream in step with the sender's.
 #pragma once
 

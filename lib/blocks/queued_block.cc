@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/queued_block.h"
 
 #include "blocks/host_clock.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A block that makes whole frames, whatever the size of GNU Radio's buffers.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/link/link_receiver.h>
 #include <gnuradio/mrimci/receiver.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the blocks that deliver payloads share: their outputs.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The output "frames" of a block that makes frame reports.
 #pragma once
 

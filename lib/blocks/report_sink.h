@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A block that reads frame reports, to the very last.
 #pragma once
 

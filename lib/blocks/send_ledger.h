@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Where a transmitter's latest frames lie in its output, and what they add up to.
 #pragma once
 

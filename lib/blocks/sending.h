@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the blocks that send frames share: the tags they read, and those they write.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The three blocks of a space-time loopback.
 
 #include <gnuradio/mrimci/mirror_channel.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One stage of the link. Each packet is a frame, and its "frame" tag is its report.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/test_frame_source.h>
 
 #include "blocks/messages.h"

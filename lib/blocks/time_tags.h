@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // UHD's form of a time in a tag: whole seconds, and a fraction.
 #pragma once
 

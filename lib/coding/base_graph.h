@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two base graphs of 3GPP TS 38.212, Tables 5.3.2-2 and 5.3.2-3.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/block_coder.h"
 
 #include "support/errors.h"

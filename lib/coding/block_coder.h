@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A scheme and a code together: message bits to bit planes, and observations back.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two check-node rules of the LDPC decoder. Both work on magnitudes, in steps of a
 // quarter of an LLR; the caller handles the signs. A check takes all its inputs by add(),
 // and after finish() gives each input the message that follows from the other ones.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/code_spec.h"
 
 #include "support/errors.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The code string: "none", "olc:rate=0.5" or "tlc:rate=0.5,k1=50,alpha=20".
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/layer_code.h"
 
 #include "coding/ldpc_kernel.h"

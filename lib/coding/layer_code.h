@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One layer: an LDPC code, and the interleaver that spreads it over the layer's bits.
 #pragma once
 

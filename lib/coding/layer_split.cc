@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The split follows the rate rule of multilevel coding: each layer gets the mutual
 // information of its bits, given the layers before it, measured by Monte Carlo.
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Chooses how many message bits layer 1 carries when the user gives only a rate.
 #pragma once
 

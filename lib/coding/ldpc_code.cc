@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 
 #include "coding/ldpc_segment.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Around the kernel: undoes rate matching, scales the LLRs, and decides when to stop.
 
 #include "coding/ldpc_kernel.h"

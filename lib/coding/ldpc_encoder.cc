@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The encoder of TS 38.212, 5.3.2, on packed bits. The parity part of the graph is nearly
 // triangular, so each parity column is a sum of rotated columns that are already known.
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Layered belief propagation on 8-bit LLRs: the rows of the base graph are updated one
 // after another, and each sees the beliefs that the one before left. Each vector lane is
 // one parity check of a row.

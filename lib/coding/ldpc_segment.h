@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One NR codeword: a lifted base graph, cut down to the rows and columns that (n, k) use.
 #pragma once
 

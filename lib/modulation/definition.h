@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // How a scheme is described. The modulator, the detectors and the soft demappers are
 // written once, against this description.
 //

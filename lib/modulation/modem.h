@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A scheme as the rest of the core uses it: on planes (see planes.h).
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The core's batch layout. Plane i holds item i of every subblock, so one vector load
 // fetches the same carrier, or the same bit, of neighbouring subblocks.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "modulation/registry.h"
 
 #include "modulation/space_time/space_time.h"

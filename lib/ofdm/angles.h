@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Between angles and unit phasors. Most of the receiver's angles are small, and there a
 // Taylor series is several times as fast as the library.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The G × n_s block interleaver: which data carrier holds what part of which subblock.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/carrier_math.h"
 
 #include "ofdm/kernels.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Arithmetic on whole bands. Bands are aligned, so VOLK always takes the same path.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // FFTW transforms, with a buffer on each side. Neither direction scales.
 #pragma once
 

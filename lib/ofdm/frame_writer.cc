@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_writer.h"
 
 #include "ofdm/carrier_math.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Turns the symbols of a frame into samples.
 #pragma once
 

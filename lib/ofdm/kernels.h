@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Fused vector operations that VOLK lacks. Unless stated, counts are multiples of 16.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // FFT size, prefix and carrier layout, and the known symbols that follow from them.
 #pragma once
 

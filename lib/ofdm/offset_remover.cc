@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/offset_remover.h"
 
 #include "ofdm/angles.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Corrects the errors of a radio's front end, once they have been estimated.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What each transmit port sends that the receiver knows.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A channel in the frequency domain: one gain per subcarrier, antenna and port.
 #pragma once
 

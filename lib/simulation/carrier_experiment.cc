@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // An OFDM scheme in the frequency domain: y = h x + noise on each subcarrier.
 
 #include "modulation/registry.h"

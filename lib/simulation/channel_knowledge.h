@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a simulated receiver knows of the channel on each carrier.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A short complex FIR filter, which is most of a simulated link's channel.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Power-delay profiles: those of 3GPP, and what is done to any of them.
 #pragma once
 

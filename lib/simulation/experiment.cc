@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/experiment.h"
 
 #include "modulation/space_time/link_scheme.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Monte Carlo batches of one scheme and code on one channel.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The gains of a channel's paths over time, after Clarke's model.
 #pragma once
 

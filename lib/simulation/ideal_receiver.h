@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A receiver that is told the timing, the channel and the power of all that disturbs it.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A tone or a band of noise that goes on from frame to frame.
 #pragma once
 

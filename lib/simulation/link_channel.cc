@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/link_channel.h"
 
 #include "simulation/convolution.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A channel in the time domain: a tapped delay line from each port to each antenna.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The whole link in the time domain. Each frame has a channel of its own.
 
 #include <gnuradio/mrimci/link/link_receiver.h>

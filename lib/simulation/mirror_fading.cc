@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/mirror_fading.h"
 
 namespace gr::mrimci {

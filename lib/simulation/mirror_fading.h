@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A flat Rayleigh MIMO channel with its own gains for each antenna and mirror state.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Seeded random bits and Gaussian noise, fast enough not to slow a simulation down.
 #pragma once
 

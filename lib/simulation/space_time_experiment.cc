@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A space-time scheme on the mirror channel. A frame is one block.
 
 #include "simulation/channel_knowledge.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Fixed pieces of work on single kernels, for the benchmarks to time.
 #pragma once
 

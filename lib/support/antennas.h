@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // How many antennas the two ends of a link may have.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Between bytes and one bit per byte. The least significant bit comes first.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One way to refuse bad input: name the value and say what is allowed.
 #pragma once
 

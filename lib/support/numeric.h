@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Types and arithmetic that every part of the core uses.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Parser for "name:key=value,key=value", the form of scheme, code and channel strings.
 #pragma once
 

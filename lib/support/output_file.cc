@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/output_file.h"
 
 #include "support/errors.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A file to log or record to, whose errors name the path and the cause.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The pseudo-random sequence behind the scrambler, the training symbols and the pilots.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/text.h"
 
 #include <boost/algorithm/string/case_conv.hpp>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/text_file.h"
 
 #include "support/errors.h"

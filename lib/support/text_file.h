@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Reads users' small files, however their editor saved them.
 #pragma once
 

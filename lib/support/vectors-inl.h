@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Vector types and complex arithmetic for the kernels. Highway includes this file once
 // per target, hence the guard that toggles.
 #if defined(MRIMCI_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Converts users' arguments, with errors that name the one at fault. pybind11's own
 // errors only list the signature.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Binds a GNU Radio block, with checked arguments.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the command line needs of the core to read captures. None of it is public.
 
 #include "bindings.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The public core: schemes, codes and link settings.
 
 #include "arguments.h"

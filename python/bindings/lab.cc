@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The simulator, and the workloads of the benchmark. None of it is public.
 
 #include "arguments.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The link without GNU Radio, for the command line. None of it is public.
 
 #include "arguments.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What mrimci.radio_sink and radio_source are built on.
 
 #include "bindings.h"

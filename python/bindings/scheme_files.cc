@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the command line needs to know of schemes and their files. None of it is public.
 
 #include "arguments.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The stages of the link, and the blocks of the emulated space-time channel.
 
 #include "block_class.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two-way link: its block, its ladder, and a station for simulations.
 
 #include "arguments.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Index-modulation OFDM for GNU Radio: blocks, a numpy API and a simulator."""
 
 import importlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Converts users' arguments to what the core reads, or says why it cannot."""
 
 import numbers

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """mrimci doctor. Only --usrp imports the package, since that may be what is broken."""
 
 import argparse

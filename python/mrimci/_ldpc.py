@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The 5G NR LDPC code on numpy arrays."""
 
 from typing import Optional

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Takes GNU Radio's messages into Python."""
 
 from typing import Any, Callable, Optional

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the dashboards share: a widget that its window makes room for."""
 
 import atexit

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Calls every setter and getter while a flowgraph runs. It is meant for TSan.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Runs the tests of the suite named on the command line, or all of them.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Seeded data and assertions that the core's tests share.
 #pragma once
 

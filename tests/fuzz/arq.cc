@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The two-way link's parser, and a connected station that is fed any frames.
 
 #include "link/two_way/arq_protocol.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The header's parser and decoder, and the sizes that any accepted header leads to.
 
 #include "link/format/frame_format.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The receiver, on a stream that the input builds and damages in steps of six bytes.
 // Random samples alone would never get past the preamble.
 

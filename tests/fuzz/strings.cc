@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Scheme and code strings, separated by "|". Whatever is accepted must make a frame.
 
 #include <gnuradio/mrimci/link/link_transmitter.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles the examples, and runs those with a GUI off screen."""
 
 import functools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the manual's commands and snippets, and follows its links."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the Python tests share: the program, scratch folders and small flowgraphs."""
 
 import functools

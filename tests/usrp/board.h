@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the test radios have in common, under UHD and SoapySDR. Their arguments:
 //
 //   air=FOLDER     live and full duplex: it hears whatever any process sends into this

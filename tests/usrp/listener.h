@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The receive side of a test radio: the paths from each sender, noise, and the ADC.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A UHD device for tests, loaded through UHD_MODULE_PATH: type=mrimci_loopback, with the
 // arguments of board.h and
 //   model=b200   two channels, and a master clock that follows the sample rate

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What lies between test radios: a recording, or live air in shared memory.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The transmit side of a test radio: a queue that drains in real time, and an amplifier.
 #pragma once
 

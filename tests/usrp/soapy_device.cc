@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR device for tests, loaded through SOAPY_SDR_PLUGIN_PATH:
 // driver=mrimci_loopback, with the arguments of board.h and
 //   model=hackrf   whole Msample/s only, no clock, and it sends only full buffers

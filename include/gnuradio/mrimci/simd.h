@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Choice of the instruction set that the vector kernels run on.
 #pragma once
 

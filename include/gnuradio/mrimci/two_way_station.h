@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One end of a two-way link that repeats lost packets and picks its own scheme.
 #pragma once
 

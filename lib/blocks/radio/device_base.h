@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the sink and the source of a radio share: the driver's block, and its failure.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks inside mrimci.radio_sink and radio_source, around a driver's own block.
 #pragma once
 

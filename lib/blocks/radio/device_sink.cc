@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio/device_base.h"
 #include "blocks/radio/send_reports.h"
 #include "blocks/time_tags.h"

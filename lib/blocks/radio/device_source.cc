@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/level_meter.h"
 #include "blocks/overflow_counter.h"
 #include "blocks/radio/device_base.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio/hosted_block.h"
 
 #include "blocks/messages.h"

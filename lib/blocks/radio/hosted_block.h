@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Runs a driver's block inside another block, in place of the scheduler.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio/rate_converter.h"
 
 #include "support/errors.h"

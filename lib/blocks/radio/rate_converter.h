@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Changes the sample rate of a radio's channels, burst by burst.
 #pragma once
 

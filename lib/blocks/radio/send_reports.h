@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Counts what a USRP sink reports on its port async_msgs.
 #pragma once
 

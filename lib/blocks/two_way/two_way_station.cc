@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/receiver.h>
 #include <gnuradio/mrimci/two_way_station.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/format/header_codec.h"
 
 #include "support/bits.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The frame header: its 13 bytes, and the symbols that carry them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A payload's CRC, scrambling and coding: bytes to bit planes, and observations back.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The words for a frame's kind and status, as messages, tags and Python spell them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/measurement/ber_meter.h"
 
 #include "modulation/space_time/link_scheme.h"

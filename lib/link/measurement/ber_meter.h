@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Live error rates: in total, and over a sliding window.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/measurement/channel_recording.h"
 
 #include "support/errors.h"

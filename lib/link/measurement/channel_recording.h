@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Channel estimates as a numpy array of records, which is whole after every frame.
 #pragma once
 

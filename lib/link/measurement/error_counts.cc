@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/measurement/error_counts.h"
 
 #include "support/bits.h"

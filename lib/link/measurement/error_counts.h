@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Error counts, as the simulator and the BER monitor keep them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/measurement/figure_log.h"
 
 #include "support/text.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The one place that decides which frames are lost, repeated, late or another station's.
 #pragma once
 

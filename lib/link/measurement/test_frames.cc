@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/measurement/test_frames.h"
 
 #include "support/numeric.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Payloads that follow from their sequence number, so a receiver can count its errors.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/decoder_pool.h"
 
 #include <utility>

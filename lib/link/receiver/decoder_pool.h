@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Decodes frames on several threads, and hands them back in order. The caller is one of
 // those threads: it decodes a frame whenever it would otherwise wait.
 #pragma once

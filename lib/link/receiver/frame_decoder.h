@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A found frame to its payload: everything that can run beside the search.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/frame_equalizer.h"
 
 #include "ofdm/clean/antenna_streams.h"

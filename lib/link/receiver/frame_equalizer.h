@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Follows the channel through a found frame, combines the antennas, and adds what it
 // measures to the report.
 #pragma once

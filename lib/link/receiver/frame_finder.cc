@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/frame_finder.h"
 
 #include "ofdm/estimate/channel_tracker.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Finds the frames in the antennas' streams, and reads their headers.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a two-way station puts into a frame's payload. docs/two-way.md has the layout.
 #pragma once
 

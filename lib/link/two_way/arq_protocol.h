@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One station of the two-way link, as a state machine without a clock or a radio.
 #pragma once
 

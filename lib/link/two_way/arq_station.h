@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The protocol joined to the modem: a receiver's reports in, frames of samples out.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a station tells its peer about the frames that it hears.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Scheme, code, and the SNR in dB at which half of the full frames arrive, in white noise
 // and on 10 Rayleigh taps. `mrimci bench --part ladder` measures these rungs and their rivals.
 {"ofdm:M=4", "olc:rate=0.14", -3.7, -2.8},

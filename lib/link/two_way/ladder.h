@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The schemes and codes that a two-way station picks from, and the size of their frames.
 #pragma once
 

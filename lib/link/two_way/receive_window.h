@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The receiving half of selective repeat: segments in any order, packets in order.
 #pragma once
 

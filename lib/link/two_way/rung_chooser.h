@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Link adaptation: which rung of the ladder the next frame takes.
 #pragma once
 

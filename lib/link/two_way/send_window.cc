@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/two_way/send_window.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The sending half of selective repeat: packets wait, become segments, and are repeated.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A whole two-way station whose clock is the count of its samples.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Users' tables of codewords: one row per codeword, one column per subcarrier.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The numeric matrices in MATLAB's .mat formats, read through matio.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "modulation/codebooks/stored_table.h"
 
 #include "support/errors.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A table as a file holds it, and the step from there to codewords.
 #pragma once
 

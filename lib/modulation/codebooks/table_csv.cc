@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Reads text tables as MATLAB, numpy, pandas and spreadsheets write them.
 
 #include "modulation/codebooks/stored_table.h"

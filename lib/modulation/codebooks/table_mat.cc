@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Finds a table among the variables of a .mat file.
 
 #include "modulation/codebooks/mat_file.h"

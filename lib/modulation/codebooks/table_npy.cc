@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Reads numpy's .npy format: a Python dictionary as text, then the raw array.
 
 #include "modulation/codebooks/stored_table.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The reference detector. It shares nothing with the fast ones but the modulator.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Sums over all paths of a pattern graph. Highway includes this file once per target,
 // hence the guard that toggles.
 #if defined(MRIMCI_GRAPH_SUMS_INL_H) == defined(HWY_TARGET_TOGGLE)

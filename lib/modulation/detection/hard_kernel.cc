@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Maximum-likelihood decisions for any scheme, without a search of the codebook. Given
 // the index, the symbols are independent (Song et al., section 3). So the detector finds
 // the best label of every term, then the pattern and modes whose terms have the smallest

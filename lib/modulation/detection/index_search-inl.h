@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Finds the pattern and modes with the smallest sum of term metrics: by trying each, or
 // by the Viterbi algorithm on the pattern graph. Highway includes this file once per
 // target, hence the guard that toggles.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The vector kernels behind modem. Each needs at least widest_batch subblocks.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The symbol bits' LLRs when the index bits are known, as for layer 2 of Choi et al. Each
 // lane first picks the statistics and the alphabet that its index gives to a slot, so the
 // work does not grow with the patterns. Highway includes this file once per target, hence

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The ML metric, and the sums of it that the hard and the soft kernel share. tables.h
 // derives it and defines the words. Each vector lane is one subblock. Highway includes
 // this file once per target, hence the guard that toggles.

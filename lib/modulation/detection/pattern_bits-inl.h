@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The pattern bits' LLRs among thousands of patterns, by the plan of pattern_products.h.
 // It works on likelihoods, not on their logarithms, so that a sum is one addition.
 // Highway includes this file once per target, hence the guard that toggles.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A pattern table as a decision diagram, in which each path is a pattern.
 #pragma once
 

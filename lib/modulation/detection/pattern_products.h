@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A plan for the likelihoods of thousands of patterns, at one multiplication each.
 #pragma once
 

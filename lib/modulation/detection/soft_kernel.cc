@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Bit LLRs for any scheme: log P(bit = 0 | y) - log P(bit = 1 | y), each a sum of
 // likelihoods over half of the codebook. The metric of a codeword is a sum over its
 // slots, so those sums factor into small ones: over the labels of each term, then over

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A scheme definition flattened into the tables that the kernels index.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The index bits' LLRs for the commonest shape of table: two groups of two modes, and
 // alphabets of four points in opposite pairs. They share their metrics with the hard
 // decisions, so that counting errors before decoding costs little. Highway includes this

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // CI-OFDM-IM: neighbouring active carriers trade the imaginary parts of rotated symbols.
 // It is reconstructed from the descriptions in Song et al. and Luong et al.
 

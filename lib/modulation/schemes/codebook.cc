@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A user's own table of codewords. Row i is sent for the bits of the number i.
 
 #include "modulation/codebooks/codeword_table.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Constellations, each listed in the order of its labels.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Dual-mode OFDM-IM: the pattern's carriers use constellation A, the others B. The bits
 // are those of Choi et al., eqs. (1) and (2), and the patterns for n=4, k=2 their
 // Table 1. A and B are one square QAM, moved by plus and minus offset × (1 + j).

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // OFDM-IM: a QAM symbol on each active carrier.
 
 #include "modulation/schemes/clusters.h"

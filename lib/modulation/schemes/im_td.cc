@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // OFDM-IM with transmit diversity (Zheng and Chen), as Luong et al. describe it. The bits
 // are those of OFDM-IM, and each idle carrier repeats an active one's symbol in a second
 // constellation. Which carrier, and which constellation, is our own choice.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // CI-OFDM-RIQIM and CI-OFDM-IQIM: the real and the imaginary parts have their own
 // patterns. RIQIM repeats that pair in both clusters; IQIM gives each cluster's symbols
 // a pair of their own. Both are reconstructed from the descriptions in Song et al.

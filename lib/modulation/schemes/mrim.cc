@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // MRIM-CI-OFDM (Song et al.), and RIM-CI-OFDM, which is the same with one mode.
 // Equation numbers are theirs. A subblock has the bits of eq. (1): one pattern for both
 // clusters, a mode for each, and k symbols for each. append_cluster() places them.

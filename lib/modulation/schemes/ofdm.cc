@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Plain OFDM: one Gray-labelled QAM symbol per carrier.
 
 #include "modulation/schemes/clusters.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "modulation/schemes/patterns.h"
 
 #include "support/errors.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Activation patterns: which k of n carriers each value of the pattern bits lights.
 #pragma once
 

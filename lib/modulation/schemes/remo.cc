@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // ReMO, repeated MCIK-OFDM (Luong, Ko and Choi): one symbol on all active carriers, which
 // is x = λs in their eq. (1).
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Rotation angles for coordinate interleaving, in degrees.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The constellations and patterns behind design=tuned.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Made by: mrimci design --table --bound 0.001 --seed 1
 {4, 2, 2, 1,
  "0101/0110/1001/1010",

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The detector for CIOD-MBM II on the link, whose two symbols do not separate.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Any scheme as the link sends it: an OFDM scheme on one port or as two streams, or a
 // space-time scheme on each subcarrier.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The tables of the space-time schemes (Yildirim, Basar and Altunbas).
 #pragma once
 

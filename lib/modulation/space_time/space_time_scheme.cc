@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/modulation/space_time_scheme.h>
 
 #include "modulation/space_time/space_time.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The cleaned streams of all antennas, kept in step.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Pulse blanking: samples that are far stronger than those around them become zero.
 #pragma once
 

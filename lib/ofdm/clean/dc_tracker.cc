@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/clean/dc_tracker.h"
 
 #include "ofdm/clean/kernels.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Follows a DC level that wanders during a frame.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Takes one antenna's share of a frame out of the stream, and finishes its cleaning.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The vector operations of the cleaning step. Counts are multiples of 16.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/clean/spectral_excision.h"
 
 #include "ofdm/clean/kernels.h"

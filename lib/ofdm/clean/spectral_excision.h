@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Frequency-domain excision: finds narrowband interference in one block of a short-time
 // Fourier transform.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One antenna's samples, with impulses and narrowband interference taken out.
 #pragma once
 

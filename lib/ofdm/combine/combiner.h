@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // From several antennas with uneven noise to one (y, h) per port, with white noise.
 #pragma once
 

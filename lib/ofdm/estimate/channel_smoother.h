@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Removes the noise that no channel of limited delay spread could have caused.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Turns one antenna's frame into carriers, with the channel and the noise on each.
 #pragma once
 

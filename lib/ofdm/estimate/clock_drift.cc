@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/clock_drift.h"
 
 #include "ofdm/kernels.h"

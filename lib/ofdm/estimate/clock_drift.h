@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Estimates the sampling frequency offset by least squares. It moves the FFT window, so
 // the slope of the phase across the carriers grows with every symbol.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/delay_profile.h"
 
 #include "ofdm/carrier_math.h"

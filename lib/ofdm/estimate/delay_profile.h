@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The channel's power by delay, and where that puts the FFT window.
 #pragma once
 

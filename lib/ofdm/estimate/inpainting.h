@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Fills in the carriers that a snapshot lost to interference, so that the smoother meets
 // no false notch.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/motion_model.h"
 
 #include "ofdm/angles.h"

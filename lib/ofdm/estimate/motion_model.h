@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Decides how a channel that changes between its snapshots is to be interpolated.
 #pragma once
 

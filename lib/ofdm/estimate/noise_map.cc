@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/noise_map.h"
 
 #include "ofdm/kernels.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The variance of noise, interference and distortion, by carrier and by symbol.
 #pragma once
 

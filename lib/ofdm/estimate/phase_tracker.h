@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Tracks the common phase error, which all carriers of a symbol share, through one
 // segment of a frame at a time. It is modelled as a ramp plus a random walk.
 #pragma once

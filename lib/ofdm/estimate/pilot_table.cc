@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/pilot_table.h"
 
 #include "ofdm/estimate/wiener_interpolator.h"

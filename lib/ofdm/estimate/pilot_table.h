@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The pilots of a run of payload symbols, side by side, and what they say of the channel.
 #pragma once
 

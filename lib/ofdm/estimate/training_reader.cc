@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/training_reader.h"
 
 #include "ofdm/carrier_math.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Transforms the symbols of one antenna's frame, and makes snapshots of its training.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Wiener interpolation of a fading channel between its snapshots.
 #pragma once
 

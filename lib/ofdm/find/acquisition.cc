@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/find/acquisition.h"
 
 #include "ofdm/angles.h"

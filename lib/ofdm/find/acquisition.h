@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // From a likely preamble to timing, carrier offset and the header's soft bits.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/find/front_end_estimator.h"
 
 #include "ofdm/carrier_math.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Data-aided estimates of DC and IQ imbalance, from the preamble and the decoded header.
 #pragma once
 

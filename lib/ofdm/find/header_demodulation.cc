@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The part of acquisition that turns the header's symbols into LLRs.
 
 #include "ofdm/find/acquisition.h"

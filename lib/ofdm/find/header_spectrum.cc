@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/find/header_spectrum.h"
 
 #include "ofdm/clean/kernels.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The preamble and header symbols of one antenna, in the frequency domain.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The timing metric of Schmidl and Cox, extended to a preamble of two symbols.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Finds the whole part of the carrier offset, and tells our preamble from anything else.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/find/preamble_search.h"
 
 namespace gr::mrimci {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Walks through the streams from one peak of the preamble metric to the next.
 #pragma once
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The SNR that each impairment costs the receiver."""
 
 from dataclasses import dataclass

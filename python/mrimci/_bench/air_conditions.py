@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What real air and real radios do to a signal, made with numpy.
 
 Levels are in dB relative to the signal, and frequencies in carrier spacings of FFT 128.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Meters for GNU Radio's own OFDM blocks and LDPC decoder."""
 
 import contextlib

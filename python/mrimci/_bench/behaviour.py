@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How a running receiver behaves: its latency, its memory, and its gain from threads."""
 
 import statistics

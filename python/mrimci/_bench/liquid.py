@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A meter for liquid-dsp's OFDM receiver, through its C library."""
 
 import ctypes

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Meters for this module's own code. Rates are per second of the process's CPU time."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Meters for the receiver as people run it: under the dashboard, and as `mrimci rx`."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Results go to standard output, and everything else to standard error."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The flags that several commands share, and checked types for their values."""
 
 import argparse

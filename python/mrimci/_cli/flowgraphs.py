@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The command line's ends of a flowgraph, and a way to run one that Ctrl-C can stop."""
 
 import contextlib

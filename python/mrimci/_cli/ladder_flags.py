@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The flags that give a two-way link its ladder."""
 
 import argparse

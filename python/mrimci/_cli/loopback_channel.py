@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The channel of mrimci loopback, from each transmit port to each antenna."""
 
 import argparse

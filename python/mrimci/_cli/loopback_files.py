@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The two ends of a loopback: the file that is sent, and what arrives of it."""
 
 import argparse

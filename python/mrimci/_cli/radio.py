@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The flags that name a radio, and a way to run a flowgraph that has one."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """mrimci doctor --usrp: runs the cable test, and words its findings and its report."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Collects received frames into a file, and into the figures that describe them."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The Qt dashboard. It polls C++ sinks, so no frame passes through Python."""
 
 from typing import Any

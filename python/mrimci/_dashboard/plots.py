@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The dashboard's plots. Lines are one pixel wide, as Qt draws wider ones far slower."""
 
 import math

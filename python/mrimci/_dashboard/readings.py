@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Reads the sinks behind the dashboard, and says what state the link is in."""
 
 import math

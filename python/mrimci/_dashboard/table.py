@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The dashboard's figures, as HTML. A dash stands for whatever was not measured."""
 
 import html

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """MRIM's union bound and its gradient, in a form quick enough to minimise.
 
 Position i of the two clusters carries one symbol of each, and nothing else touches

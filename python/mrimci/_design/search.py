@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Alternates between moving points, swapping labels and swapping patterns."""
 
 import itertools

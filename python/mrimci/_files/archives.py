@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tar and zip archives, compressed or not, opened without unpacking them to disk."""
 
 import bz2

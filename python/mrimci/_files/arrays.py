@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Captures that numpy or MATLAB saved as an array, read a slice at a time."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What every reader of captures gives, and the stream that they read from."""
 
 from dataclasses import dataclass, field

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Decides which passes are copies of one file, so that they fill each other's holes.
 
 Passes are copies if they share a part and differ in none. Passes that share no part

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Finds why a capture gave no good frame, by receiving parts of it in other ways.
 
 It advises only what made the receiver find frames.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps a few stretches of a capture in which the signal is most likely to be.
 
 The capture passes only once, and its format may be other than the user thinks. So each

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Opens a capture by the format that the user, its first bytes or its ending names."""
 
 from contextlib import ExitStack

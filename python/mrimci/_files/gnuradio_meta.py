@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Files of GNU Radio's File Meta Sink, with a header before each segment of samples."""
 
 from typing import Any, Iterator

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Guesses a sender's link settings from the identifier in its headers."""
 
 import itertools

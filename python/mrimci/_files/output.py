@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Output that leaves an existing file alone until there is something to write."""
 
 import os

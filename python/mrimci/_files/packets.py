@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Joins plain packets, as flowgraphs send them, in the order of their numbers."""
 
 from typing import Iterator, Optional

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Cuts the parts that were heard into passes: one sending of one file each.
 
 A header names neither its file nor its sender. But within a pass the numbers rise and

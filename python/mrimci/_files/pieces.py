@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A piece is a set of parts that are known to belong to one file."""
 
 import itertools

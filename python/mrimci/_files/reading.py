@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """From a capture's bytes to the samples that the receiver takes."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """IQ samples as bytes: I then Q, and with several channels one sample of each in turn."""
 
 import re

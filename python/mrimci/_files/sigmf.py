@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF recordings, as a pair of files or as an archive. They carry the link settings."""
 
 import hashlib

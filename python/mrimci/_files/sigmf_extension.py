@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The mrimci extension of SigMF, as docs/mrimci.sigmf-ext.md describes it."""
 
 import base64

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps received frames on disk until it is known where they belong."""
 
 import hashlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Cuts a file into frames, and puts it together again with every gap accounted for."""
 
 import hashlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """WAV and RF64 files whose channels are I and Q, as SDR programs save them.
 
 They are read in one pass, so that pipes and unfinished recordings work too.

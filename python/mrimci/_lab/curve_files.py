@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Curves in CSV files: our own export, or any table of levels and error rates."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The core's experiments, with the files that their channels and schemes name."""
 
 import hashlib

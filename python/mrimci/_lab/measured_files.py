@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Measured frequency responses, made ready to be played back in the simulator."""
 
 import zipfile

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Draws series in one style, as PNG, SVG or PDF."""
 
 import io

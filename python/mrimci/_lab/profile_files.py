@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A user's power-delay profile: a table with a delay and a power for each path."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Turns the descriptions in figures/ into curves."""
 
 from pathlib import Path

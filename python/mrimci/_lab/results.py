@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Result files, and the error rates that follow from a point's counts."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """One line of a plot, from simulated points or from theory."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs Monte Carlo points until each has its errors or has spent its budget."""
 
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tables of numbers in text, as spreadsheets, digitisers and scripts save them."""
 
 import codecs

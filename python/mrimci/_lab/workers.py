@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Spreads numbered batches over threads, and under mpirun over ranks as well."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks radio_sink and radio_source."""
 
 import contextlib

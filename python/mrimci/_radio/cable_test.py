@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tests a USRP whose transmitter is cabled to its receiver: for mrimci doctor."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the radio blocks ask of a driver, and the options that they pass to it."""
 
 import abc

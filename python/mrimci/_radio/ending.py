@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Ends a program that GRC generated, with one message and no traceback."""
 
 import atexit

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Chooses a receive gain from the input level, and changes it as seldom as it can."""
 
 import math

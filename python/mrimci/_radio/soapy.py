@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """HackRF, Pluto, LimeSDR, bladeRF, RTL-SDR and others, through gr-soapy."""
 
 import math

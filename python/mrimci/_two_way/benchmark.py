@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The benchmark's parts for the two-way link: its adaptation, and IP in real time."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A TUN network interface, through GNU Radio's own block."""
 
 import errno

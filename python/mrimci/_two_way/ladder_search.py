@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Measures the SNR that each rung needs, through the real transmitter and receiver."""
 
 from typing import Any

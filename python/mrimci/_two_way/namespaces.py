@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Two tunnels in network namespaces of their own, joined by the UHD test device.
 
 The namespaces have no other interface, so no packet can leave them.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Two stations in lockstep, each heard through GNU Radio's channel model."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What a station's counters say about the last moments, for people to read."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Bounds, closed forms and capacities. SNRs are per subcarrier, in dB.
 
 Every function returns a dictionary of arrays. Its key "sampled" says whether the

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The union bound on independent Rayleigh fading."""
 
 from typing import Any

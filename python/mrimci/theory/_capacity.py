@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Mutual information on independent Rayleigh fading, in bits per subcarrier.
 
 Each sample gives the entropy of the whole posterior, not the surprise at what was sent.

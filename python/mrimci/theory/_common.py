@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the theory's functions share: their arguments, and random draws."""
 
 from typing import Any

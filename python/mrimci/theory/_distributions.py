@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How the diversity of error events and the peak power are distributed."""
 
 from typing import Any

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Error events: pairs of codewords, each with the weight that it has in a mean."""
 
 from dataclasses import dataclass

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The closed forms of Luong, Ko and Choi for ReMO with PSK."""
 
 from typing import Any

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "testing.h"
 
 #include <gnuradio/mrimci/coding/ldpc_code.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The link's LDPC decoder beside a textbook one, on the same fading and noise.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The transmitter into the receiver, without GNU Radio.
 
 #include "testing.h"

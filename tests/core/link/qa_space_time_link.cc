@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The space-time schemes as the link detects them, against a sum over all codewords.
 
 #include "testing.h"

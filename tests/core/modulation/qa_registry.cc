@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What every OFDM scheme must do, on every instruction set.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The OFDM kernels against their formulas, on every instruction set.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Signals that the tests of the receiver's steps share.
 #pragma once
 

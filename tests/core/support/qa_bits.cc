@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The vector kernels on bits, against plain loops, at sizes around every vector width.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The stages with framed=False, and the example that wires them as the paper does."""
 
 import sys

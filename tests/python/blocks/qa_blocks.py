@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The whole-link and stage blocks in flowgraphs, with GNU Radio's default buffers."""
 
 import copy

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What GRC tells a newcomer: its lists of schemes and codes, and its assertions."""
 
 from pathlib import Path

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """With keep_bad, a receiver's byte stream stays in step with the sender's."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The encoder and its tables against the codewords of another implementation."""
 
 import hashlib

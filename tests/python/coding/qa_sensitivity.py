@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The manual's table of what the real receiver loses to one that is given the channel."""
 
 import re

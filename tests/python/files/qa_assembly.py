@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Frames become files again, whatever was lost, repeated, reordered or overheard."""
 
 import io

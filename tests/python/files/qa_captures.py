@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Captures as other tools write them give the file back, or a cause that holds."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """mrimci tx, rx, loopback and info, on good files and on bad ones."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """An installation under any prefix: the program, find_package, and the doctor."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What is too old is refused by name, and no test helper is part of the product."""
 
 import os

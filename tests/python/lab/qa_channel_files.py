@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Channels from files: power-delay profiles and measured responses."""
 
 import csv

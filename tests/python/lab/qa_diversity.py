@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Receive antennas and Rician fading against closed forms and independent figures."""
 
 from math import comb

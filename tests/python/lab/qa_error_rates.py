@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates against closed forms, independent figures and the project's targets."""
 
 import itertools

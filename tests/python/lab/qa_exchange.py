@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Results on their way in and out: overlays of CSV files, .mat files and codebooks."""
 
 import json

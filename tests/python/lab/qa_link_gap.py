@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The real receiver beside one that is given the timing and the channel."""
 
 import functools

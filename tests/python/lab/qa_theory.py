@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Theory against simulation, brute force and known values."""
 
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Interference and motion: each defence close to where it ends."""
 
 import unittest

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The link with several receive antennas and transmit ports."""
 
 import numpy as np

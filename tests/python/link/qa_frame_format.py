@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Frames built from docs/frame-format.md, and recordings that every release must read."""
 
 import binascii

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver under what real radios do. numpy and GNU Radio make the impairments."""
 
 import numpy as np

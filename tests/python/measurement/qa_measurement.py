@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The BER monitor and the channel estimate sink, against what numpy knows."""
 
 import csv

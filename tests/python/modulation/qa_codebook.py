@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Users' own schemes: tables of codewords, and the output of mrimci design."""
 
 import shutil

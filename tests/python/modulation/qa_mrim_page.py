@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Every number in the worked example of docs/mrim.md."""
 
 import re

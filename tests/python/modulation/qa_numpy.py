@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The numpy API: shapes, and arrays of every kind."""
 
 import pickle

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The input level, the automatic gain and the doctor, on a radio with a link budget."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The queues before the transmitter and behind the receiver, counted in items."""
 
 import threading

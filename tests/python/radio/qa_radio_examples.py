@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC examples for radios, with nothing changed but the device."""
 
 import sys

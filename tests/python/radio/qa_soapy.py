@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """tx and rx through gr-soapy's own sink and source, on the module of tests/usrp."""
 
 from pathlib import Path

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Ctrl-C stops a command's flowgraph in good order, wherever it strikes."""
 
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """tx and rx through gr-uhd's own sink and source, on the test device of tests/usrp."""
 
 import json

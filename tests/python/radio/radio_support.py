@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs commands and scripts on the test radios of tests/usrp."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """mrimci bench measures what it names. How fast anything is, no test asks."""
 
 import ctypes.util

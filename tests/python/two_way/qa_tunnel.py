@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Real ping and iperf3 through `mrimci tunnel`. Only the benchmark times them."""
 
 import os

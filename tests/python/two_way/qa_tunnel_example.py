@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """examples/tunnel.grc and its dashboard, with `mrimci tunnel` as the other station."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The two-way link without a radio: `mrimci loopback --arq`, and the block."""
 
 import threading

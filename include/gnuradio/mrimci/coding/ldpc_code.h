@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The 5G NR LDPC code, at any length and rate.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a receiver knows about one frame, and about all frames so far.
 #pragma once
 

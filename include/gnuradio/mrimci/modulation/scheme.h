@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // An OFDM modulation scheme: bits to subblocks of subcarriers, and back.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // CIOD with media-based modulation, and its baselines, on a flat MIMO channel.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "testing.h"
 
 #include "link/measurement/ber_meter.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A ladder without a modem, for tests of the protocol and of the adaptation.
 #pragma once
 

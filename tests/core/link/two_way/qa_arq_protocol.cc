@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The protocol alone, over air that loses, repeats, delays and mangles frames.
 
 #include "link/two_way/arq_protocol.h"

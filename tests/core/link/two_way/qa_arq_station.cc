@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Two whole stations: the protocol, the default ladder, and the real modem between them.
 
 #include "link/two_way/simulated_station.h"

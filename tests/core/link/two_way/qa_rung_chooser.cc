@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The adaptation alone, on channels whose best rung is known in closed form.
 
 #include "model_ladder.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The link's quick LLRs against the exact ones, which qa_registry holds to brute force.
 
 #include "testing.h"

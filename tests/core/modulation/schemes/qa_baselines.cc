@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // OFDM-IM-TD against its definition, and ReMO's tuned tables.
 
 #include "testing.h"

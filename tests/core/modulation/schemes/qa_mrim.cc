@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // MRIM against the equations of Song et al.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The space-time schemes against Yildirim, Basar and Altunbas.
 
 #include "testing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Each part of the cleaning step, on noise that stands in for the signal.
 
 #include "ofdm/signals.h"

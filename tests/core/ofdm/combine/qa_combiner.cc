@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Combining against the likelihood and the MMSE filter, written out.
 
 #include "testing.h"

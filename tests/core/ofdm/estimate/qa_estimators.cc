@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Each estimator of the channel tracker alone, on a channel that the test knows.
 
 #include "ofdm/signals.h"

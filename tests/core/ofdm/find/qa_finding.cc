@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The preamble's metric, its matcher, and the estimates that the header gives.
 
 #include "ofdm/signals.h"
