@@ -2,5 +2,5 @@
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
     add_executable(kernel_bench kernels.cc)
-    target_link_libraries(kernel_bench PRIVATE mrimci-core benchmark::benchmark)
+    target_link_libraries(kernel_bench PRIVATE mrimci-internal benchmark::benchmark)
 endif()

@@ -1,19 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Finds GNU Radio, and the Python interpreter that can import it. With pyenv or conda
+# Finds the Python interpreter that can import GNU Radio. With pyenv or conda
 # the first python3 on PATH usually cannot.
-
-set(requested_python "${PYTHON_EXECUTABLE}")
-set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
-set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
-mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
-# GNU Radio's package looks for Boost in a way that CMake 3.30 would warn of.
-set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
-if(POLICY CMP0167)
-    cmake_policy(SET CMP0167 NEW)
-endif()
-find_package(Gnuradio REQUIRED COMPONENTS fft filter)
-# Up to 3.10.2, the lock of GNU Radio's FFT planner is Boost's, which the core cannot share.
-require_version("GNU Radio" ${Gnuradio_VERSION} 3.10.3)
 
 if(Python3_EXECUTABLE)
     set(candidates ${Python3_EXECUTABLE})

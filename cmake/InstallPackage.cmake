@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Installs the headers, examples and manual, and what find_package(gnuradio-mrimci) reads.
+# Installs the examples and manual, and what find_package(gnuradio-mrimci) reads.
 
 include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-mrimci)
@@ -15,7 +15,6 @@ if(NOT MRIMCI_CORE_ONLY)
     install(EXPORT mrimci-blocks NAMESPACE gnuradio:: DESTINATION ${package_dir})
 endif()
 
-install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mrimci)
-install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN CMakeLists.txt EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

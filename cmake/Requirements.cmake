@@ -44,6 +44,7 @@ require_library(HWY libhwy Highway 1.0.3)
 require_library(VOLK volk VOLK 2.5)
 require_library(FFTW fftw3f FFTW 3.3)
 require_library(MATIO matio matio 1.5.21)
+require_library(ISAL libisal ISA-L 2.30)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 # CMake 3.30 drops its own module for Boost in favour of Boost's.

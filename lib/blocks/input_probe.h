@@ -3,13 +3,14 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 
 #include <map>
 
 namespace gr::mrimci {
 
 //! Its port "frames" must be connected to a receiver's, which then shows it its input.
-class input_probe : virtual public gr::block
+class MRIMCI_API input_probe : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<input_probe>;

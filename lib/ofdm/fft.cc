@@ -1,17 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/fft.h"
 
+#include "support/planner_lock.h"
+
 #include <fftw3.h>
 
 #include <algorithm>
-#include <atomic>
 #include <map>
 
 namespace gr::mrimci {
 namespace {
-
-std::mutex own_lock;
-std::atomic<std::mutex*> planner_lock{&own_lock};
 
 fftwf_complex* as_fftw(cfloat* values)
 {
@@ -22,14 +20,12 @@ size_t bin_of(int carrier, size_t size) { return carrier < 0 ? size + carrier : 
 
 } // namespace
 
-void share_fft_planner_lock(std::mutex& lock) { planner_lock = &lock; }
-
 fft::fft(size_t size, direction way, bool measured) : d_in(size), d_out(size)
 {
     // Plans are shared and never freed. Estimated plans, unlike measured ones, are the
     // same in every run, and so are the results.
     static auto& plans = *new std::map<std::tuple<size_t, direction, bool>, fftwf_plan>;
-    const std::lock_guard lock(*planner_lock.load());
+    const std::lock_guard lock(fft_planner_lock());
     fftwf_plan& plan = plans[{size, way, measured}];
     if (!plan)
         plan = fftwf_plan_dft_1d(static_cast<int>(size), as_fftw(d_in.data()),

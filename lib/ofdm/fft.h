@@ -4,15 +4,9 @@
 
 #include "ofdm/numerology.h"
 
-#include <mutex>
-
 struct fftwf_plan_s;
 
 namespace gr::mrimci {
-
-//! FFTW's planner is not thread-safe, so all of a process must plan under one lock.
-//! The blocks library passes GNU Radio's here when it is loaded.
-void share_fft_planner_lock(std::mutex& lock);
 
 class fft
 {

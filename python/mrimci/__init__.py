@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from ._ldpc import ldpc_code
+from ._native import *  # noqa: F401, F403 (the blocks that gr_modtool adds)
 from ._native import (
     ber_monitor,
     channel_estimate_sink,

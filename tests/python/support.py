@@ -23,6 +23,11 @@ MRIMCI = str(BUILD / "bin" / "mrimci")
 SKIPPED = 77
 
 
+def outside_data(folder):
+    """Published data of others, which tests skip without. See CONTRIBUTING.md."""
+    return Path(os.environ.get("MRIMCI_TEST_DATA") or BUILD / "test-data") / folder
+
+
 def quick_properties(test):
     from hypothesis import settings  # slow to load, and few files need it
 

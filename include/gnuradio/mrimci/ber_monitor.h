@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 
 #include <map>
 
@@ -16,7 +17,7 @@ namespace gr::mrimci {
  * - "reset" in: any message clears the counts
  * - "stats" out: total(), and window() with the prefix "window_"
  */
-class ber_monitor : virtual public gr::block
+class MRIMCI_API ber_monitor : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ber_monitor>;

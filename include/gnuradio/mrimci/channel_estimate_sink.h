@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 
 namespace gr::mrimci {
 
@@ -12,7 +13,7 @@ namespace gr::mrimci {
  * - "frames" in: a receiver's port of that name
  * - "estimates" out: each report that it takes, without the payload
  */
-class channel_estimate_sink : virtual public gr::block
+class MRIMCI_API channel_estimate_sink : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<channel_estimate_sink>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -16,7 +17,7 @@ namespace gr::mrimci {
  * passed on, with "noise_var", the noise variance per carrier. Messages: each frame's
  * report leaves on "frames", with its channel estimate.
  */
-class channel_estimator : virtual public gr::block
+class MRIMCI_API channel_estimator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<channel_estimator>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -13,7 +14,7 @@ namespace gr::mrimci {
  * Input and output: complex carriers, subblock after subblock.
  * Tags: "packet_len" and "frame" are needed on a frame's first item, and passed on.
  */
-class ci_interleaver : virtual public gr::block
+class MRIMCI_API ci_interleaver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ci_interleaver>;

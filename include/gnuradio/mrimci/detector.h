@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 #include <map>
@@ -16,7 +17,7 @@ namespace gr::mrimci {
  * Output, optional: the payloads' bytes, tagged with "packet_len" and "sequence".
  * Messages: good payloads leave on "pdus", and every frame's report on "frames".
  */
-class detector : virtual public gr::block
+class MRIMCI_API detector : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<detector>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -15,7 +16,7 @@ namespace gr::mrimci {
  * Tags: "packet_len" and "frame" are needed on a frame's first item. A burst has
  * "packet_len", "tx_sob" and any "tx_time" on its first sample, and "tx_eob" on its last.
  */
-class frame_modulator : virtual public gr::block
+class MRIMCI_API frame_modulator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_modulator>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -16,7 +17,7 @@ namespace gr::mrimci {
  * interference, "interference" and "loss" tell a channel_estimator what was taken out.
  * Messages: frames that were cut off, or have other settings, are reported on "frames".
  */
-class frame_synchronizer : virtual public gr::block
+class MRIMCI_API frame_synchronizer : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_synchronizer>;

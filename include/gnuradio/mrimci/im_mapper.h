@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -14,7 +15,7 @@ namespace gr::mrimci {
  * Output: complex carriers, subblock after subblock.
  * Tags: "packet_len" and "frame", on a frame's first item.
  */
-class im_mapper : virtual public gr::block
+class MRIMCI_API im_mapper : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<im_mapper>;

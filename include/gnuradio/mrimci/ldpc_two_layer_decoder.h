@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
@@ -17,7 +18,7 @@ namespace gr::mrimci {
  * Output, optional: the payloads' bytes, tagged with "packet_len" and "sequence".
  * Messages: good payloads leave on "pdus", and every frame's report on "frames".
  */
-class ldpc_two_layer_decoder : virtual public gr::block
+class MRIMCI_API ldpc_two_layer_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_two_layer_decoder>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -13,7 +14,7 @@ namespace gr::mrimci {
  * Output: the channel bits, one per byte, subblock after subblock.
  * Tags: "packet_len" and "frame", on a frame's first item.
  */
-class ldpc_two_layer_encoder : virtual public gr::block
+class MRIMCI_API ldpc_two_layer_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_two_layer_encoder>;

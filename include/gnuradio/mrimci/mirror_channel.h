@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/sync_decimator.h>
 
 namespace gr::mrimci {
@@ -12,7 +13,7 @@ namespace gr::mrimci {
  * Outputs, one complex vector per block each: the received y[receive antenna][slot], and
  * the gains h[receive antenna][path].
  */
-class mirror_channel : virtual public gr::sync_decimator
+class MRIMCI_API mirror_channel : virtual public gr::sync_decimator
 {
 public:
     using sptr = std::shared_ptr<mirror_channel>;

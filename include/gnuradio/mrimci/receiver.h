@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
@@ -22,7 +23,7 @@ namespace gr::mrimci {
  * - "frames", a report on every frame, good or not, with the fields of frame_report;
  * - "stats", the statistics, ten times a second.
  */
-class receiver : virtual public gr::block
+class MRIMCI_API receiver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<receiver>;

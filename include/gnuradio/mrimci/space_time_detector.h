@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/sync_interpolator.h>
 
 namespace gr::mrimci {
@@ -12,7 +13,7 @@ namespace gr::mrimci {
  * h[receive antenna][path], as from a mirror_channel.
  * Output: one bit per byte.
  */
-class space_time_detector : virtual public gr::sync_interpolator
+class MRIMCI_API space_time_detector : virtual public gr::sync_interpolator
 {
 public:
     using sptr = std::shared_ptr<space_time_detector>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 
 namespace gr::mrimci {
 
@@ -12,7 +13,7 @@ namespace gr::mrimci {
  * Outputs, one item per time slot each: a complex stream for each transmit antenna, and
  * last a stream of bytes with the state of the mirrors.
  */
-class space_time_encoder : virtual public gr::block
+class MRIMCI_API space_time_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<space_time_encoder>;

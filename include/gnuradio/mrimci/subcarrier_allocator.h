@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -13,7 +14,7 @@ namespace gr::mrimci {
  * Output: fft_len carriers per OFDM symbol, from -fft_len/2 up.
  * Tags: "packet_len" and "frame" are needed on a frame's first item, and passed on.
  */
-class subcarrier_allocator : virtual public gr::block
+class MRIMCI_API subcarrier_allocator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<subcarrier_allocator>;

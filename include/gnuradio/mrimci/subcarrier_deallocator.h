@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 namespace gr::mrimci {
@@ -14,7 +15,7 @@ namespace gr::mrimci {
  * Outputs: y and h, subblock after subblock. A Zadoff-Chu sequence becomes part of h.
  * Tags: "packet_len" and "frame" are needed on a frame's first item, and passed on.
  */
-class subcarrier_deallocator : virtual public gr::block
+class MRIMCI_API subcarrier_deallocator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<subcarrier_deallocator>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::mrimci {
@@ -11,7 +12,7 @@ namespace gr::mrimci {
  * Output: bytes, for a transmitter or the first of the stages.
  * Tags: "packet_len" and "sequence", on each payload's first byte.
  */
-class test_frame_source : virtual public gr::sync_block
+class MRIMCI_API test_frame_source : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<test_frame_source>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
 #include <map>
@@ -22,7 +23,7 @@ namespace gr::mrimci {
  * and "tx_time". Each frame is a burst, with the tags "packet_len", "tx_sob" and any
  * "tx_time" on its first sample, and "tx_eob" on its last.
  */
-class transmitter : virtual public gr::block
+class MRIMCI_API transmitter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<transmitter>;

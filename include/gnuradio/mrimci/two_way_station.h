@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gnuradio/hier_block2.h>
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
@@ -24,7 +25,7 @@ namespace gr::mrimci {
  * - "stats": statistics() with "time", "scheme" and "code", ten times a second.
  * - "frames" and "receiver_stats": the ports "frames" and "stats" of its receiver.
  */
-class two_way_station : virtual public gr::hier_block2
+class MRIMCI_API two_way_station : virtual public gr::hier_block2
 {
 public:
     using sptr = std::shared_ptr<two_way_station>;

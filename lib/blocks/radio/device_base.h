@@ -2,8 +2,8 @@
 // What the sink and the source of a radio share: the driver's block, and its failure.
 #pragma once
 
-#include "blocks/host_clock.h"
-#include "blocks/messages.h"
+#include "blocks/common/host_clock.h"
+#include "blocks/common/messages.h"
 #include "blocks/radio/device_block.h"
 #include "blocks/radio/hosted_block.h"
 #include "blocks/radio/rate_converter.h"

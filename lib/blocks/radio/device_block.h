@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/mrimci/api.h>
 
 #include <map>
 
@@ -13,7 +14,7 @@ namespace gr::mrimci {
  * device fails, the block ends and failure() says why. The port "status" gets
  * statistics() at each poll(), and with them "failure" once there is one.
  */
-class device_block : virtual public gr::block
+class MRIMCI_API device_block : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<device_block>;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/time_tags.h"
 #include "blocks/radio/device_base.h"
 #include "blocks/radio/send_reports.h"
-#include "blocks/time_tags.h"
 
 #include <boost/thread/thread.hpp>
 

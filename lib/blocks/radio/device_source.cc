@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/level_meter.h"
-#include "blocks/overflow_counter.h"
+#include "blocks/common/level_meter.h"
+#include "blocks/common/overflow_counter.h"
 #include "blocks/radio/device_base.h"
 
 #include <boost/thread/thread.hpp>

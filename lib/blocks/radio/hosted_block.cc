@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio/hosted_block.h"
 
-#include "blocks/messages.h"
-#include "blocks/ports.h"
+#include "blocks/common/messages.h"
+#include "blocks/common/ports.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>

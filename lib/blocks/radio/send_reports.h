@@ -2,8 +2,8 @@
 // Counts what a USRP sink reports on its port async_msgs.
 #pragma once
 
-#include "blocks/host_clock.h"
-#include "blocks/messages.h"
+#include "blocks/common/host_clock.h"
+#include "blocks/common/messages.h"
 #include "blocks/radio/hosted_block.h"
 
 #include <atomic>

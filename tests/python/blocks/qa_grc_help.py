@@ -10,7 +10,7 @@ from support import ROOT, main
 
 DEFINITIONS = {
     path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
-    for path in (ROOT / "grc/blocks").glob("*.block.yml")
+    for path in (ROOT / "grc").glob("*.block.yml")
 }
 
 

@@ -116,7 +116,7 @@ class Examples(GrcCase):
             made = getattr(mrimci, name)
             if isinstance(made, type) and issubclass(made, gr.gr_python.basic_block):
                 definition = yaml.safe_load(
-                    (ROOT / f"grc/blocks/mrimci_{name}.block.yml").read_text()
+                    (ROOT / f"grc/mrimci_{name}.block.yml").read_text()
                 )
                 self.assertGreater(len(definition["documentation"]), 80, name)
 

@@ -2,6 +2,8 @@
 // The 5G NR LDPC code, at any length and rate.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -20,7 +22,7 @@ constexpr int default_iterations = 50;
  * A code never changes, so threads can share it. Bad arguments throw
  * std::invalid_argument.
  */
-class ldpc_code
+class MRIMCI_API ldpc_code
 {
 public:
     /*!

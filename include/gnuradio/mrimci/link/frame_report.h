@@ -64,6 +64,8 @@ struct frame_report {
     //! The power of the interference that was found, relative to the signal.
     double interference_db = -std::numeric_limits<double>::infinity();
     size_t antennas = 1, ports = 1; //!< that received it, and that sent it
+    //! It failed because its sender paused, as in an underrun, and not by the channel.
+    bool interrupted = false;
 };
 
 struct link_statistics {

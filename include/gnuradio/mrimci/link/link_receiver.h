@@ -2,6 +2,7 @@
 // Samples to frames.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/frame_report.h>
 #include <gnuradio/mrimci/link/link_settings.h>
@@ -24,7 +25,7 @@ struct receiver_options {
  * For one thread at a time; the callback runs on that thread. Bad arguments throw
  * std::invalid_argument.
  */
-class link_receiver
+class MRIMCI_API link_receiver
 {
 public:
     using callback = std::function<void(const frame_report&)>;

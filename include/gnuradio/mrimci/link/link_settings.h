@@ -2,6 +2,8 @@
 // What the two ends of a link must agree on.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -41,7 +43,7 @@ constexpr double default_backoff_db = 12;
 
 //! The standard deviation of the noise per sample that gives a transmitter's frames
 //! this SNR per subcarrier, on a channel of unit gain.
-double noise_voltage(double snr_db, const link_settings& settings = {},
-                     double backoff_db = default_backoff_db);
+MRIMCI_API double noise_voltage(double snr_db, const link_settings& settings = {},
+                                double backoff_db = default_backoff_db);
 
 } // namespace gr::mrimci

@@ -2,6 +2,7 @@
 // Payloads to frames of samples.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/frame_report.h>
 #include <gnuradio/mrimci/link/link_settings.h>
 
@@ -10,7 +11,7 @@
 namespace gr::mrimci {
 
 //! For one thread at a time. Bad arguments throw std::invalid_argument.
-class link_transmitter
+class MRIMCI_API link_transmitter
 {
 public:
     explicit link_transmitter(const link_settings& settings = {},

@@ -2,6 +2,8 @@
 // An OFDM modulation scheme: bits to subblocks of subcarriers, and back.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
+
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -20,7 +22,7 @@ class modem;
  * A scheme never changes, so threads can share it. Bad arguments throw
  * std::invalid_argument.
  */
-class scheme
+class MRIMCI_API scheme
 {
 public:
     //! \param spec such as "mrim:n=4,k=2,M=4,W=2"; docs/schemes.md lists them all.

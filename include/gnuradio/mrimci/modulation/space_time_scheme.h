@@ -2,6 +2,8 @@
 // CIOD with media-based modulation, and its baselines, on a flat MIMO channel.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
+
 #include <complex>
 #include <cstdint>
 #include <memory>
@@ -18,7 +20,7 @@ struct space_time_code;
  * A scheme never changes, so threads can share it. Bad arguments throw
  * std::invalid_argument.
  */
-class space_time_scheme
+class MRIMCI_API space_time_scheme
 {
 public:
     //! \param spec such as "ciod-mbm1:nt=4,nrf=1,M=4,nr=2"

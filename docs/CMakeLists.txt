@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The target "docs" writes the C++ reference to <build>/docs/html.
+find_package(Doxygen QUIET)
+if(NOT DOXYGEN_FOUND)
+    add_custom_target(docs COMMAND ${CMAKE_COMMAND} -E echo "Install Doxygen, and run CMake again."
+                      COMMAND ${CMAKE_COMMAND} -E false)
+    return()
+endif()
+set(DOXYGEN_PROJECT_BRIEF "Index-modulation OFDM for GNU Radio")
+set(DOXYGEN_EXTRACT_ALL YES)
+set(DOXYGEN_HAVE_DOT NO)
+set(DOXYGEN_QUIET YES)
+set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+set(DOXYGEN_QT_AUTOBRIEF YES)
+set(DOXYGEN_MACRO_EXPANSION YES)
+set(DOXYGEN_PREDEFINED MRIMCI_API=)
+set(DOXYGEN_STRIP_FROM_PATH ${PROJECT_SOURCE_DIR}/include)
+set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
+set(DOXYGEN_WARN_IF_INCOMPLETE_DOC NO)
+doxygen_add_docs(docs ${PROJECT_SOURCE_DIR}/include)

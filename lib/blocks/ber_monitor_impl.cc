@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mrimci/ber_monitor.h>
+
+#include "blocks/common/host_clock.h"
+#include "blocks/common/ports.h"
+#include "blocks/common/report_sink.h"
+#include "link/measurement/ber_meter.h"
+#include "link/measurement/figure_log.h"
+#include "support/errors.h"
+
+#include <condition_variable>
+#include <mutex>
+
+namespace gr::mrimci {
+namespace {
+
+class ber_monitor_impl : public ber_monitor, public report_sink
+{
+public:
+    ber_monitor_impl(double samp_rate, int window, double interval,
+                     const std::string& csv_path, bool by_settings)
+        : gr::block("ber_monitor", no_streams(), no_streams()),
+          d_meter(window, samp_rate, by_settings),
+          d_interval(in_range("interval", interval, 0, 1e6))
+    {
+        if (!csv_path.empty())
+            d_log.emplace(csv_path);
+        message_port_register_out(MRIMCI_KEY("stats"));
+        listen(MRIMCI_KEY("reset"), [this](const pmt::pmt_t&) { reset(); });
+    }
+
+    ~ber_monitor_impl() override { stop_watching(); }
+
+    figures total() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return with_drops(d_meter.total());
+    }
+
+    figures window() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_meter.window(d_stalled);
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_meter.reset();
+        d_published_at = 0;
+    }
+
+    bool start() override
+    {
+        stop_watching();
+        d_stopping = false;
+        d_watcher = std::thread([this] { watch(); });
+        return report_sink::start();
+    }
+
+    bool stop() override
+    {
+        report_sink::stop();
+        stop_watching();
+        const std::lock_guard lock(d_mutex);
+        if (d_unpublished)
+            guarded([this] { publish(); });
+        return true;
+    }
+
+    bool wants_raw_bits() const override { return true; }
+
+    void hear(const input_progress& progress) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_meter.advance(progress.totals.samples, progress.samples_lost);
+        note_activity();
+        publish_silence();
+    }
+
+private:
+    void add(const frame_report& report) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_meter.add(report);
+        note_activity();
+        d_unpublished = true;
+        const bool revived = d_silence_published > 0 && !d_meter.is_dead();
+        // The seconds step back when the settings change.
+        const double since = d_meter.seconds() - d_published_at;
+        if (revived || since < 0 || since >= d_interval)
+            publish();
+    }
+
+    void note_activity()
+    {
+        d_active = true;
+        d_stalled = 0;
+    }
+
+    //! Measures by the computer's clock for how long nothing at all has come.
+    void watch()
+    {
+        std::unique_lock lock(d_mutex);
+        double active_at = INFINITY;
+        while (!d_woken.wait_for(lock, std::chrono::milliseconds(100),
+                                 [this] { return d_stopping; })) {
+            if (std::exchange(d_active, false))
+                active_at = host_time();
+            d_stalled = std::max(0.0, host_time() - active_at);
+            publish_silence();
+        }
+    }
+
+    void stop_watching()
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_stopping = true;
+        }
+        d_woken.notify_all();
+        if (d_watcher.joinable())
+            d_watcher.join();
+    }
+
+    //! At once when the link dies, and then after each interval.
+    void publish_silence()
+    {
+        constexpr double shortest_interval = 0.5;
+        const double since = d_meter.silent_seconds() + d_stalled - d_silence_published;
+        if (d_meter.is_dead(d_stalled) &&
+            (d_silence_published == 0 ||
+             since >= std::max(d_interval, shortest_interval)))
+            guarded([this] { publish(); });
+    }
+
+    figures with_drops(figures values) const
+    {
+        values["dropped"] = static_cast<double>(dropped());
+        return values;
+    }
+
+    void publish()
+    {
+        d_unpublished = false;
+        d_published_at = d_meter.seconds();
+        d_silence_published =
+            d_meter.is_dead(d_stalled) ? d_meter.silent_seconds() + d_stalled : 0;
+        if (!d_log && !has_listeners(MRIMCI_KEY("stats")))
+            return;
+        figures values = with_drops(d_meter.total());
+        for (const auto& [name, value] : d_meter.window(d_stalled))
+            values["window_" + name] = value;
+        message_port_pub(MRIMCI_KEY("stats"), to_dict(values));
+        if (d_log)
+            d_log->append(values);
+    }
+
+    mutable std::mutex d_mutex;
+    ber_meter d_meter;
+    const double d_interval;
+    double d_published_at = 0, d_silence_published = 0;
+    bool d_unpublished = false;
+    std::optional<figure_log> d_log;
+
+    std::thread d_watcher;
+    std::condition_variable d_woken;
+    bool d_stopping = false, d_active = false;
+    double d_stalled = 0;
+};
+
+} // namespace
+
+ber_monitor::sptr ber_monitor::make(double samp_rate, int window, double interval,
+                                    const std::string& csv_path, bool by_settings)
+{
+    return gnuradio::make_block_sptr<ber_monitor_impl>(samp_rate, window, interval,
+                                                       csv_path, by_settings);
+}
+
+} // namespace gr::mrimci

@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# gr_modtool adds its files to this list.
+list(APPEND mrimci_python_files
+    python_bindings.cc)
+set_property(SOURCE ${mrimci_python_files} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+
+file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+list(REMOVE_ITEM bindings ${mrimci_python_files})
+pybind11_add_module(_native NO_EXTRAS ${bindings} ${mrimci_python_files})
+target_link_libraries(_native PRIVATE gnuradio-mrimci mrimci-internal)
+include(MatchPybindAbi)
+match_pybind_abi(_native)
+target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
+# The headers of pybind11 and GNU Radio take longer to compile than most bindings.
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
+target_compile_definitions(_native PRIVATE MRIMCI_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH package_to_libraries ${CMAKE_INSTALL_PREFIX}/${installed_package}
+     ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package}
+                      INSTALL_RPATH $ORIGIN/${package_to_libraries})
+install(TARGETS _native DESTINATION ${installed_package})
+
+# gr_modtool's bindings take their help texts from these templates.
+file(GLOB templates docstrings/*_pydoc_template.h)
+foreach(template IN LISTS templates)
+    cmake_path(GET template FILENAME name)
+    string(REPLACE _template "" name ${name})
+    configure_file(${template} ${name} COPYONLY)
+endforeach()
+set_property(SOURCE ${mrimci_python_files} PROPERTY INCLUDE_DIRECTORIES
+             ${CMAKE_CURRENT_BINARY_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/docstrings)
