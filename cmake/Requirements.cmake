@@ -39,6 +39,13 @@ if(NOT MRIMCI_HAS_FROM_CHARS)
                         "for double. gr-mrimci needs libstdc++ 11 or later.")
 endif()
 
+# The folder of the library that is being loaded, in a run-time search path.
+if(APPLE)
+    set(MRIMCI_ORIGIN @loader_path)
+else()
+    set(MRIMCI_ORIGIN $ORIGIN)
+endif()
+
 find_package(PkgConfig REQUIRED)
 require_library(HWY libhwy Highway 1.0.3)
 require_library(VOLK volk VOLK 2.5)

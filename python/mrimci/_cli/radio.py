@@ -20,7 +20,7 @@ _NAMES = {
     "time_source": "such as external or gpsdo",
 }
 _OPTIONS = *_NAMES, "channels", "lo_offset", "bandwidth", "wire_format"
-_RADIO_ONLY = *_OPTIONS, *"freq gain duration log frames continuous lead_in".split()
+_RADIO_ONLY = *_OPTIONS, *"freq gain duration log continuous lead_in".split()
 
 
 def given(args: argparse.Namespace) -> bool:
@@ -167,7 +167,14 @@ def run(
     return ended and not failure
 
 
+def counters(statistics: dict[str, float], *keys: str) -> dict[str, Optional[int]]:
+    """None stands for a counter that the radio's driver cannot supply."""
+    return {
+        key: None if math.isnan(statistics[key]) else int(statistics[key]) for key in keys
+    }
+
+
 def complain_of_troubles(counts: dict[str, Any]) -> None:
     for key, meaning in TROUBLES.items():
-        if counts.get(key):
+        if (counts.get(key) or 0) > 0:
             complain(f"{counts[key]:.0f} {meaning}")

@@ -215,8 +215,7 @@ def run(args: argparse.Namespace) -> int:
     }
     troubles = {**source.statistics(), **sink.statistics()}
     radio.complain_of_troubles(troubles)
-    for key in "overflows", "underruns":
-        totals[key] = int(troubles[key])
+    totals.update(radio.counters(troubles, "overflows", "underruns"))
     show(totals, args.json)
     # IP allows for packets that are given up, so those alone are no failure.
     worked = totals["connections"] and not radio.failure_of([source, sink])
