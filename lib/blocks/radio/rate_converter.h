@@ -2,6 +2,8 @@
 // Changes the sample rate of a radio's channels, burst by burst.
 #pragma once
 
+#include <gnuradio/mrimci/api.h>
+
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/types.h>
 
@@ -13,7 +15,7 @@ namespace gr::mrimci {
  * GNU Radio's polyphase resampler for any ratio. Its block cannot be used here: it holds
  * back the end of each burst until the next one comes.
  */
-class rate_converter
+class MRIMCI_API rate_converter
 {
 public:
     //! \param band_edge the highest frequency to keep; 0 keeps the default carriers

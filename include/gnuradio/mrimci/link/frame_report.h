@@ -12,7 +12,9 @@
 namespace gr::mrimci {
 
 //! A file is sent as parts of equal length, numbered from 0, and one last part.
-enum class frame_kind : uint8_t { packet, file_part, file_end };
+//! A file_check frame holds its checksums or parity, and a stream frame a part of a live
+//! stream or its parity.
+enum class frame_kind : uint8_t { packet, file_part, file_end, file_check, stream };
 
 enum class frame_status {
     ok,
