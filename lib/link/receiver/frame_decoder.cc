@@ -33,6 +33,7 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
                                             details.channel, std::ref(collect), report);
     d_codec.decode(format.coding(), d_planes.all(), noise_var, d_how, details.raw_bits,
                    report);
+    report.interrupted = report.status != frame_status::ok && d_equalizer.sender_paused();
     // A coded frame may pass its CRC although its end is missing.
     return report.status == frame_status::ok &&
            (format.coding().code().layers == 0 || d_equalizer.end_verified());

@@ -18,7 +18,7 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
                            const symbol_sink& sink, frame_report& report)
 {
     constexpr size_t shown_values = 4096;
-    const frame_shape shape = format.shape(report.header.length);
+    const frame_shape shape = d_shape = format.shape(report.header.length);
     const size_t shown =
         details ? std::min(shape.payload_symbols, shown_values / d_grid.fft) : 0;
     std::vector<cfloat>& equalized = report.details.equalized;
@@ -58,6 +58,17 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
     return d_combiner.noise_var();
 }
 
+bool frame_equalizer::sender_paused()
+{
+    // Between only two snapshots, a timing slip passes for the drift of a bad clock.
+    if (d_best.end_verified && d_best.largest_change < 0.01F &&
+        std::abs(d_best.clock_error) < 150e-6)
+        return false;
+    if (!d_pauses)
+        d_pauses.emplace(d_grid);
+    return d_pauses->paused(d_best_samples, d_shape, d_by_ports.at(d_shape.ports).plan);
+}
+
 //! Level and SNR are means over the antennas. The rest is weighted by each one's SNR.
 void frame_equalizer::summarise(const std::deque<channel_tracker>& trackers,
                                 const frame_samples* antennas, frame_report& report)
@@ -80,7 +91,8 @@ void frame_equalizer::summarise(const std::deque<channel_tracker>& trackers,
         total.doppler += own_snr * own.doppler;
         if (own_snr > best_snr) {
             best_snr = own_snr;
-            d_end_verified = own.end_verified;
+            d_best = own;
+            d_best_samples = antennas[antenna];
         }
     }
     report.snr_db = to_db(snr / count);

@@ -5,6 +5,7 @@
 
 #include "link/format/frame_format.h"
 #include "ofdm/estimate/channel_tracker.h"
+#include "ofdm/estimate/pause_detector.h"
 
 #include <deque>
 #include <map>
@@ -24,7 +25,10 @@ public:
               const std::vector<band>& known, bool details, const symbol_sink& sink,
               frame_report& report);
     //! Whether the latest frame's pilots were there up to its end.
-    bool end_verified() const { return d_end_verified; }
+    bool end_verified() const { return d_best.end_verified; }
+    //! Whether the sender paused in the latest frame, whose samples must still be there.
+    //! On a steady channel the answer costs nothing.
+    bool sender_paused();
 
 private:
     struct tracker_set {
@@ -43,7 +47,12 @@ private:
     const numerology& d_grid;
     std::map<size_t, tracker_set> d_by_ports;
     combiner d_combiner;
-    bool d_end_verified = false;
+
+    // Of the latest frame, at the antenna with the best SNR.
+    frame_shape d_shape{};
+    frame_samples d_best_samples{};
+    channel_summary d_best;
+    std::optional<pause_detector> d_pauses; //!< made when first needed
 };
 
 } // namespace gr::mrimci

@@ -333,6 +333,7 @@ void channel_tracker::begin_stretch()
     d_sums.interference += share * d_noise.interference();
     d_sums.clock_error += share * d_drift;
     d_sums.doppler += share * d_doppler;
+    d_sums.largest_change = std::max(d_sums.largest_change, d_change);
 }
 
 antenna_symbol channel_tracker::next_segment()

@@ -22,6 +22,8 @@ struct channel_summary {
     //! Whether the last training and pilots matched, which another frame in their place
     //! would not.
     bool end_verified = false;
+    //! The most by which a stretch's snapshots differed, relative to their power.
+    float largest_change = 0;
 };
 
 /*!
