@@ -186,7 +186,7 @@ void format_list::check_grid(const numerology& other) const
 
 format_ptr format_list::find(const frame_header& header) const
 {
-    if (header.kind > frame_kind::file_end)
+    if (header.kind > frame_kind::stream)
         return nullptr;
     for (const auto& format : d_formats)
         if (format->version() == header.version && format->id() == header.settings_id &&

@@ -8,14 +8,15 @@
 
 namespace gr::mrimci {
 
-constexpr std::array<const char*, 3> kind_names{"packet", "file_part", "file_end"};
+constexpr std::array<const char*, 5> kind_names{"packet", "file_part", "file_end",
+                                                "file_check", "stream"};
 constexpr std::array<const char*, 4> status_names{"ok", "bad_crc", "cut_off",
                                                   "other_settings"};
 
 //! A later format's kinds read as packets.
 inline const char* name_of(frame_kind kind)
 {
-    return kind_names[kind > frame_kind::file_end ? 0 : static_cast<size_t>(kind)];
+    return kind_names[kind > frame_kind::stream ? 0 : static_cast<size_t>(kind)];
 }
 inline const char* name_of(frame_status status)
 {

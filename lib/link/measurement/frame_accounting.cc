@@ -46,6 +46,9 @@ frame_verdict frame_accounting::add(const frame_report& report)
         note_other_settings(sequence);
         return {arrival::foreign, 0, 0, sequence};
     }
+    // These stand between a file's parts, and have a count of their own.
+    if (report.header.kind == frame_kind::file_check)
+        return {arrival::foreign, 0, 0, sequence};
     const auto best = best_continued(report);
     const bool found = best != d_senders.end();
     std::optional<frame_verdict> verdict;
