@@ -4,13 +4,14 @@
 import argparse
 import math
 import re
-from typing import Any, Callable, Iterable, Optional, Sequence
+from typing import Any, Callable, Iterable, Sequence, Union
 
 from .. import _native
+from .._files import source
 from .._files.other_settings import SETTING_NAMES
 from .._files.output import Name, check_distinct
 
-DEFAULT_RATE = 1.92e6
+DEFAULT_RATE = source.DEFAULT_RATE
 
 _POWERS = {"k": "e3", "M": "e6", "G": "e9"}
 
@@ -123,16 +124,13 @@ def add_link(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def link_settings(
-    args: argparse.Namespace, stored: Optional[dict[str, Any]] = None
-) -> Any:
-    """Flags go before the settings that a recording holds."""
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     flagged = {key: getattr(args, key) for key in SETTING_NAMES}
-    given = {key: value for key, value in flagged.items() if value is not None}
-    try:
-        return _native.link_settings(**{**(stored or {}), **given})
-    except TypeError as error:
-        raise ValueError(f"the recording's {error}") from None
+    return {key: value for key, value in flagged.items() if value is not None}
+
+
+def link_settings(args: argparse.Namespace) -> Any:
+    return _native.link_settings(**given_settings(args))
 
 
 def spare_scheme_files(specs: Iterable[str], targets: Iterable[Name]) -> None:
@@ -157,6 +155,58 @@ def add_rate(parser: Any) -> None:
         type=real(1, 1e10),
         help="the link's samples per second; default: 1.92e6",
     )
+
+
+def add_emulation(parser: Any, snr: bool = True) -> None:
+    parser.add_argument(
+        "--emulate",
+        metavar="CHANNEL",
+        help="send through a channel of the simulator, such as awgn or taps:L=10",
+    )
+    if snr:
+        parser.add_argument(
+            "--snr",
+            metavar="DB",
+            type=real(-100, 300),
+            help="adds noise, for this SNR per subcarrier; default: no noise",
+        )
+
+
+def _papr(text: str) -> Union[float, str]:
+    return text if text in ("auto", "off") else real(0, 30)(text)
+
+
+def add_shaping(parser: argparse.ArgumentParser, papr_default: str = "off") -> None:
+    group = parser.add_argument_group("transmitted signal")
+    group.add_argument(
+        "--shaping",
+        choices=("on", "off"),
+        help="lowers the spectrum's skirts; default: on for a radio, else off",
+    )
+    group.add_argument(
+        "--papr",
+        metavar="DB",
+        type=_papr,
+        default=papr_default,
+        help="clips and filters the peaks at this level above the mean; auto picks it,"
+        f" and raises the output to fit; or off; default: {papr_default}",
+    )
+    group.add_argument(
+        "--oversample",
+        metavar="N",
+        type=integer(1, 16),
+        default=1,
+        help="the output's sample rate over the link's; default: 1",
+    )
+
+
+def shaping_options(args: argparse.Namespace, on_radio: bool) -> dict[str, Any]:
+    """The keywords of a transmitter."""
+    return {
+        "shaping": on_radio if args.shaping is None else args.shaping == "on",
+        "papr": None if args.papr == "off" else args.papr,
+        "oversample": args.oversample,
+    }
 
 
 def add_format(parser: Any, choices: Sequence[str]) -> None:

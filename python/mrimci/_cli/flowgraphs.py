@@ -11,6 +11,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .. import _native
+from .._files import samples
+from .._files.sigmf import SigmfOutput
 from .._files.spool import Frame
 from .._files.transfer import Parts, numbered
 
@@ -43,6 +46,39 @@ class PartSource(gr.sync_block):
         outputs[0][:count] = np.frombuffer(self._rest, np.uint8, count)
         self._rest = self._rest[count:]
         return count
+
+
+class Recorder(gr.sync_block):
+    """Passes a radio's channels on, and writes them with their overflows marked."""
+
+    def __init__(self, output: SigmfOutput, channels: int) -> None:
+        streams = [np.complex64] * channels
+        super().__init__("recorder", streams, streams)
+        self.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
+        self._output = output
+        self._overflows = _native.overflow_reader()
+        self.error: Optional[OSError] = None
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        count, first = len(outputs[0]), self.nitems_read(0)
+        values = np.stack(inputs, axis=1) if len(inputs) > 1 else inputs[0][:, None]
+        done = 0
+        try:
+            tags = self.get_tags_in_window(0, 0, count)
+            for sample, lost in self._overflows.read(tags) if tags else ():
+                self._write(values[done : sample - first])
+                self._output.mark_gap(lost)
+                done = sample - first
+            self._write(values[done:count])
+        except OSError as error:
+            self.error = error
+            return -1
+        for source, target in zip(inputs, outputs):
+            target[:] = source[:count]
+        return count
+
+    def _write(self, values: Any) -> None:
+        self._output.write(samples.encode(values.T, samples.CF32))
 
 
 def frame_of(pdu: Any) -> Frame:

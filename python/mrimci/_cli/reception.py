@@ -5,8 +5,9 @@ import argparse
 from typing import Any, Callable, Optional
 
 from .._files import other_settings
+from .._files.assembler import Assembler
 from .._files.spool import Frame
-from .._files.transfer import Assembler, describe_ranges
+from .._files.writer import describe_ranges
 from .console import complain, show
 
 _MEASURED = ("snr_db", "carrier_offset", "clock_ppm")
@@ -44,22 +45,22 @@ class Reception:
         `explained`: the user has been told why no frame was good.
         """
         self.file.finish()
-        complete = self.file.size > 0 and not self.file.missing
+        complete = self.file.output.size > 0 and not self.file.output.missing
         if self._other_id is not None and not explained and not complete:
             complain(other_settings.explanation(self._other_id, self._settings))
-        if self._last_status == "cut_off" and self.file.missing:
+        if self._last_status == "cut_off" and self.file.output.missing:
             complain("the capture is truncated: it ends inside a frame")
         if len(self.file.starts) > 1:
             complain(
                 f"{len(self.file.starts)} transmissions are joined in the output; the"
                 f" second starts at byte {self.file.starts[1]}"
             )
-        if self.file.missing:
-            complain(f"missing bytes: {describe_ranges(self.file.missing)}")
-        if self.file.doubtful:
+        if self.file.output.missing:
+            complain(f"missing bytes: {describe_ranges(self.file.output.missing)}")
+        if self.file.output.doubtful:
             complain(
                 "of those, these hold what was received, but it may belong to another"
-                f" file: {describe_ranges(self.file.doubtful)}"
+                f" file: {describe_ranges(self.file.output.doubtful)}"
             )
         if self.file.frames_unused:
             complain(
@@ -74,14 +75,14 @@ class Reception:
             )
         return {
             **statistics,
-            "frames_lost": self.file.frames_lost,
+            "frames_lost": self.file.output.frames_lost,
             **{
                 key: total / self._measured if self._measured else None
                 for key, total in self._sums.items()
             },
             "frames_unused": self.file.frames_unused,
-            "missing": self.file.missing,
-            "doubtful": self.file.doubtful,
+            "missing": self.file.output.missing,
+            "doubtful": self.file.output.doubtful,
             "complete": complete,
         }
 

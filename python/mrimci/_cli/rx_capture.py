@@ -4,20 +4,18 @@
 import argparse
 import signal
 from contextlib import ExitStack, contextmanager, nullcontext
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Callable, ContextManager, Iterator, Optional
 
 from .. import _native
-from .._files import diagnosis, formats
+from .._files import diagnosis
 from .._files.capture import Capture
 from .._files.excerpts import Excerpts
-from .._files.output import check_distinct, is_file, open_input
-from .._files.reading import Converter, Reading, fault_of
+from .._files.output import check_distinct, is_file
 from .._files.samples import READ_FORMATS
+from .._files.source import Source, open_samples
 from . import flags
 from .console import complain
 from .reception import Reception
-
-_MAX_ANTENNAS = 4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,33 +53,19 @@ def check(args: argparse.Namespace) -> None:
             )
 
 
-def _channels(args: argparse.Namespace, capture: Capture) -> tuple[int, ...]:
-    held = capture.layout.channels
-    chosen = range(held) if capture.is_raw else args.channels or range(held)
-    if len(chosen) > _MAX_ANTENNAS or max(chosen) >= held:
-        raise ValueError(
-            f"{args.input} has {held} channel{'s' * (held > 1)}; allowed: --channels with"
-            f" up to {_MAX_ANTENNAS} of the numbers from 0 to {held - 1}"
-        )
-    return tuple(chosen)
-
-
-def _reading(args: argparse.Namespace, capture: Capture) -> Reading:
-    """Without a flag for either rate, a capture is taken as it is."""
-    stated = None if args.capture_rate else capture.rate
-    link_rate = args.rate or stated or flags.DEFAULT_RATE
-    return Reading(
-        capture.layout,
-        _channels(args, capture),
-        args.capture_rate or stated or link_rate,
-        link_rate,
-        args.shift,
-        args.swap_iq,
+def opened(args: argparse.Namespace, **changed: Any) -> ContextManager[Source]:
+    """The capture, as the flags say to read it. Keywords go before the flags."""
+    keys = "channels", "recording", "rate", "capture_rate", "shift", "swap_iq"
+    options = {key: getattr(args, key) for key in keys}
+    return open_samples(
+        args.input,
+        flags.given_settings(args),
+        **{"sample_format": args.format, **options, **changed},
     )
 
 
 @contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
+def ctrl_c_deferred() -> Iterator[None]:
     """So that no frame is left half accounted for."""
     caught: list[int] = []
     handlers = {
@@ -101,20 +85,10 @@ def receive(
     args: argparse.Namespace, write: Callable[[Any], None], stack: ExitStack
 ) -> dict[str, Any]:
     check_distinct([args.input], [args.output])
-    capture = formats.open_capture(
-        args.input,
-        args.format,
-        len(args.channels or [0]),
-        args.recording,
-        open_input,
-        stack,
-    )
+    source = stack.enter_context(opened(args))
+    capture, settings, reading = source.capture, source.settings, source.reading
     check_distinct(capture.other_files, [args.output])
-    settings = flags.link_settings(args, capture.settings)
     flags.spare_scheme_files([settings.scheme], [args.output])
-    reading = _reading(args, capture)
-    if fault := fault_of(reading, settings):
-        raise ValueError(fault)
     if len(reading.channels) < settings.streams:
         raise ValueError(
             f"{settings.streams} streams need as many channels, but only one of"
@@ -125,7 +99,7 @@ def receive(
     )
     live = not is_file(args.input, 0) and not is_file(args.output, 1)
     reception = Reception(settings, write, live)
-    converter = Converter(reading, settings)
+    converter = source.converter
     excerpts: Optional[Excerpts] = Excerpts(capture.layout.datatype, capture.is_raw)
 
     size, interrupted = 0, False
@@ -133,7 +107,7 @@ def receive(
         for chunk in capture.chunks:
             size += len(chunk)
             # A live output may block for ever, so there Ctrl-C must act at once.
-            with nullcontext() if live else _ctrl_c_deferred():
+            with nullcontext() if live else ctrl_c_deferred():
                 values = converter.convert(chunk)
                 frames = receiver.push(values)
                 for frame in frames:

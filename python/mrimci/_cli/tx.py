@@ -94,7 +94,13 @@ def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str,
     flags.spare_scheme_files([settings.scheme], targets)
     with ExitStack() as stack:
         output, datatype = formats.create_capture(
-            args.output, sample_format, settings, args.rate or flags.DEFAULT_RATE, stack
+            args.output,
+            sample_format,
+            settings,
+            settings.ports,
+            args.rate or flags.DEFAULT_RATE,
+            1,
+            stack,
         )
         gap = samples.encode(np.zeros(args.gap * settings.ports, np.complex64), datatype)
         for sequence, payload, kind in numbered(parts):

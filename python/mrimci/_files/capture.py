@@ -2,13 +2,20 @@
 """What every reader of captures gives, and the stream that they read from."""
 
 from dataclasses import dataclass, field
-from typing import Any, Iterator, Optional, Sequence
+from typing import Any, Iterator, NamedTuple, Optional, Sequence
 
 from .samples import Layout
 
 CHUNK_BYTES = 1 << 20
 # A compressed file may unpack to this many times its size, within these bounds.
 _UNPACKED_RATIO, _ALWAYS_UNPACKED, _MAX_UNPACKED = 100, 1 << 28, 1 << 32
+
+
+class Overflow(NamedTuple):
+    """Samples that a radio dropped while it was recorded."""
+
+    sample: int  # the first after the gap
+    lost: Optional[int]  # None if the driver did not say how many
 
 
 @dataclass
@@ -22,6 +29,9 @@ class Capture:
     other_files: list[str] = field(default_factory=list)  # that are read too
     # What is wrong with the file, known once the chunks have been read.
     faults: list[str] = field(default_factory=list)
+    link_rate: Optional[float] = None  # if it states one beside its own
+    overflows: list[Overflow] = field(default_factory=list)
+    fields: dict[str, Any] = field(default_factory=dict)  # SigMF's global object
 
 
 class Stream:

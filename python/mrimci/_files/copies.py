@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decides which passes are copies of one file, so that they fill each other's holes.
+"""For files without check frames: guesses which passes are copies of one file.
 
 Passes are copies if they share a part and differ in none. Passes that share no part
 are joined only if nothing else was heard that they could belong to.
 """
 
-from typing import Iterator
+from typing import Iterator, Optional
 
 from .passes import UNTIMED_GAP, Passes
 from .pieces import Part, Piece, Pieces
@@ -38,21 +38,20 @@ def _interrupts(piece: Piece, main: Piece) -> bool:
 
 class Copies:
     def __init__(self, spool: Spool) -> None:
-        self._spool = spool
         self._pieces = Pieces(spool)
         self._passes = Passes(self._pieces, self._join_copies)
         self._closed: set[Piece] = set()
         self._heard = 0
         self.has_whole_file = False
 
-    def add(self, frame: Frame) -> None:
+    def add(self, frame: Frame, digest: Optional[bytes]) -> None:
         self._heard += 1
         self._passes.add(
             Part(
                 frame["sequence"],
                 frame["length"],
                 frame["kind"] == "file_end",
-                self._spool.keep(frame),
+                digest,
                 self._heard,
                 frame["start"],
                 frame["samples"],

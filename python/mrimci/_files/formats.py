@@ -75,11 +75,23 @@ def open_capture(
 
 
 def create_capture(
-    name: str, sample_format: str, settings: Any, rate: float, stack: ExitStack
+    name: str,
+    sample_format: str,
+    settings: Any,
+    channels: int,
+    link_rate: float,
+    oversample: int,
+    stack: ExitStack,
 ) -> tuple[Output, Datatype]:
-    """Where the samples go, with one channel for each port, and as what."""
+    """Where the samples go, and as what."""
+    rate, stated = oversample * link_rate, link_rate if oversample > 1 else None
     if sample_format == "sigmf":
-        return stack.enter_context(sigmf.writing(name, settings, rate)), CF32
+        fields = {"mrimci:link_rate": stated} if stated else {}
+        recording = sigmf.writing(name, settings, rate, channels, fields=fields)
+        return stack.enter_context(recording), CF32
     if sample_format == "wav":
-        return stack.enter_context(wav.writing(name, settings.ports, rate)), wav.DATATYPE
+        return (
+            stack.enter_context(wav.writing(name, channels, rate, stated)),
+            wav.DATATYPE,
+        )
     return stack.enter_context(Output(name)), RAW_FORMATS[sample_format]

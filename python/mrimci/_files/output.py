@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Output that leaves an existing file alone until there is something to write."""
+"""Output that leaves an existing file alone until its new content is whole."""
 
 import os
+import shutil
 import stat
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, Iterable, Optional, Union
+from typing import Any, BinaryIO, Iterable, Iterator, Optional, Union
 
 Name = Union[str, Path, None]
 
@@ -52,28 +54,29 @@ def check_distinct(sources: Iterable[Name], targets: Iterable[Name]) -> None:
 
 def replace_file(path: Path, content: bytes) -> None:
     """The file holds either its old content or all of the new."""
-    check_writable(path)
-    if is_standard_output(path) or (path.exists() and not path.is_file()):
-        with Output(str(path), is_text=True) as device:
-            device.write(content)
-        return
-    path = path.resolve()
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".mrimci") as folder:
-        draft = Path(folder) / path.name
-        try:
-            draft.write_bytes(content)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        draft.replace(path)
+    with Output(str(path), is_text=True, drafts_new_file=True) as output:
+        output.write(content)
 
 
 class Output:
-    """A file that is opened at the first write, or standard output for "-"."""
+    """A file that is opened at the first write, or standard output for "-".
 
-    def __init__(self, name: str, is_text: bool = False) -> None:
+    What is to replace a file goes into a draft beside it, which an error discards.
+    """
+
+    def __init__(
+        self, name: str, is_text: bool = False, drafts_new_file: bool = False
+    ) -> None:
         self.name = name
         self._piped = is_standard_output(name)
         self._file: Optional[BinaryIO] = None
+        self._target = Path(name).resolve()
+        self._drafts = (
+            not self._piped
+            and (Path(name).is_file() or (drafts_new_file and not Path(name).exists()))
+            and os.access(self._target.parent, os.W_OK)
+        )
+        self._draft: Optional[Path] = None
         self.size = 0
         check_writable(Path(name))
         if self._piped and not is_text and sys.stdout.isatty():
@@ -82,22 +85,58 @@ class Output:
     def __enter__(self) -> "Output":
         return self
 
-    def __exit__(self, *_: Any) -> None:
-        if self._file:
-            self._file.close()
+    def __exit__(self, _: Any, error: Optional[BaseException], __: Any) -> None:
+        try:
+            with self._errors_named():
+                self._close(keep_draft=not isinstance(error, Exception))
+        finally:
+            if self._draft:
+                shutil.rmtree(self._draft.parent, ignore_errors=True)
+
+    def _close(self, keep_draft: bool) -> None:
+        if not self._file:
+            return
+        with self._file:
+            if self._draft and keep_draft:
+                # Some file systems report a full disk only now.
+                os.fsync(self._file.fileno())
+        if self._draft and keep_draft:
+            if self._target.exists():
+                shutil.copymode(self._target, self._draft)
+            self._draft.replace(self._target)
+
+    @contextmanager
+    def _errors_named(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            name = "standard output" if self._piped else self.name
+            raise OSError(error.errno, error.strerror, name) from None
+
+    def skip_draft(self) -> None:
+        """For a stream, whose reader cannot wait for the end. Call it before writing."""
+        self._drafts = False
+
+    def _open(self) -> BinaryIO:
+        if self._drafts:
+            folder = tempfile.mkdtemp(dir=self._target.parent, prefix=".mrimci")
+            self._draft = Path(folder) / self._target.name
+        target: Any = sys.stdout.fileno() if self._piped else self._draft or self.name
+        return open(target, "wb", buffering=0, closefd=not self._piped)
 
     def write(self, data: Any) -> None:
-        try:
-            if not self._file:
-                target: Any = sys.stdout.fileno() if self._piped else self.name
-                self._file = open(target, "wb", buffering=0, closefd=not self._piped)
+        with self._errors_named():
+            self._file = self._file or self._open()
             rest = memoryview(data).cast("B")
             self.size += len(rest)
             while rest:
                 rest = rest[self._file.write(rest) :]
-        except OSError as error:
-            name = "standard output" if self._piped else self.name
-            raise OSError(error.errno, error.strerror, name) from None
+
+    def truncate(self, size: int) -> None:
+        """Shortens a file."""
+        if self._file and size < self.size:
+            with self._errors_named():
+                self.size = self._file.truncate(size)
 
     def rewrite_start(self, data: bytes) -> None:
         """Does nothing to a pipe."""

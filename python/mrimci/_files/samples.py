@@ -40,6 +40,7 @@ class Datatype(NamedTuple):
     def encode(self, values: Array) -> Array:
         if self.kind == "f":
             return values
+        values = np.clip(values, -1, 1)  # or they would wrap around
         scaled = (values + 1 if self.kind == "u" else values) * self.full_scale
         return np.rint(scaled).astype(f"{self.order}{self.kind}{self.size}")
 

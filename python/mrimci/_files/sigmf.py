@@ -14,13 +14,14 @@ from typing import Any, Iterator, Optional
 from .. import _native
 from . import archives, sigmf_extension
 from .archives import Member
-from .capture import Capture, Stream, choose_recording, stated_rate
+from .capture import Capture, Overflow, Stream, choose_recording, stated_rate
 from .output import Output, check_writable, replace_file
-from .samples import Datatype, Layout
+from .samples import CF32, Datatype, Layout
 
 _DATA, _META = ".sigmf-data", ".sigmf-meta"
 _LARGEST_METADATA = 1 << 26
 _MAX_CHANNELS = 1024
+_OVERFLOW = "overflow"  # the label of an annotation
 
 
 def _pair_of(name: str) -> tuple[Path, Path]:
@@ -37,21 +38,69 @@ def paths_of(name: str, sample_format: str) -> list[str]:
     return [name, *map(str, _pair_of(name) if sample_format == "sigmf" else ())]
 
 
-@contextmanager
-def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
+class SigmfOutput(Output):
     """Takes cf32 samples."""
+
+    def __init__(self, name: str, channels: int) -> None:
+        super().__init__(name)
+        self._sample_bytes = Layout(CF32, channels).sample_bytes
+        self.overflows: list[Overflow] = []
+
+    def mark_gap(self, lost: Optional[int]) -> None:
+        """The radio dropped so many samples before those that are written next."""
+        self.overflows.append(Overflow(self.size // self._sample_bytes, lost))
+
+    def truncate_samples(self, count: int) -> None:
+        """Keeps the first `count`. Nothing may be written after this."""
+        self.truncate(count * self._sample_bytes)
+        self.overflows = [each for each in self.overflows if each.sample < count]
+
+
+def _timeline(overflows: list[Overflow], frequency: Optional[float]) -> dict[str, Any]:
+    """Each overflow begins a segment, whose global index counts the lost samples too."""
+    tuning = {} if frequency is None else {"core:frequency": frequency}
+    segments: list[dict[str, Any]] = [{"core:sample_start": 0, **tuning}]
+    annotations, missed = [], 0
+    for sample, lost in overflows:
+        missed += lost or 0
+        start = {"core:sample_start": sample}
+        segments.append({**start, "core:global_index": sample + missed, **tuning})
+        comment = f"{lost or 'an unknown number of'} samples were lost before this one"
+        annotations.append(
+            {
+                **start,
+                "core:sample_count": 1,
+                "core:label": _OVERFLOW,
+                "core:comment": comment,
+            }
+        )
+    return {"captures": segments, "annotations": annotations}
+
+
+@contextmanager
+def writing(
+    name: str,
+    settings: Any,
+    sample_rate: float,
+    channels: Optional[int] = None,
+    frequency: Optional[float] = None,
+    hardware: Optional[str] = None,
+    fields: Optional[dict[str, Any]] = None,
+) -> Iterator[SigmfOutput]:
+    """There is a channel for each port by default. `fields` join the global object.
+
+    Ctrl-C leaves a whole recording of what was written until then.
+    """
     data, meta = _pair_of(name)
-    description = {
-        "global": {
-            "core:datatype": "cf32_le",
-            "core:version": "1.0.0",
-            "core:sample_rate": sample_rate,
-            "core:recorder": f"gr-mrimci {_native.version}",
-            "core:num_channels": settings.ports,
-            **sigmf_extension.fields_of(settings),
-        },
-        "captures": [{"core:sample_start": 0}],
-        "annotations": [],
+    channels = channels or settings.ports
+    described = {
+        "core:datatype": "cf32_le",
+        "core:version": "1.0.0",
+        "core:sample_rate": sample_rate,
+        "core:recorder": f"gr-mrimci {_native.version}",
+        "core:num_channels": channels,
+        **({"core:hw": hardware} if hardware else {}),
+        **sigmf_extension.fields_of(settings),
     }
     with ExitStack() as stack:
         archived = name.endswith(".sigmf")
@@ -61,13 +110,26 @@ def writing(name: str, settings: Any, sample_rate: float) -> Iterator[Output]:
                 stack.enter_context(tempfile.TemporaryDirectory(dir=data.parent))
             )
             data, meta = folder / data.name, folder / meta.name
-        with Output(str(data)) as output:
-            yield output
-        replace_file(meta, json.dumps(description, indent=2).encode())
-        if archived:
-            with tarfile.open(name, "w") as archive:
-                for part in (meta, data):
-                    archive.add(part, f"{part.stem}/{part.name}")
+        interruption = None
+        with SigmfOutput(str(data), channels) as output:
+            try:
+                yield output
+            except KeyboardInterrupt as error:
+                interruption = error
+            if output.size:
+                whole = {
+                    "global": {**described, **(fields or {})},
+                    **_timeline(output.overflows, frequency),
+                }
+                replace_file(meta, json.dumps(whole, indent=2).encode())
+        if archived and output.size:
+            with Output(name) as packed:
+                stream: Any = packed
+                with tarfile.open(fileobj=stream, mode="w|", bufsize=1 << 16) as archive:
+                    for part in (meta, data):
+                        archive.add(part, f"{part.stem}/{part.name}")
+        if interruption:
+            raise interruption
 
 
 def read(name: str, wanted: Optional[str], stack: ExitStack) -> Capture:
@@ -118,6 +180,13 @@ class _Description:
             whole = json.loads(file.read(_LARGEST_METADATA))
             self._fields = dict(whole["global"])
             self._segments = [dict(each) for each in whole.get("captures") or []]
+            notes = whole.get("annotations")
+            self._annotations = notes if isinstance(notes, list) else []
+        except json.JSONDecodeError as error:
+            raise ValueError(
+                f"{path} is not SigMF metadata: its JSON has an error in line"
+                f" {error.lineno}, column {error.colno}: {error.msg}"
+            ) from None
         except (ValueError, KeyError, TypeError, RecursionError):
             raise ValueError(
                 f"{path} is not SigMF metadata: it needs JSON with a 'global' object"
@@ -145,26 +214,51 @@ class _Description:
 
     def _layout(self) -> Layout:
         name = str(self._fields.get("core:datatype"))
-        parts = re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(_le|_be)?", name)
-        if not parts:
+        parts = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?", name)
+        channels = self._count(self._fields, "num_channels", 1, _MAX_CHANNELS)
+        if not parts or (parts[1] == "r" and channels % 2):
             raise ValueError(
                 f"{self._path} has the datatype {name}; allowed: SigMF's complex ones,"
-                " such as cf32_le, ci16_be and cu8"
+                " such as cf32_le, ci16_be and cu8, or two real channels for I and Q"
             )
-        order = ">" if parts[2] == "_be" else "<"
-        return Layout(
-            Datatype(parts[1][0], int(parts[1][1:]) // 8, order),
-            self._count(self._fields, "num_channels", 1, _MAX_CHANNELS),
-        )
+        order = ">" if parts[3] == "_be" else "<"
+        datatype = Datatype(parts[2][0], int(parts[2][1:]) // 8, order)
+        return Layout(datatype, channels // 2 if parts[1] == "r" else channels)
+
+    def _first_sample(self) -> int:
+        """A recording that continues another may count its samples from core:offset."""
+        offset = self._count(self._fields, "offset", 0, 2**63)
+        starts = [
+            self._count(each, "sample_start", 0, 2**63) for each in self._segments
+        ]
+        return offset if min(starts, default=0) >= offset else 0
+
+    def _overflows(self) -> list[Overflow]:
+        """Jumps of the global index, and annotations where the size is not known."""
+        lost: dict[int, Optional[int]] = {
+            self._count(each, "sample_start", 0, 2**63): None
+            for each in self._annotations
+            if isinstance(each, dict) and each.get("core:label") == _OVERFLOW
+        }
+        lead = None  # of the global index over the file's
+        for segment in self._segments:
+            start = self._count(segment, "sample_start", 0, 2**63)
+            if "core:global_index" in segment:
+                now = self._count(segment, "global_index", 0, 2**63) - start
+                if lead is not None and now > lead:
+                    lost[start] = now - lead
+                lead = now
+            elif lead is None:
+                lead = 0
+        first = self._first_sample()
+        return [Overflow(start - first, lost[start]) for start in sorted(lost)]
 
     def _gaps(self, layout: Layout, size: int) -> list[tuple[int, int]]:
         """Pairs of byte counts, in the file's order: samples, and then other bytes."""
         starts = [
             self._count(each, "sample_start", 0, 2**63) for each in self._segments
         ]
-        # A recording that continues another may count its samples from core:offset.
-        offset = self._count(self._fields, "offset", 0, 2**63)
-        done = offset if min(starts, default=0) >= offset else 0
+        done = self._first_sample()
         gaps, left = [], size
         for start, segment in sorted(zip(starts, self._segments), key=lambda x: x[0]):
             if header := self._count(segment, "header_bytes", 0, size):
@@ -178,6 +272,8 @@ class _Description:
         gaps = self._gaps(layout, data.size)
         expected = self._fields.get("core:sha512")
         faults: list[str] = []
+        if str(self._fields["core:datatype"]).startswith("r"):
+            faults.append("has real channels, which are taken in pairs as I and Q")
 
         def chunks() -> Iterator[bytes]:
             checksum = hashlib.sha512()
@@ -202,4 +298,7 @@ class _Description:
             stated_rate(self._fields.get("core:sample_rate")),
             settings=sigmf_extension.settings_in(self._fields, self._path),
             faults=faults,
+            link_rate=stated_rate(self._fields.get("mrimci:link_rate")),
+            overflows=self._overflows(),
+            fields=self._fields,
         )

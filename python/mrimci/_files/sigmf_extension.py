@@ -24,7 +24,7 @@ _SETTINGS = {
 def fields_of(settings: Any) -> dict[str, Any]:
     """They name no other file, as that may change or go."""
     fields = {
-        "core:extensions": [{"name": "mrimci", "version": "1.1.0", "optional": True}],
+        "core:extensions": [{"name": "mrimci", "version": "1.2.0", "optional": True}],
         **{f"mrimci:{key}": getattr(settings, key) for key in _SETTINGS},
         "mrimci:scheme": _native.describe_link(settings, 1)["scheme"],
     }
@@ -38,9 +38,18 @@ def fields_of(settings: Any) -> dict[str, Any]:
     return fields
 
 
+def _whole(value: Any) -> Any:
+    """JSON has one type of number, and some tools write 128 as 128.0."""
+    if isinstance(value, list):
+        return [each if isinstance(each, list) else _whole(each) for each in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def settings_in(fields: dict[str, Any], path: str) -> dict[str, Any]:
     settings = {
-        key: fields[f"mrimci:{key}"] for key in _SETTINGS if f"mrimci:{key}" in fields
+        key: _whole(fields[f"mrimci:{key}"])
+        for key in _SETTINGS
+        if f"mrimci:{key}" in fields
     }
     for key, value in settings.items():
         if not isinstance(value, _SETTINGS[key]):
@@ -51,7 +60,7 @@ def settings_in(fields: dict[str, Any], path: str) -> dict[str, Any]:
         try:
             stored = fields["mrimci:codebook"]
             values = np.frombuffer(base64.b64decode(stored["cf32_le"]), "<c8")
-            codebook(values.reshape(-1, stored["columns"]))
+            codebook(values.reshape(-1, _whole(stored["columns"])))
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise ValueError(f"{path} has a damaged mrimci:codebook: {error}") from None
     return settings

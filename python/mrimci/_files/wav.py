@@ -5,6 +5,7 @@ They are read in one pass, so that pipes and unfinished recordings work too.
 """
 
 import os
+import re
 import struct
 from contextlib import contextmanager
 from typing import Iterator, Optional
@@ -21,6 +22,8 @@ _DATATYPES = {
     **{(_FLOAT, 8 * size): Datatype("f", size) for size in (4, 8)},
 }
 _UNKNOWN_SIZE = 0xFFFFFFFF
+_MAX_OTHER_CHUNK = 1 << 24
+_LINK_RATE = b"link"  # our own chunk, in an oversampled file: a double
 
 
 def begins(start: bytes) -> bool:
@@ -37,7 +40,7 @@ def read(stream: Stream) -> Capture:
             break
         kept = stream.read(min(size, 64))
         stream.skip(size + size % 2 - len(kept))
-        if name in (b"fmt ", b"ds64"):
+        if name in (b"fmt ", b"ds64", _LINK_RATE):
             bodies[name] = kept
     if len(head) < 8 or len(bodies.get(b"fmt ", b"")) < 16:
         raise ValueError(f"{stream.name} is cut short or damaged: it has no samples")
@@ -47,8 +50,50 @@ def read(stream: Stream) -> Capture:
     elif size and stream.file.seekable():
         # Some programs let the size wrap around at 4 GiB.
         size += max(0, os.fstat(stream.file.fileno()).st_size - size) >> 32 << 32
+    capture = Capture(iter(()), layout, rate)
+    capture.chunks = _samples(stream, size, bodies[b"fmt "], capture.faults)
+    if len(bodies.get(_LINK_RATE, b"")) == 8:
+        capture.link_rate = stated_rate(struct.unpack("<d", bodies[_LINK_RATE])[0])
+    return capture
+
+
+def _is_chunk_name(name: bytes) -> bool:
+    return bool(re.fullmatch(rb"[\w ]{4}", name))
+
+
+def _other_chunk_bytes(stream: Stream) -> int:
+    """Of a chunk without samples that stands next, or 0 if these may be samples."""
+    name, size = struct.unpack("<4sI", stream.peek(8))
+    if not _is_chunk_name(name) or size > _MAX_OTHER_CHUNK:
+        return 0
+    end = 8 + size + size % 2
+    ahead = stream.peek(end + 4)
+    is_last = 8 + size <= len(ahead) < end + 4
+    return end if is_last or _is_chunk_name(ahead[end:]) else 0
+
+
+def _samples(
+    stream: Stream, size: int, form: bytes, faults: list[str]
+) -> Iterator[bytes]:
+    """Those of every data chunk, and any that lie past a size that is out of date."""
     # A recorder that was stopped by force leaves the size at 0.
-    return Capture(stream.chunks(size or None), layout, rate)
+    yield from stream.chunks(size or None)
+    while len(head := stream.peek(24)) >= 8:
+        if begins(head):  # files that were joined end to end
+            stream.skip(12)
+        elif head[:4] == b"data":
+            size = int.from_bytes(stream.read(8)[4:], "little")
+            yield from stream.chunks(None if size in (0, _UNKNOWN_SIZE) else size)
+        elif head[:4] == b"fmt " and head[8:] != form[:16]:
+            faults.append(
+                "changes its sample format; the samples after that were not read"
+            )
+            return
+        elif count := _other_chunk_bytes(stream):
+            stream.skip(count)
+        else:
+            faults.append("is longer than its header says; the rest was read as samples")
+            yield from stream.chunks()
 
 
 def _parse_format(body: bytes, name: str) -> tuple[Layout, Optional[float]]:
@@ -68,17 +113,23 @@ def _parse_format(body: bytes, name: str) -> tuple[Layout, Optional[float]]:
     return Layout(_DATATYPES[coding, bits], tracks // 2), stated_rate(rate)
 
 
-def _header(layout: Layout, rate: int, size: int) -> bytes:
-    return struct.pack(
-        "<4sI4s4sIHHIIHH4sI",
-        *(b"RIFF", min(size + 36, _UNKNOWN_SIZE), b"WAVE", b"fmt ", 16, _PCM),
-        *(2 * layout.channels, rate, rate * layout.sample_bytes, layout.sample_bytes, 16),
-        *(b"data", min(size, _UNKNOWN_SIZE)),
+def _header(layout: Layout, rate: int, size: int, link_rate: Optional[float]) -> bytes:
+    chunks = struct.pack(
+        "<4sIHHIIHH",
+        *(b"fmt ", 16, _PCM, 2 * layout.channels),
+        *(rate, rate * layout.sample_bytes, layout.sample_bytes, 16),
     )
+    if link_rate:
+        chunks += struct.pack("<4sId", _LINK_RATE, 8, link_rate)
+    chunks += struct.pack("<4sI", b"data", min(size, _UNKNOWN_SIZE))
+    total = min(4 + len(chunks) + size, _UNKNOWN_SIZE)
+    return struct.pack("<4sI4s", b"RIFF", total, b"WAVE") + chunks
 
 
 @contextmanager
-def writing(name: str, channels: int, rate: float) -> Iterator[Output]:
+def writing(
+    name: str, channels: int, rate: float, link_rate: Optional[float] = None
+) -> Iterator[Output]:
     layout = Layout(DATATYPE, channels)
     if round(rate) * layout.sample_bytes > _UNKNOWN_SIZE:
         raise ValueError(
@@ -86,7 +137,8 @@ def writing(name: str, channels: int, rate: float) -> Iterator[Output]:
             f" {_UNKNOWN_SIZE // layout.sample_bytes}"
         )
     with Output(name) as output:
-        header = _header(layout, round(rate), _UNKNOWN_SIZE)
+        header = _header(layout, round(rate), _UNKNOWN_SIZE, link_rate)
         output.write(header)
         yield output
-        output.rewrite_start(_header(layout, round(rate), output.size - len(header)))
+        size = output.size - len(header)
+        output.rewrite_start(_header(layout, round(rate), size, link_rate))

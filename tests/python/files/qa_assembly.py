@@ -4,7 +4,8 @@
 import io
 import random
 
-from gnuradio.mrimci._files.transfer import Assembler, file_parts, numbered
+from gnuradio.mrimci._files.assembler import Assembler
+from gnuradio.mrimci._files.transfer import file_parts, numbered
 from support import Case, main
 
 SIZE = 100
@@ -65,16 +66,16 @@ class Assembly(Case):
     def assert_whole(self, frames, expected=None):
         for live in False, True:
             output, file = assemble(frames, live)
-            self.assertEqual((output, file.missing), (expected or self.data, []))
-            self.assertEqual(file.frames_lost, 0)
+            self.assertEqual((output, file.output.missing), (expected or self.data, []))
+            self.assertEqual(file.output.frames_lost, 0)
 
     def assert_right_or_missing(self, output, file, data):
         unreported = bytearray(output)
         expected = bytearray(data[: len(output)])
-        for first, end in file.missing:
+        for first, end in file.output.missing:
             unreported[first:end] = expected[first:end]
         self.assertEqual(unreported[: len(expected)], expected)
-        if not any(end is None for _, end in file.missing):
+        if not any(end is None for _, end in file.output.missing):
             self.assertEqual(len(output), len(data))
 
     def test_repeated_and_reordered_parts_go_to_their_place(self):
@@ -109,15 +110,15 @@ class Assembly(Case):
     def test_two_claims_to_one_place_are_reported(self):
         for place in 3, 4:
             _, file = assemble(self.own[:place] + [self.others[3]] + self.own[place:])
-            self.assertEqual(file.missing, [[300, 400]])
+            self.assertEqual(file.output.missing, [[300, 400]])
         _, file = assemble([each for pair in zip(self.own, self.others) for each in pair])
-        self.assertEqual(file.missing, [[0, 950]])
+        self.assertEqual(file.output.missing, [[0, 950]])
 
     def test_a_lone_part_is_kept(self):
         for number in 0, 1, 5:
             output, file = assemble([LOST] * number + [self.own[number]])
             self.assertEqual(output[-SIZE:], self.own[number]["payload"])
-            self.assertEqual(file.missing[-1], [(number + 1) * SIZE, None])
+            self.assertEqual(file.output.missing[-1], [(number + 1) * SIZE, None])
 
     def test_no_header_causes_output_out_of_proportion(self):
         for frames in (
@@ -133,7 +134,7 @@ class Assembly(Case):
         first = without(self.own, 2, 9)
         self.assert_whole(first[1:] + without(self.own, 1, 3, 4))
         output, file = assemble(first + without(self.others, 5))
-        self.assertEqual(file.missing, [[200, 300], [900, None], [1400, 1500]])
+        self.assertEqual(file.output.missing, [[200, 300], [900, None], [1400, 1500]])
         self.assertEqual(output[900:1400], self.other[:500])
         self.assert_whole(self.own + self.others, self.data + self.other)
         self.assertEqual(
@@ -144,18 +145,34 @@ class Assembly(Case):
     def test_a_new_version_of_a_file_is_another_file(self):
         changed = self.data[:300] + self.other[300:500] + self.data[500:]
         output, file = assemble(without(self.own, 3) + parts_of(changed))
-        self.assertEqual((output[950:], file.missing), (changed, [[300, 400]]))
+        self.assertEqual((output[950:], file.output.missing), (changed, [[300, 400]]))
+
+    def test_what_two_versions_have_in_common_is_a_copy_of_neither(self):
+        changed = parts_of(self.data[:300] + self.other[300:500] + self.data[500:])
+        frames = without(self.own, 7) + without(changed, 7) + without(self.own, 3, 4)
+        output, file = assemble(frames)
+        self.assertEqual(output[700:800], bytes(100))
+        self.assertEqual(output[1650:1750], bytes(100))
+        self.assertEqual(file.output.missing[:2], [[700, 800], [1650, 1750]])
+        # With one part more, it is known which of them it is a copy of.
+        frames = without(self.own, 7) + without(changed, 7) + without(self.own, 3)
+        output, file = assemble(frames)
+        self.assertEqual((output[:950], file.output.missing), (self.data, [[1650, 1750]]))
 
     def test_passes_that_share_no_part_are_not_called_complete(self):
         _, file = assemble(self.own[4:] + self.others[:4])
-        self.assertEqual((file.missing, file.doubtful), ([[0, 400]], [[0, 400]]))
+        self.assertEqual(
+            (file.output.missing, file.output.doubtful), ([[0, 400]], [[0, 400]])
+        )
 
     def test_a_live_output_gets_what_is_in_order_at_once(self):
         output, file = assemble(without(self.own, 4), live=True)
         self.assertEqual(file.early, self.data[:400])
         self.assert_right_or_missing(output, file, self.data)
         output, file = assemble(self.others[:1] + self.own, live=True)
-        self.assertEqual((output[100:], file.missing), (self.data[100:], [[0, 950]]))
+        self.assertEqual(
+            (output[100:], file.output.missing), (self.data[100:], [[0, 950]])
+        )
 
     def test_packets_are_joined_by_their_numbers(self):
         def packets(*numbers):
@@ -171,7 +188,7 @@ class Assembly(Case):
             (packets(0, 1, 2) + [frame(1_000_000, b"x")], b" 0 1 2", 0),
         ):
             output, file = assemble(frames)
-            self.assertEqual((output, file.frames_lost), (expected, lost))
+            self.assertEqual((output, file.output.frames_lost), (expected, lost))
         _, file = assemble(packets(0, 1, 2, 3, 5, 4, 6), live=True)
         self.assertEqual(file.early, b" 0 1 2 3\0\0 5 6")
 
@@ -198,7 +215,7 @@ class Assembly(Case):
                 arrived = {id(each) for each in frames}
                 numbers = {each["sequence"] for each in sent if id(each) in arrived}
                 if len(numbers) == sent[-1]["sequence"] + 1:
-                    self.assertEqual((output, file.missing), (data, []))
+                    self.assertEqual((output, file.output.missing), (data, []))
 
     def test_different_files_are_never_blended_into_a_complete_one(self):
         for seed in range(300):
@@ -214,7 +231,7 @@ class Assembly(Case):
             if seed % 4 == 0:
                 chance.shuffle(frames)
             output, file = assemble(frames)
-            if output and not file.missing:
+            if output and not file.output.missing:
                 whole = [output[at : at + size] for at in range(0, len(output), size)]
                 self.assertLessEqual(set(whole), set(contents), seed)
 

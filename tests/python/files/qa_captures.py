@@ -15,10 +15,13 @@ import wave
 import zipfile
 import zlib
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, gr, mrimci
 from gnuradio.mrimci import _cli
+from gnuradio.mrimci._files import wav
+from gnuradio.mrimci._files.capture import Stream
 from gnuradio.mrimci._files.reading import Converter, Reading
 from gnuradio.mrimci._files.samples import CF32, Layout
 from hypothesis import given
@@ -160,6 +163,60 @@ class Formats(CaptureCase):
         wavfile.write("mono.wav", RATE, stored(self.air, "ci16_le"))
         self.assert_fails("mono.wav", "1 WAV channel,")
         self.assert_fails("data --format wav", "no WAV file")
+
+    def test_no_sample_of_a_wav_file_is_dropped(self):
+        def form(bits=16):
+            fields = 1, 2, RATE, bits // 4 * RATE, bits // 4, bits
+            return b"RIFF\0\0\0\0WAVE" + chunk(b"fmt ", struct.pack("<HHIIHH", *fields))
+
+        samples = stored(self.air, "ci16_le").tobytes()
+        one, two = chunk(b"data", samples[:4000]), chunk(b"data", samples[4000:])
+        notes = chunk(b"LIST", b"odd")
+        # Bytes near their middle value look like the name of a chunk.
+        letters = b"wxyzwxyz" + stored(self.air, "cu8").tobytes()[16:]
+        for content, told in (
+            (form() + chunk(b"data", samples, 4000), True),
+            (form(8) + chunk(b"data", bytes(8) + letters, 8), True),
+            (form() + one + two, False),
+            (form() + one + notes + two + notes, False),
+            (form() + one + form() + two, False),
+        ):
+            Path("a.wav").write_bytes(content)
+            totals = self.assert_arrives("a.wav")
+            self.assertEqual(totals["samples"], len(self.air))
+            self.assertEqual("longer than its header says" in totals["said"], told)
+        Path("a.wav").write_bytes(form() + one + form(8) + two)
+        self.assert_fails("a.wav", "changes its sample format", 1)
+
+    def test_the_size_of_a_wav_file_wraps_at_4_gib(self):
+        self.run_here("tx data -o a.wav")
+        size = Path("a.wav").stat().st_size - 44
+        for wraps in 0, 1, 3:
+            with open("a.wav", "r+b") as file:
+                file.truncate(44 + size + wraps * 2**32 + 100)
+                stream = Stream(file, "a.wav")
+                capture = wav.read(stream)
+                with mock.patch.object(stream, "chunks", return_value=[b""]) as chunks:
+                    next(capture.chunks)
+                chunks.assert_called_once_with(size + wraps * 2**32)
+        for size, stated in (2**32 - 40, 2**32 - 40), (2**32 + 8, 2**32 - 1):
+            with wav.writing("b.wav", 1, RATE) as output:
+                output.size += size
+            self.assertEqual(Path("b.wav").read_bytes()[40:], struct.pack("<I", stated))
+
+    def test_sigmf_as_other_tools_spell_it(self):
+        samples = stored(self.air, "ci16_le").tobytes()
+        name = write_sigmf(samples, "ri16_le", num_channels=2.0)
+        self.assertIn("in pairs as I and Q", self.assert_arrives(name)["said"])
+        self.run_here("tx data -o a.sigmf-data --data-carriers 1:40 --training 4")
+        floats = json.loads(Path(name).read_text(), parse_int=float)
+        Path(name).write_text(json.dumps(floats, indent=1))
+        self.assert_arrives(name)
+        floats["global"]["mrimci:fft_len"] = 128.5
+        Path(name).write_text(json.dumps(floats))
+        self.assert_fails(name, "mrimci:fft_len=128.5")
+        Path(name).write_text('{"global": {\n"core:datatype": "cu8"\n"x": 1}}')
+        self.assert_fails(name, "line 3, column 1")
 
     def test_tx_writes_what_other_tools_read(self):
         exact = np.fromfile("air.cf32", "f4")

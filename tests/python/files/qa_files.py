@@ -14,7 +14,7 @@ from unittest import mock
 import numpy as np
 from gnuradio import mrimci
 from gnuradio.mrimci import _cli, _native
-from gnuradio.mrimci._cli import rx_capture
+from gnuradio.mrimci._files import source
 from support import MRIMCI, Case, frames_of, gaussian, main
 
 FRAME = 9410  # samples, for 1000 bytes
@@ -153,7 +153,7 @@ class Files(Case):
         begun = self.capture()[: 5 * FRAME // 2].tobytes()
         pipe.__enter__().read1.side_effect = [begun, KeyboardInterrupt]
         args = _cli.parse("rx - -o back --threads 2 --json".split())
-        with mock.patch.object(rx_capture, "open_input", return_value=pipe):
+        with mock.patch.object(source, "open_input", return_value=pipe):
             with contextlib.redirect_stdout(io.StringIO()) as shown:
                 self.assertEqual(args.run(args), 130)
         totals = json.loads(shown.getvalue())
@@ -366,6 +366,23 @@ class Files(Case):
         for line in "tx data -o -", "rx air.cf32 -o -", "info":
             self.assertIn("Broken pipe", self.cli(line, 2, stdout=writer).stderr)
         os.close(writer)
+
+    def test_a_failed_write_leaves_an_old_file_as_it_was(self):
+        def cap():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+        self.capture()
+        old = Path("old.sigmf")
+        old.write_text("precious")
+        old.chmod(0o640)
+        for line in "rx air.cf32", "tx data --format cf32", "tx data":
+            done = self.cli(f"{line} -o {old}", 2, preexec_fn=cap)
+            self.assertIn("File too large", done.stderr)
+            self.assertEqual(old.read_text(), "precious")
+        self.assertEqual(sorted(os.listdir()), ["air.cf32", "data", old.name])
+        Path("link").symlink_to(old)
+        self.cli("rx air.cf32 -o link")
+        self.assertEqual((old.read_bytes(), old.stat().st_mode % 512), (self.data, 0o640))
 
     def test_info_and_the_scalar_path(self):
         facts = self.cli_json("info")
