@@ -59,7 +59,7 @@ struct scheme_definition {
     bool zadoff_chu = false;
     //! What the link's settings identifier covers, if not the canonical scheme string.
     std::string identity{};
-    //! Bits of one M-ary symbol, if its two axes are listed as a slot each.
+    //! Bits of one M-ary symbol, unless each slot holds exactly one.
     int bits_per_symbol = 0;
 };
 

@@ -107,8 +107,8 @@ modem::modem(std::string name, const scheme_definition& definition)
       d_identity(definition.identity.empty() ? d_name : definition.identity),
       d_tables(build_tables(definition)), d_swap(definition.swap),
       d_zadoff_chu(definition.zadoff_chu),
-      d_bits_per_symbol(
-          std::max(definition.bits_per_symbol, d_tables.components[0].label_bits))
+      d_bits_per_symbol(definition.bits_per_symbol ? definition.bits_per_symbol
+                                                   : d_tables.components[0].label_bits)
 {
 }
 

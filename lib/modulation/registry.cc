@@ -17,6 +17,8 @@
     SCHEME("remo", define_remo)       \
     SCHEME("im", define_im)           \
     SCHEME("im-td", define_im_td)     \
+    SCHEME("mm", define_mm)           \
+    SCHEME("s-im", define_s_im)       \
     SCHEME("ci-im", define_ci_im)     \
     SCHEME("riqim", define_riqim)     \
     SCHEME("iqim", define_iqim)       \

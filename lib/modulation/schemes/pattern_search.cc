@@ -56,9 +56,8 @@ pattern_table tuned_remo_patterns(int n, int k)
     if (n > largest_searched)
         reject("design=tuned has no table for n=", n, "; allowed: n up to ",
                largest_searched);
-    // The table of the first author's own script, which is as good as any.
     if (n == 4 && k == 2)
-        return parse_patterns("1100/1010/0101/0011", n, k);
+        return parse_patterns(remo_masks_for_4_2, n, k);
 
     masks table;
     for (const pattern& active : all_patterns(n, k)) {

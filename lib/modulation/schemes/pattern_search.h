@@ -6,6 +6,9 @@
 
 namespace gr::mrimci {
 
+//! The table in the script of ReMO's first author. No search finds a better one.
+constexpr const char* remo_masks_for_4_2 = "1100/1010/0101/0011";
+
 /*!
  * A table in which few patterns lie close together, and those that do differ in few
  * bits. It is part of the frame format, so the search must never change.

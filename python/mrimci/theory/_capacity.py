@@ -59,9 +59,18 @@ def bicm_capacity(
     }
 
 
-def _single_symbol_codewords(made: scheme) -> Array:
+def _separable_codewords(made: scheme) -> Array:
+    """Symbols that share a coordinate, as spread ones do, count as one large symbol."""
+    words = _single_symbol_codewords(made, made.bits_per_symbol)
+    coordinates = np.concatenate([words.real, words.imag], axis=-1)
+    touched = np.ptp(coordinates, axis=2) > 1e-6
+    if touched.sum(axis=1).max() > 1:
+        return _single_symbol_codewords(made, made.symbol_bits)
+    return words
+
+
+def _single_symbol_codewords(made: scheme, width: int) -> Array:
     """[index, symbol, label]: that symbol has the label, and the others have label 0."""
-    width = made.bits_per_symbol
     symbols = made.symbol_bits // width if width else 1
     shape = (2**made.index_bits, symbols, 2**width)
     if math.prod(shape) > _MAX_CANDIDATES:
@@ -91,7 +100,7 @@ def achievable_rate(
     """The "rate" of joint decoding, with equally likely codewords."""
     made = ofdm_scheme(scheme)
     snr = linear_snr(snr_db)
-    words = _single_symbol_codewords(made)
+    words = _separable_codewords(made)
     flat = words.reshape(-1, made.subcarriers)
     weights = np.hstack([np.abs(flat) ** 2, -2 * flat.real, -2 * flat.imag]).T
     doubt = np.zeros(len(snr))

@@ -40,6 +40,12 @@ std::vector<std::string> small_schemes()
                                    "im:n=8,k=4,M=2",
                                    "ci-im:n=6,k=4,M=2",
                                    "iqim:n=3,k=1,M=4",
+                                   "mm:n=3,M=8",
+                                   "mm:n=2,M=16,symbols=qam",
+                                   "mm:M=2,symbols=qam",
+                                   "s-im:k=1",
+                                   "s-im:n=8,k=3,M=2",
+                                   "s-im:n=2,k=1,M=16,symbols=qam",
                                    "ofdm:M=2",
                                    "ofdm:M=32",
                                    "ofdm:M=256"};
@@ -236,8 +242,9 @@ TEST(qa_registry, bits_return_through_every_detector_and_as_llr_signs)
     std::vector<std::string> specs = small_schemes();
     specs.insert(specs.end(),
                  {"mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8", "mrim:n=12,k=5,M=8,W=2",
-                  "mrim:M=64,W=8", "mrim:n=16,k=16,M=2", "dm:n=16,k=8,M=64",
-                  "riqim:n=8,k=4", "iqim:n=8,k=4", "mrim:n=8,k=4,M=16,W=4,design=tuned"});
+                  "mrim:M=64,W=8", "mrim:n=16,k=16,M=2", "dm:n=16,k=8,M=64", "mm:M=16",
+                  "mm:M=16,symbols=qam", "s-im:k=3,M=8", "riqim:n=8,k=4", "iqim:n=8,k=4",
+                  "mrim:n=8,k=4,M=16,W=4,design=tuned"});
     for (const auto& spec : specs) {
         const scheme sender(spec);
         reception in(sender, 19, 0);
@@ -281,6 +288,9 @@ TEST(qa_registry, bad_strings_name_the_cause)
         {"mrim:n=x", "not a number"},
         {"mrim:theta_rot=90", "apart"},
         {"ci-im:k=3", "even"},
+        {"mm:n=3,symbols=qam", "n=2 or 4"},
+        {"s-im:n=6", "2, 4, 8, 16"},
+        {"s-im:n=8,k=4,M=16", "2^22"},
         {"im:patterns=1100/0110/0011", "power of two"},
         {"im:patterns=1100/1110", "1110"},
         {"mrim:n=6,design=tuned", "mrimci design"},

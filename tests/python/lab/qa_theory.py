@@ -82,7 +82,7 @@ class Theory(Case):
                 )
 
     def test_the_achievable_rate_equals_a_sum_over_the_codebook(self):
-        for spec in "mrim:n=2,k=1", "dm:n=2,k=1,M=4", "iqim:n=2,k=1,M=2":
+        for spec in "mrim:n=2,k=1", "dm:n=2,k=1,M=4", "iqim:n=2,k=1,M=2", "s-im":
             words = mrimci.scheme(spec).codewords()
             h, noise = gaussian(self.rng, 2, 6000, 1, words.shape[1])
             x = words[self.rng.integers(len(words), size=6000), None]
