@@ -2,10 +2,7 @@
 #include "coding/layer_code.h"
 
 #include "coding/ldpc_kernel.h"
-#include "support/bits.h"
 #include "support/numeric.h"
-
-#include <boost/integer/mod_inverse.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -23,39 +20,22 @@ size_t golden_step(size_t n)
     return step;
 }
 
-//! to[i] = twice[i × step mod count]. With the input written twice in a row, only one
-//! position in eight has to be reduced.
-template <class T>
-void permute(const T* __restrict twice, size_t count, size_t step, T* __restrict to)
-{
-    std::array<size_t, 8> offsets{};
-    for (size_t i = 0; i < offsets.size(); ++i)
-        offsets[i] = i * step % count;
-    const size_t advance = offsets.size() * step % count;
-    size_t base = 0;
-    for (size_t left = count / offsets.size(); left > 0; --left) {
-        for (const size_t offset : offsets)
-            *to++ = twice[base + offset];
-        base += advance;
-        base -= base >= count ? count : 0;
-    }
-    for (size_t i = 0; i < count % offsets.size(); ++i)
-        *to++ = twice[base + offsets[i]];
-}
-
 } // namespace
 
 layer_code::layer_code(size_t n, size_t k)
-    : d_code(n, k), d_step(golden_step(n)),
-      d_inverse_step(n > 1 ? boost::integer::mod_inverse<int64_t>(d_step, n) : 0)
+    : d_code(n, k), d_deinterleaver(n, golden_step(n)),
+      d_interleaver(d_deinterleaver.inverse())
 {
 }
 
 void layer_code::encode(const uint8_t* message, uint8_t* bits) const
 {
-    thread_local std::vector<uint8_t> codeword;
-    d_code.encode(message, 1, room_for(codeword, 2 * n() + vector_bytes));
-    permute_bits(codeword.data(), n(), d_inverse_step, bits);
+    thread_local std::vector<uint8_t> buffer;
+    const size_t room = d_interleaver.room();
+    uint8_t* codeword = room_for(buffer, 2 * room);
+    d_code.encode(message, 1, codeword);
+    d_interleaver.apply(codeword, codeword + room);
+    std::copy_n(codeword + room, n(), bits);
 }
 
 bool layer_code::decode(const float* llrs, uint8_t* message, int iterations) const
@@ -72,9 +52,8 @@ bool layer_code::decode(const float* llrs, uint8_t* message, int iterations) con
 
     // Repeated bits must be added up before they are rounded.
     thread_local std::vector<float> buffer;
-    float* twice = room_for(buffer, 3 * n());
-    float* ordered = std::copy_n(llrs, n(), std::copy_n(llrs, n(), twice));
-    permute(twice, n(), d_step, ordered);
+    float* ordered = room_for(buffer, n());
+    d_deinterleaver.apply(llrs, ordered);
     uint8_t ok = 0;
     d_code.decode(ordered, 1, message, &ok, iterations, stop_rule::on_success_or_stall);
     return ok != 0;
@@ -84,10 +63,12 @@ bool layer_code::decode_quantized(const float* llrs, float scale, uint8_t* messa
                                   int iterations) const
 {
     thread_local std::vector<int8_t> buffer;
-    int8_t* twice = room_for(buffer, 3 * n());
-    quantize_llrs(llrs, n(), scale, twice);
-    int8_t* ordered = std::copy_n(twice, n(), twice + n());
-    permute(twice, n(), d_step, ordered);
+    const size_t room = d_deinterleaver.room();
+    int8_t* quantized = room_for(buffer, 2 * room);
+    int8_t* ordered = quantized + room;
+    quantize_llrs(llrs, n(), scale, quantized);
+    d_deinterleaver.apply(reinterpret_cast<uint8_t*>(quantized),
+                          reinterpret_cast<uint8_t*>(ordered));
     bool ok = true;
     for (const auto& segment : d_code.d_segments) {
         ok = decode_segment(*segment, ordered, message, iterations) && ok;

@@ -4,6 +4,8 @@
 
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 
+#include "coding/interleaver.h"
+
 namespace gr::mrimci {
 
 class layer_code
@@ -23,9 +25,8 @@ private:
                           int iterations) const;
 
     ldpc_code d_code;
-    //! Bit i of the codeword is bit i × d_step mod n on the channel.
-    size_t d_step;
-    size_t d_inverse_step;
+    //! From the channel's order to the codeword's, and back.
+    stride_permutation d_deinterleaver, d_interleaver;
 };
 
 } // namespace gr::mrimci

@@ -5,6 +5,7 @@
 #include "support/numeric.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::mrimci {
 namespace {
@@ -171,9 +172,12 @@ private:
         d_state.own_parity = channel + code.core_columns() * width;
         d_state.messages = room_for(d_messages, code.edges.size() * stride);
         d_state.failed = room_for(d_failed, stride);
-        int8_t* beliefs = room_for(d_beliefs, code.core_columns() * 4 * stride);
+        int8_t* beliefs =
+            room_for(d_beliefs, (max_row_edges + code.core_columns()) * 2 * stride);
+        for (int8_t*& spare : d_state.spare)
+            spare = std::exchange(beliefs, beliefs + 2 * stride);
         for (size_t column = 0; column < code.core_columns();
-             ++column, beliefs += 4 * stride) {
+             ++column, beliefs += 2 * stride) {
             const int8_t* from = channel + column * width;
             const size_t shift = code.last_shift[column] * codewords;
             const size_t rest = (code.lifting - code.last_shift[column]) * codewords;
@@ -181,14 +185,13 @@ private:
                 from, shift,
                 std::copy_n(from, width, std::copy_n(from + shift, rest, beliefs)));
             d_state.beliefs[column] = beliefs;
-            d_state.spare[column] = beliefs + 2 * stride;
         }
     }
 
     bool lanes_hold(size_t word) const
     {
         for (size_t lane = word; lane < d_state.width; lane += d_state.codewords)
-            if (d_state.failed[lane])
+            if (d_state.failed[lane] < 0)
                 return false;
         return true;
     }
@@ -198,25 +201,34 @@ private:
     {
         const ldpc_segment& code = *d_state.code;
         const size_t step = d_state.codewords;
-        uint8_t undecided = 0;
+        bool decided = true;
         for (size_t first = 0, column = 0; first < code.k;
              first += code.lifting, ++column) {
-            const int8_t* belief = d_state.beliefs[column] +
-                                   (code.lifting - code.last_shift[column]) * step + word;
+            const int8_t* beliefs = d_state.beliefs[column] +
+                                    (code.lifting - code.last_shift[column]) * step +
+                                    word;
             const size_t count = std::min(code.lifting, code.k - first);
-            for (size_t i = 0; i < count; ++i) {
-                const int8_t value = belief[i * step];
-                message[first + i] = value < 0;
-                undecided |= value == 0;
-            }
+            // With a constant step, the compiler uses vectors.
+            decided &= step == 1 ? decide(beliefs, 1, count, message + first)
+                                 : decide(beliefs, step, count, message + first);
         }
-        return !undecided;
+        return decided;
+    }
+
+    static bool decide(const int8_t* __restrict beliefs, size_t step, size_t count,
+                       uint8_t* __restrict bits)
+    {
+        uint8_t smallest = 1;
+        for (size_t i = 0; i < count; ++i) {
+            bits[i] = beliefs[i * step] < 0;
+            smallest = std::min(smallest, static_cast<uint8_t>(beliefs[i * step]));
+        }
+        return smallest > 0;
     }
 
     ldpc_state d_state{};
     std::vector<float> d_combined;
-    aligned_vector<int8_t> d_single, d_channel, d_beliefs, d_messages;
-    aligned_vector<uint8_t> d_failed;
+    aligned_vector<int8_t> d_single, d_channel, d_beliefs, d_messages, d_failed;
 };
 
 decoder& this_threads_decoder()

@@ -18,7 +18,8 @@ constexpr int8_t certain_zero = 127;
  *
  * A core column is kept as its latest row saw it, rotated by that row's shift, and
  * twice in a row, so that the next row reads it with one unaligned load. A row writes
- * to the other of two buffers, as its reads and writes would otherwise cross.
+ * to spare buffers, as its reads and writes would otherwise cross. The buffers that it
+ * read are the next row's spare ones, and so are still in the cache.
  */
 struct ldpc_state {
     const ldpc_segment* code;
@@ -26,10 +27,10 @@ struct ldpc_state {
     size_t width;  //!< lifting × codewords
     size_t stride; //!< width, rounded up to whole vectors
     std::array<int8_t*, max_core_columns> beliefs;
-    std::array<int8_t*, max_core_columns> spare;
+    std::array<int8_t*, max_row_edges> spare;
     const int8_t* own_parity; //!< channel values: `width` for each row after the core
     int8_t* messages;         //!< `stride` for each edge
-    uint8_t* failed;          //!< `stride` flags
+    int8_t* failed;           //!< `stride` flags, negative if set
 };
 
 //! Min-sum decodes nearly every codeword that is 1 dB above the threshold within this
@@ -38,7 +39,7 @@ struct ldpc_state {
 constexpr int min_sum_iterations = 8;
 
 //! One pass over all rows, counted from 1. The first takes all messages as zero.
-//! Returns how many checks were unsatisfied when their turn came.
+//! Sum-product returns how many checks were unsatisfied when their turn came.
 size_t ldpc_iterate(ldpc_state& state, int iteration);
 
 //! Whether all checks hold. With several codewords, `failed` tells which lanes did not.

@@ -4,6 +4,7 @@
 #include "support/numeric.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::mrimci {
 namespace {
@@ -14,6 +15,26 @@ size_t lifting_set(size_t lifting)
     while (lifting % 2 == 0)
         lifting /= 2;
     return lifting / 2;
+}
+
+/*!
+ * A check tells the less, the more bits it has, and the more of those are in the two
+ * punctured columns. Taking such rows last saves about a third of the iterations.
+ */
+std::vector<uint8_t> decoding_order(const ldpc_segment& code)
+{
+    const auto rank = [&code](size_t row) {
+        const auto first = code.edges.begin() + code.row_start[row];
+        const auto last = code.edges.begin() + code.row_start[row + 1];
+        const auto punctured =
+            std::count_if(first, last, [](const auto& edge) { return edge.column < 2; });
+        return std::pair(punctured, last - first);
+    };
+    std::vector<uint8_t> rows(code.rows());
+    std::iota(rows.begin(), rows.end(), 0);
+    std::stable_sort(rows.begin(), rows.end(),
+                     [&rank](size_t a, size_t b) { return rank(a) < rank(b); });
+    return rows;
 }
 
 } // namespace
@@ -50,15 +71,23 @@ ldpc_segment::ldpc_segment(size_t sent_bits, size_t message_bits, int graph_numb
         if (!filler && entry.column < core_columns()) {
             const auto shift =
                 static_cast<uint16_t>(entry.shifts[lifting_set(lifting)] % lifting);
-            edges.push_back({entry.column, shift, 0});
-            last_shift[entry.column] = shift;
+            edges.push_back({entry.column, shift, 0, 0});
         }
         row_start[entry.row + 1] = edges.size();
     }
+
+    schedule = decoding_order(*this);
+    for (const size_t row : schedule)
+        for (size_t i = row_start[row]; i < row_start[row + 1]; ++i)
+            last_shift[edges[i].column] = edges[i].shift;
     auto previous = last_shift;
-    for (auto& link : edges) {
-        link.step = (link.shift + lifting - previous[link.column]) % lifting;
-        previous[link.column] = link.shift;
+    for (const size_t row : schedule) {
+        for (size_t i = row_start[row]; i < row_start[row + 1]; ++i) {
+            edge& link = edges[i];
+            link.step = (link.shift + lifting - previous[link.column]) % lifting;
+            link.final_step = (link.shift + lifting - last_shift[link.column]) % lifting;
+            previous[link.column] = link.shift;
+        }
     }
 }
 

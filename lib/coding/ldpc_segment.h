@@ -24,6 +24,8 @@ struct ldpc_segment {
         uint16_t shift;
         //! The shift relative to that of the column's previous edge, cyclically.
         uint16_t step;
+        //! The shift relative to that of the column's last edge.
+        uint16_t final_step;
     };
 
     size_t n, k;
@@ -39,6 +41,8 @@ struct ldpc_segment {
     //! filler, and the later rows' own parity columns, are left out.
     std::vector<edge> edges;
     std::vector<uint16_t> row_start;
+    //! The order in which the decoder takes the rows, and so their edges.
+    std::vector<uint8_t> schedule;
     //! The shift of each column's last edge.
     std::array<uint16_t, max_core_columns> last_shift{};
 

@@ -131,45 +131,6 @@ plane_errors compare_kernel(const uint8_t* a, const uint8_t* b, size_t planes,
     return errors;
 }
 
-/*!
- * Vectors first pack, for every position p, the eight bits that are p, p + step and so on
- * up to p + 7 step. Only one in eight of these bytes is then fetched by itself.
- */
-void permute_kernel(uint8_t* bits, size_t count, size_t step, uint8_t* out)
-{
-    thread_local std::vector<uint8_t> buffer;
-    uint8_t* __restrict octets = room_for(buffer, count + width + ceil_div(count, 8));
-    uint8_t* __restrict packed = octets + count + width;
-    std::copy_n(bits, count, bits + count);
-    std::array<const uint8_t*, 8> from{};
-    for (size_t i = 0; i < from.size(); ++i)
-        from[7 - i] = bits + i * step % count;
-    for (size_t at = 0; at < count; at += width) {
-        auto octet = hn::Zero(d);
-        for (const uint8_t* shifted : from)
-            octet = hn::Add(hn::Add(octet, octet), hn::LoadU(d, shifted + at));
-        hn::StoreU(octet, d, octets + at);
-    }
-
-    // Each position waits for the one before, so several such walks run side by side.
-    constexpr size_t walks = 4;
-    const size_t bytes = ceil_div(count, 8);
-    const size_t advance = 8 * walks * step % count;
-    std::array<size_t, walks> positions{};
-    for (size_t i = 0; i < walks; ++i)
-        positions[i] = 8 * i * step % count;
-    size_t byte = 0;
-    while (byte + walks <= bytes) {
-        for (size_t& position : positions) {
-            packed[byte++] = octets[position];
-            position = HWY_MIN(position + advance, position + advance - count);
-        }
-    }
-    for (size_t i = 0; byte < bytes; ++i)
-        packed[byte++] = octets[positions[i]];
-    unpack_kernel(packed, count, out);
-}
-
 } // namespace gr::mrimci::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -182,7 +143,6 @@ HWY_EXPORT(xor_kernel);
 HWY_EXPORT(largest_kernel);
 HWY_EXPORT(differences_kernel);
 HWY_EXPORT(compare_kernel);
-HWY_EXPORT(permute_kernel);
 
 void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes)
 {
@@ -215,11 +175,6 @@ plane_errors compare_planes(const uint8_t* a, const uint8_t* b, size_t planes,
                             size_t count, uint16_t* totals)
 {
     return HWY_DYNAMIC_DISPATCH(compare_kernel)(a, b, planes, count, totals);
-}
-
-void permute_bits(uint8_t* bits, size_t count, size_t step, uint8_t* out)
-{
-    HWY_DYNAMIC_DISPATCH(permute_kernel)(bits, count, step, out);
 }
 
 } // namespace gr::mrimci

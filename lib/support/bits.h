@@ -31,10 +31,4 @@ struct plane_errors {
 plane_errors compare_planes(const uint8_t* a, const uint8_t* b, size_t planes,
                             size_t count, uint16_t* totals);
 
-/*!
- * out[i] = bits[i × step mod count]
- * \param bits has room for a second copy and 64 bytes more, which are overwritten
- */
-void permute_bits(uint8_t* bits, size_t count, size_t step, uint8_t* out);
-
 } // namespace gr::mrimci

@@ -47,6 +47,16 @@ template <class Tag>
 HWY_INLINE void load_pairs(Tag d, const float* from, hn::Vec<Tag>& even,
                            hn::Vec<Tag>& odd)
 {
+#if HWY_TARGET == HWY_AVX2
+    // Loading the halves where they belong spares two slow shuffles across them.
+    if constexpr (hn::MaxLanes(Tag()) == 8) {
+        const __m256 first = _mm256_loadu2_m128(from + 8, from);
+        const __m256 second = _mm256_loadu2_m128(from + 12, from + 4);
+        even.raw = _mm256_shuffle_ps(first, second, _MM_SHUFFLE(2, 0, 2, 0));
+        odd.raw = _mm256_shuffle_ps(first, second, _MM_SHUFFLE(3, 1, 3, 1));
+        return;
+    }
+#endif
     const auto low = hn::LoadU(d, from);
     const auto high = hn::LoadU(d, from + hn::Lanes(d));
 #if HWY_TARGET == HWY_SCALAR
@@ -69,6 +79,26 @@ HWY_INLINE complexes load_complex(const cfloat* from)
 HWY_INLINE void store_complex(const complexes& value, cfloat* to)
 {
     hn::StoreInterleaved2(value.re, value.im, df, reinterpret_cast<float*>(to));
+}
+
+//! Narrows vectors of numbers that each fit in a signed byte.
+template <size_t Count>
+HWY_INLINE void store_bytes(const vector_array<ints, Count>& values, int8_t* to)
+{
+#if HWY_TARGET == HWY_AVX2
+    // Highway narrows one vector at a time, which takes three times the shuffles.
+    static_assert(Count == 4);
+    const __m256i packed =
+        _mm256_packs_epi16(_mm256_packs_epi32(values.at[0].raw, values.at[1].raw),
+                           _mm256_packs_epi32(values.at[2].raw, values.at[3].raw));
+    _mm256_storeu_si256(
+        reinterpret_cast<__m256i*>(to),
+        _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
+#else
+    constexpr hn::Rebind<int8_t, float_tag> d8;
+    for (size_t v = 0; v < Count; ++v)
+        hn::StoreU(hn::DemoteTo(d8, values.at[v]), d8, to + v * lanes);
+#endif
 }
 
 HWY_INLINE complexes broadcast(cfloat value)

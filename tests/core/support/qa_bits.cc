@@ -39,21 +39,6 @@ TEST(qa_bits, the_first_bit_is_packed_lowest)
     });
 }
 
-TEST(qa_bits, a_permutation_takes_equal_steps)
-{
-    for_every_target_and_count([](random_data& random, size_t count) {
-        const size_t step = random.between(0, count - 1);
-        bytes bits = random.bits(count);
-        bytes expected(count);
-        for (size_t i = 0; i < count; ++i)
-            expected[i] = bits[i * step % count];
-        bits.resize(2 * count + vector_bytes);
-        bytes permuted(count, 2);
-        permute_bits(bits.data(), count, step, permuted.data());
-        CPPUNIT_ASSERT(permuted == expected);
-    });
-}
-
 TEST(qa_bits, errors_are_counted_per_bit_and_per_subblock)
 {
     for_every_target_and_count([](random_data& random, size_t count) {
