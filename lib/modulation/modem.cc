@@ -78,6 +78,31 @@ void run_padded(const scheme_tables& tables, const observations& in, T* out,
     copy_planes(output.data(), widest_batch, tables.bits(), out, in.count);
 }
 
+//! Runs the quickest kernel that suits the scheme's shape. Returns whether it has also
+//! written the ML decisions to `bits`, which may be null.
+bool demap_by_shape(const scheme_tables& tables, const observations& in,
+                    const soft_request& request, float* llrs, uint8_t* bits)
+{
+    if (request.form == llr_form::corrected && !request.portable) {
+        if (request.index_only && has_few_indices(tables)) {
+            demap_few_indices(tables, in, request.noise_var, llrs, bits);
+            return true;
+        }
+        if (!request.index_only && has_independent_axes(tables)) {
+            demap_axes(tables, in, request.noise_var, llrs, bits);
+            return true;
+        }
+        if (!request.index_only && (request.known_index || tables.index_bits() == 0) &&
+            has_small_alphabets(tables)) {
+            demap_small_alphabets(tables, in, request.noise_var, request.known_index,
+                                  llrs);
+            return false;
+        }
+    }
+    demap_batch(tables, in, request, llrs);
+    return false;
+}
+
 void swap_imaginary(cfloat& a, cfloat& b)
 {
     const float held = a.imag();
@@ -142,7 +167,11 @@ void modem::detect(const observations& in, detector_kind kind, float noise_var,
 {
     check(kind);
     const auto kernel = [&](const observations& batch, uint8_t* out) {
-        detect_batch(d_tables, batch, kind, noise_var, out);
+        // Without index bits, all detectors decide alike.
+        if (has_independent_axes(d_tables))
+            demap_axes(d_tables, batch, 1, nullptr, out);
+        else
+            detect_batch(d_tables, batch, kind, noise_var, out);
     };
     if (kind == detector_kind::exhaustive)
         detect_exhaustively(*this, in, bits);
@@ -155,7 +184,7 @@ void modem::detect(const observations& in, detector_kind kind, float noise_var,
 void modem::demap(const observations& in, const soft_request& request, float* llrs) const
 {
     if (in.count >= widest_batch) {
-        demap_batch(d_tables, in, request, llrs);
+        demap_by_shape(d_tables, in, request, llrs, nullptr);
         return;
     }
     thread_local std::vector<uint8_t> index;
@@ -167,20 +196,18 @@ void modem::demap(const observations& in, const soft_request& request, float* ll
         padded.known_index = index.data();
     }
     run_padded(d_tables, in, llrs, [&](const observations& batch, float* out) {
-        demap_batch(d_tables, batch, padded, out);
+        demap_by_shape(d_tables, batch, padded, out, nullptr);
     });
 }
 
 void modem::demap_and_detect(const observations& in, const soft_request& request,
                              float* llrs, uint8_t* bits) const
 {
-    if (!in.couplings && in.count >= widest_batch &&
-        is_two_mode_request(d_tables, request)) {
-        demap_two_modes(d_tables, in, request.noise_var, llrs, bits);
-    } else {
+    if (in.couplings || in.count < widest_batch)
         demap(in, request, llrs);
-        detect(in, detector_kind::ml, request.noise_var, bits);
-    }
+    else if (demap_by_shape(d_tables, in, request, llrs, bits))
+        return;
+    detect(in, detector_kind::ml, request.noise_var, bits);
 }
 
 void modem::swap_coordinates(cfloat* subblocks, size_t count) const

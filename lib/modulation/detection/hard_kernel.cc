@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "modulation/detection/hard_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "modulation/detection/two_mode_llrs-inl.h"
+#include "modulation/detection/index_llrs-inl.h"
 
 #include <algorithm>
 
@@ -26,6 +26,13 @@ struct single_points {
         return {site.metric(weights + (first + label) * site.stride(), v),
                 same_choice(label)};
     }
+
+    //! The metric of any of the points that the candidate was chosen from.
+    template <class Site>
+    HWY_INLINE floats summed(const Site&, size_t, size_t, floats metric) const
+    {
+        return metric;
+    }
 };
 
 //! Half the work when points come in opposite pairs: a sign picks the nearer of two.
@@ -40,9 +47,18 @@ struct opposite_pairs {
         const float* point = weights + (first + pair) * site.stride();
         const int32_t* both = labels + 2 * (first + pair);
         const floats odd = site.odd(point, v);
-        return {hn::Sub(site.even(point, v), hn::Abs(odd)),
-                hn::IfNegativeThenElse(hn::BitCast(di, odd), hn::Set(di, both[0]),
-                                       hn::Set(di, both[1]))};
+        return {site.even_minus(point, v, hn::Abs(odd)),
+                hn::BitCast(
+                    di, hn::IfNegativeThenElse(odd, hn::BitCast(df, hn::Set(di, both[0])),
+                                               hn::BitCast(df, hn::Set(di, both[1]))))};
+    }
+
+    //! The two points of a pair are twice the odd part apart.
+    template <class Site>
+    HWY_INLINE floats summed(const Site& site, size_t pair, size_t v, floats metric) const
+    {
+        return corrected_max_log::corrected(
+            metric, hn::Abs(site.odd(weights + pair * site.stride(), v)), 2);
     }
 };
 
@@ -57,29 +73,43 @@ struct term_decisions {
     }
 };
 
-template <class Points>
-struct best_label {
+//! Hard writes each term's decision, and Soft its metric summed over the labels.
+template <class Points, bool Hard, bool Soft>
+struct term_search {
     Points points;
     size_t options; //!< per alphabet
     term_decisions out;
+    tile_rows sums;
 
     template <class Site>
     HWY_INLINE void operator()(const Site& site, size_t alphabet, size_t term) const
     {
+        const size_t first = alphabet * options;
         tile<best_choice> best;
-        for (size_t v = 0; v < tile_vectors; ++v)
-            best.at[v] = points.candidate(site, alphabet * options, 0, v);
-        for (size_t option = 1; option < options; ++option)
-            for (size_t v = 0; v < tile_vectors; ++v)
-                best.at[v].consider(
-                    points.candidate(site, alphabet * options, option, v));
-        for (size_t v = 0; v < tile_vectors; ++v)
-            out.set(term, v, best.at[v]);
+        tile<floats> sum;
+        for (size_t v = 0; v < tile_vectors; ++v) {
+            best.at[v] = points.candidate(site, first, 0, v);
+            sum.at[v] = points.summed(site, first, v, best.at[v].metric);
+        }
+        for (size_t option = 1; option < options; ++option) {
+            for (size_t v = 0; v < tile_vectors; ++v) {
+                const best_choice next = points.candidate(site, first, option, v);
+                best.at[v].consider(next);
+                sum.at[v] = corrected_max_log::combine(
+                    sum.at[v], points.summed(site, first + option, v, next.metric));
+            }
+        }
+        for (size_t v = 0; v < tile_vectors; ++v) {
+            if (Hard)
+                out.set(term, v, best.at[v]);
+            if (Soft)
+                sums.vector(v).set(term, sum.at[v]);
+        }
     }
 };
 
-//! The commonest alphabet, two pairs in two dimensions, fits in registers. Hard writes
-//! the decisions, and Soft the metrics summed over the labels.
+//! term_search for the commonest alphabet, two pairs in two dimensions, which fits in
+//! registers.
 template <bool Hard, bool Soft>
 struct two_pairs {
     opposite_pairs pairs;
@@ -98,15 +128,10 @@ struct two_pairs {
         for (size_t v = 0; v < tile_vectors; ++v) {
             best_choice best = copy.candidate(site, 0, 0, v);
             const best_choice other = copy.candidate(site, 0, 1, v);
-            if (Soft) {
-                // The two points of a pair are twice the odd part apart.
-                using sum = corrected_max_log;
-                const floats odd = hn::Abs(site.odd(&weights[0], v));
-                const floats other_odd = hn::Abs(site.odd(&weights[4], v));
-                sums.vector(v).set(
-                    term, sum::combine(sum::corrected(best.metric, odd, 2),
-                                       sum::corrected(other.metric, other_odd, 2)));
-            }
+            if (Soft)
+                sums.vector(v).set(term, corrected_max_log::combine(
+                                             copy.summed(site, 0, v, best.metric),
+                                             copy.summed(site, 1, v, other.metric)));
             if (Hard) {
                 best.consider(other);
                 out.set(term, v, best);
@@ -141,27 +166,21 @@ public:
 
     HWY_INLINE void flush()
     {
-        constexpr hn::CappedTag<uint8_t, tile_size> d8;
-        constexpr hn::RebindToUnsigned<decltype(di)> du;
-        std::array<std::array<uint8_t, tile_size>, 4> bytes;
-        for (int byte = 0; byte < 4 && 8 * byte < d_width; ++byte)
-            for (size_t v = 0; v < tile_vectors; ++v)
-                hn::StoreU(
-                    hn::TruncateTo(db, hn::ShiftRightSame(
-                                           hn::BitCast(du, d_waiting.at[v]), 8 * byte)),
-                    db, &bytes[byte][v * lanes]);
-        uint8_t* plane = d_planes + (d_first + d_width) * d_stride;
-        for (int byte = 0; byte < 4 && d_width > 0;
-             ++byte, d_width -= HWY_MIN(d_width, 8)) {
-            for (size_t i = 0; i < tile_size; i += hn::Lanes(d8)) {
-                auto rest = hn::LoadU(d8, &bytes[byte][i]);
-                for (int bit = 1; bit <= HWY_MIN(d_width, 8);
-                     ++bit, rest = hn::ShiftRight<1>(rest))
-                    hn::StoreU(hn::And(rest, hn::Set(d8, 1)), d8,
-                               plane - bit * d_stride + i);
+        constexpr int bits_per_store = 7;
+        while (d_width > 0) {
+            const int width = HWY_MIN(d_width, bits_per_store);
+            tile<ints> lowest;
+            for (size_t v = 0; v < tile_vectors; ++v) {
+                lowest.at[v] =
+                    hn::And(d_waiting.at[v], same_choice((1U << bits_per_store) - 1));
+                d_waiting.at[v] = hn::ShiftRight<bits_per_store>(d_waiting.at[v]);
             }
-            plane -= HWY_MIN(d_width, 8) * d_stride;
+            d_width -= width;
+            store_numbers(lowest, width, d_planes + (d_first + d_width) * d_stride,
+                          d_stride);
         }
+        for (ints& one : d_waiting.at)
+            one = hn::Zero(di);
     }
 
 private:
@@ -186,45 +205,50 @@ struct detection {
         else
             load_statistics<false>(tables, in, first, 1, statistics);
         for (const auto& part : tables.components) {
-            decide_terms(part);
+            search_terms<true, false>(part);
+            if (kind == detector_kind::llr)
+                sum_terms_exactly(part);
             write_bits(part, find_index(part), bits + first);
         }
     }
 
     //! The LLRs of the index bits; with Hard, the decisions on all bits too.
     template <bool Hard>
-    HWY_NOINLINE void demap_two_modes(size_t first, float* llrs) const
+    HWY_NOINLINE void demap_index(size_t first, float* llrs) const
     {
-        const component_tables& part = tables.components[0];
         load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
-        const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
-        for_each_term_of<2>(part, statistics,
-                            two_pairs<Hard, true>{pairs, {metrics, decisions}, spare});
-        if (part.slots == 2)
-            two_mode_index_llrs<2>(part, spare, work, llrs + first, in.count);
-        else
-            two_mode_index_llrs<0>(part, spare, work, llrs + first, in.count);
-        if (Hard)
-            write_bits(part, find_index(part), bits + first);
+        for (const auto& part : tables.components) {
+            search_terms<Hard, true>(part);
+            write_index_llrs(part, spare, work, llrs + first, in.count);
+            if (Hard)
+                write_bits(part, find_index(part), bits + first);
+        }
     }
 
-    HWY_NOINLINE void decide_terms(const component_tables& part) const
+    template <bool Hard, bool Soft>
+    HWY_NOINLINE void search_terms(const component_tables& part) const
     {
         const size_t labels = part.labels();
         const term_decisions out{metrics, decisions};
         const opposite_pairs pairs{part.paired_weights.data(), part.paired_labels.data()};
         if (part.paired_labels.empty())
             for_each_term(part, statistics,
-                          best_label<single_points>{{part.weights.data()}, labels, out});
+                          term_search<single_points, Hard, Soft>{
+                              {part.weights.data()}, labels, out, spare});
         else if (labels == 4 && part.dimensions == 2)
-            for_each_term_of<2>(part, statistics, two_pairs<true, false>{pairs, out, {}});
+            for_each_term_of<2>(part, statistics,
+                                two_pairs<Hard, Soft>{pairs, out, spare});
         else
-            for_each_term(part, statistics,
-                          best_label<opposite_pairs>{pairs, labels / 2, out});
-        if (kind == detector_kind::llr)
-            for_each_term(part, statistics,
-                          term_total<exact_log_sum, tile_vectors>{part.weights.data(),
-                                                                  labels, metrics});
+            for_each_term(
+                part, statistics,
+                term_search<opposite_pairs, Hard, Soft>{pairs, labels / 2, out, spare});
+    }
+
+    HWY_NOINLINE void sum_terms_exactly(const component_tables& part) const
+    {
+        for_each_term(part, statistics,
+                      term_total<exact_log_sum, tile_vectors>{
+                          part.weights.data(), size_t{1} << part.label_bits, metrics});
     }
 
     HWY_NOINLINE tile<ints> find_index(const component_tables& part) const
@@ -326,17 +350,19 @@ void detect_kernel(const scheme_tables& tables, const observations& in,
     in_steps_of<tile_size>(in.count, step);
 }
 
-void two_mode_kernel(const scheme_tables& tables, const observations& in, float noise_var,
-                     float* llrs, uint8_t* bits)
+void index_kernel(const scheme_tables& tables, const observations& in, float noise_var,
+                  float* llrs, uint8_t* bits)
 {
-    const component_tables& part = tables.components[0];
-    const detection detector = prepare(tables, in, detector_kind::ml, noise_var, bits,
-                                       part.patterns() + 2 * part.pattern_bits);
+    size_t work = 0;
+    for (const auto& part : tables.components)
+        work = std::max<size_t>(work, part.patterns() + 2 * part.pattern_bits);
+    const detection detector =
+        prepare(tables, in, detector_kind::ml, noise_var, bits, work);
     const auto step = [&](size_t first) HWY_ATTR {
         if (bits)
-            detector.demap_two_modes<true>(first, llrs);
+            detector.demap_index<true>(first, llrs);
         else
-            detector.demap_two_modes<false>(first, llrs);
+            detector.demap_index<false>(first, llrs);
     };
     in_steps_of<tile_size>(in.count, step);
 }
@@ -348,7 +374,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mrimci {
 
 HWY_EXPORT(detect_kernel);
-HWY_EXPORT(two_mode_kernel);
+HWY_EXPORT(index_kernel);
 
 void detect_batch(const scheme_tables& tables, const observations& in, detector_kind kind,
                   float noise_var, uint8_t* bits)
@@ -356,19 +382,21 @@ void detect_batch(const scheme_tables& tables, const observations& in, detector_
     HWY_DYNAMIC_DISPATCH(detect_kernel)(tables, in, kind, noise_var, bits);
 }
 
-bool is_two_mode_request(const scheme_tables& tables, const soft_request& request)
+bool has_few_indices(const scheme_tables& tables)
 {
-    const component_tables& part = tables.components[0];
-    return request.index_only && request.form == llr_form::corrected &&
-           !request.portable && tables.components.size() == 1 && part.groups == 2 &&
-           part.modes() == 2 && part.labels() == 4 && part.dimensions == 2 &&
-           !part.paired_labels.empty() && !part.sums_along_graph();
+    constexpr int max_patterns = 64;
+    return std::all_of(
+        tables.components.begin(), tables.components.end(),
+        [](const component_tables& part) {
+            return part.patterns() <= max_patterns && !part.sums_along_graph() &&
+                   (part.modes() == 1 || (part.modes() == 2 && part.groups == 2));
+        });
 }
 
-void demap_two_modes(const scheme_tables& tables, const observations& in, float noise_var,
-                     float* llrs, uint8_t* bits)
+void demap_few_indices(const scheme_tables& tables, const observations& in,
+                       float noise_var, float* llrs, uint8_t* bits)
 {
-    HWY_DYNAMIC_DISPATCH(two_mode_kernel)(tables, in, noise_var, llrs, bits);
+    HWY_DYNAMIC_DISPATCH(index_kernel)(tables, in, noise_var, llrs, bits);
 }
 
 float* kernel_scratch(size_t floats)

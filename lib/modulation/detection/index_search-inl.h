@@ -14,12 +14,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-//! Vectors in a tile. They share each read of the scheme's tables, as those reads would
-//! otherwise take longer than the arithmetic.
-constexpr size_t tile_vectors = HWY_MIN(4, widest_batch / lanes);
-constexpr size_t tile_size = tile_vectors * lanes;
-using tile_rows = rows_of<tile_vectors>;
-
 //! The lowest metric seen, and the choice that had it. The first of equals stays.
 struct best_choice {
     floats metric;
@@ -50,9 +44,6 @@ struct best_choice {
                                                 hn::BitCast(df, choice)));
     }
 };
-
-template <class Vector>
-using tile = vector_array<Vector, tile_vectors>;
 
 HWY_INLINE ints same_choice(size_t choice)
 {

@@ -37,12 +37,27 @@ void detect_batch(const scheme_tables& tables, const observations& in, detector_
 void demap_batch(const scheme_tables& tables, const observations& in,
                  const soft_request& request, float* llrs);
 
-//! Whether demap_two_modes() can serve the request.
-bool is_two_mode_request(const scheme_tables& tables, const soft_request& request);
+// Quicker kernels for the commonest shapes of scheme, each after the test of its shape.
+// Their LLRs have the corrected form. Unless `bits` is null, it gets the ML decisions.
 
-//! The index bits' LLRs and, unless `bits` is null, the ML decisions, in one pass.
-void demap_two_modes(const scheme_tables& tables, const observations& in, float noise_var,
-                     float* llrs, uint8_t* bits);
+bool has_few_indices(const scheme_tables& tables);
+//! The LLRs of the index bits alone.
+void demap_few_indices(const scheme_tables& tables, const observations& in,
+                       float noise_var, float* llrs, uint8_t* bits);
+
+//! The metrics of so many points fit in registers, and so many floats in a byte shuffle.
+constexpr int max_register_bits = 4;
+constexpr int max_shuffled_alphabets = 4;
+bool has_small_alphabets(const scheme_tables& tables);
+//! The LLRs of the symbol bits, given planes of the index bits.
+void demap_small_alphabets(const scheme_tables& tables, const observations& in,
+                           float noise_var, const uint8_t* index, float* llrs);
+
+//! One carrier with a symbol on each axis, as in plain QAM.
+bool has_independent_axes(const scheme_tables& tables);
+//! Here `llrs` may be null instead.
+void demap_axes(const scheme_tables& tables, const observations& in, float noise_var,
+                float* llrs, uint8_t* bits);
 
 //! This thread's working memory for a kernel, aligned.
 float* kernel_scratch(size_t floats);

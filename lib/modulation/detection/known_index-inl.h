@@ -15,16 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-//! Reads a number from `width` bit planes, the highest bit first.
-HWY_INLINE ints load_number(const uint8_t* plane, int width, size_t stride)
-{
-    ints value = hn::Zero(di);
-    for (int bit = 0; bit < width; ++bit, plane += stride)
-        value = hn::Add(hn::Add(value, value),
-                        hn::And(hn::PromoteTo(di, hn::LoadU(db, plane)), hn::Set(di, 1)));
-    return value;
-}
-
 //! Dimensions=0 stands for any number.
 template <class LogSum, size_t Dimensions>
 class known_index_demapper

@@ -49,6 +49,38 @@ struct rows_of {
 };
 using rows = rows_of<1>;
 
+//! Vectors in a tile. They share each read of the scheme's tables, as those reads would
+//! otherwise take longer than the arithmetic.
+constexpr size_t tile_vectors = HWY_MIN(4, widest_batch / lanes);
+constexpr size_t tile_size = tile_vectors * lanes;
+using tile_rows = rows_of<tile_vectors>;
+template <class Vector>
+using tile = vector_array<Vector, tile_vectors>;
+
+//! Reads a number from `width` bit planes, the highest bit first.
+HWY_INLINE ints load_number(const uint8_t* plane, int width, size_t stride)
+{
+    ints value = hn::Zero(di);
+    for (int bit = 0; bit < width; ++bit, plane += stride)
+        value = hn::Add(hn::Add(value, value),
+                        hn::And(hn::PromoteTo(di, hn::LoadU(db, plane)), hn::Set(di, 1)));
+    return value;
+}
+
+//! Writes numbers of up to 7 bits to `width` bit planes, the highest bit first.
+HWY_INLINE void store_numbers(const tile<ints>& values, int width, uint8_t* planes,
+                              size_t stride)
+{
+    constexpr hn::CappedTag<uint8_t, tile_size> d8;
+    std::array<uint8_t, tile_size> bytes;
+    store_bytes(values, reinterpret_cast<int8_t*>(bytes.data()));
+    for (size_t i = 0; i < tile_size; i += hn::Lanes(d8)) {
+        auto rest = hn::LoadU(d8, &bytes[i]);
+        for (int bit = width - 1; bit >= 0; --bit, rest = hn::ShiftRight<1>(rest))
+            hn::StoreU(hn::And(rest, hn::Set(d8, 1)), d8, planes + bit * stride + i);
+    }
+}
+
 HWY_INLINE void fill_impossible(rows out, size_t count)
 {
     for (size_t row = 0; row < count; ++row)
@@ -81,9 +113,11 @@ struct corrected_max_log {
     //! The other metric is larger by `factor` times `gap`.
     static HWY_INLINE floats corrected(floats smaller, floats gap, float factor)
     {
-        const floats root =
-            hn::NegMulAdd(hn::Min(gap, hn::Set(df, 3.32F / factor)),
-                          hn::Set(df, 0.25F * factor), hn::Set(df, 0.83F));
+        // Positive floats order as integers do, for which CPUs have more ports.
+        const ints limited =
+            hn::Min(hn::BitCast(di, gap), hn::BitCast(di, hn::Set(df, 3.32F / factor)));
+        const floats root = hn::NegMulAdd(
+            hn::BitCast(df, limited), hn::Set(df, 0.25F * factor), hn::Set(df, 0.83F));
         return hn::NegMulAdd(root, root, smaller);
     }
 };
@@ -118,6 +152,27 @@ HWY_INLINE floats marginalize(rows_of<Vectors> metrics, int bits, rows_of<Vector
         out.set(1, one);
     }
     return metrics[0];
+}
+
+//! marginalize() in registers, with corrected max-log, for the first 2^Bits metrics.
+//! Writes the LLRs to planes.
+template <int Bits, size_t Count>
+HWY_INLINE void write_bit_llrs(vector_array<floats, Count>& metrics, float* plane,
+                               size_t stride)
+{
+    using sum = corrected_max_log;
+    constexpr size_t half = size_t{1} << (Bits - 1);
+    floats zero = metrics.at[0];
+    floats one = metrics.at[half];
+    metrics.at[0] = sum::combine(zero, one);
+    for (size_t i = 1; i < half; ++i) {
+        zero = sum::combine(zero, metrics.at[i]);
+        one = sum::combine(one, metrics.at[half + i]);
+        metrics.at[i] = sum::combine(metrics.at[i], metrics.at[half + i]);
+    }
+    hn::StoreU(hn::Sub(one, zero), df, plane);
+    if constexpr (Bits > 1)
+        write_bit_llrs<Bits - 1>(metrics, plane + stride, stride);
 }
 
 //! Calls step(first) so that every subblock is covered. The last call may overlap the
@@ -191,6 +246,13 @@ public:
     HWY_INLINE floats metric(const float* weights, size_t v = 0) const
     {
         return hn::Add(even(weights, v), odd(weights, v));
+    }
+    HWY_INLINE floats even_minus(const float* weights, size_t v, floats other) const
+    {
+        floats total = hn::MulSub(row(0, v), hn::Set(df, weights[0]), other);
+        for (size_t i = 2; i < stride(); i += 2)
+            total = hn::MulAdd(row(i, v), hn::Set(df, weights[i]), total);
+        return total;
     }
 
 private:

@@ -370,9 +370,7 @@ HWY_EXPORT(demap_kernel);
 void demap_batch(const scheme_tables& tables, const observations& in,
                  const soft_request& request, float* llrs)
 {
-    if (is_two_mode_request(tables, request))
-        demap_two_modes(tables, in, request.noise_var, llrs, nullptr);
-    else if (request.portable)
+    if (request.portable)
         (*HWY_CHOOSE_FALLBACK(demap_kernel))(tables, in, request, llrs);
     else
         HWY_DYNAMIC_DISPATCH(demap_kernel)(tables, in, request, llrs);

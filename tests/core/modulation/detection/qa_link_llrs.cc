@@ -40,6 +40,12 @@ struct faded_planes {
     samples y, h;
 };
 
+//! Each of the quick kernels, with each size of alphabet that it takes, and none of them.
+constexpr std::array shapes{
+    "mrim",    "mrim:k=3", "mrim:k=1", "mrim:M=16",  "mrim:M=8,W=4", "mrim:M=2,W=1",
+    "dm",      "dm:M=64",  "remo",     "im:n=8,k=3", "iqim",         "mm",
+    "mm:M=16", "s-im",     "ofdm:M=2", "ofdm",       "ofdm:M=32",    "ofdm:M=256"};
+
 //! Beyond the decoder's own limit, only the sign has to agree.
 void assert_near(const std::vector<float>& exact, const std::vector<float>& quick,
                  size_t count, double tolerance, const std::string& what)
@@ -55,7 +61,7 @@ void assert_near(const std::vector<float>& exact, const std::vector<float>& quic
 
 TEST(qa_link_llrs, few_patterns_are_near_the_exact_llrs)
 {
-    for (const char* name : {"mrim", "mrim:k=3", "mrim:k=1", "mrim:M=16", "dm", "remo"}) {
+    for (const char* name : shapes) {
         for (const float noise_var : {0.5F, 0.05F}) {
             const faded_planes in(name, noise_var);
             for (const auto& [index_only, known] :
@@ -112,18 +118,22 @@ TEST(qa_link_llrs, two_of_four_mode_pairs_lose_less_than_a_tenth_of_a_decibel)
 
 TEST(qa_link_llrs, decisions_beside_the_llrs_change_neither)
 {
-    for (const char* name : {"mrim", "mrim:k=3", "dm"}) {
-        const faded_planes in(name, 0.5F);
+    for (const char* name : shapes) {
+        // More than one batch of the kernel for plain QAM, and part of a tile.
+        const faded_planes in(name, 0.5F, 515);
+        const bool index_only = in.scheme->index_bits() > 0;
         on_every_target([&](const std::string& target) {
             bytes alone(in.bits.size());
             in.scheme->detect(in.all(), detector_kind::ml, in.noise_var, alone.data());
             bytes beside(alone.size());
             std::vector<float> llrs(alone.size());
             in.scheme->demap_and_detect(in.all(),
-                                        {in.noise_var, llr_form::corrected, true},
+                                        {in.noise_var, llr_form::corrected, index_only},
                                         llrs.data(), beside.data());
-            CPPUNIT_ASSERT_MESSAGE(target, alone != in.bits && beside == alone);
-            CPPUNIT_ASSERT_MESSAGE(target, llrs == in.llrs(llr_form::corrected, true));
+            const std::string what = text(name, " on ", target);
+            CPPUNIT_ASSERT_MESSAGE(what, alone != in.bits && beside == alone);
+            CPPUNIT_ASSERT_MESSAGE(what,
+                                   llrs == in.llrs(llr_form::corrected, index_only));
         });
     }
 }

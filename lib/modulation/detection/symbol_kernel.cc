@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The symbol bits when the index is known, or when there is none, for alphabets whose
+// metrics fit in registers. Plain QAM and layer 2 of most schemes come here.
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "modulation/detection/symbol_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include "modulation/detection/index_search-inl.h"
+
+#include <algorithm>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mrimci::HWY_NAMESPACE {
+namespace {
+
+//! Calls work(n), with the label's bits as a constant n from 1 to max_register_bits.
+template <class Work>
+HWY_INLINE void with_label_bits(const component_tables& part, const Work& work)
+{
+    if (part.label_bits == 1)
+        work(std::integral_constant<int, 1>());
+    else if (part.label_bits == 2)
+        work(std::integral_constant<int, 2>());
+    else if (part.label_bits == 3)
+        work(std::integral_constant<int, 3>());
+    else
+        work(std::integral_constant<int, max_register_bits>());
+}
+
+//! One axis of the subblocks from `first` to `end`, which are at least a tile.
+template <int Bits>
+HWY_NOINLINE void demap_axis(const component_tables& part, observations in, size_t first,
+                             size_t end, float scale, float* llrs, uint8_t* bits)
+{
+    constexpr size_t labels = size_t{1} << Bits;
+    std::array<float, 2 * labels> weights;
+    std::copy_n(part.weights.begin(), weights.size(), weights.begin());
+    const bool is_quadrature = part.targets[0] == quadrature(0);
+    const size_t plane = part.first_label_bit * in.count;
+
+    for (; first < end; first += tile_size) {
+        first = HWY_MIN(first, end - tile_size);
+        tile<floats> gain;
+        tile<floats> match;
+        for (size_t v = 0; v < tile_vectors; ++v) {
+            const complexes h = load_complex(in.h + first + v * lanes);
+            const complexes weight = scaled(h, hn::Set(df, scale));
+            const complexes z =
+                times_conjugate(load_complex(in.y + first + v * lanes), weight);
+            gain.at[v] = hn::MulAdd(h.re, weight.re, hn::Mul(h.im, weight.im));
+            match.at[v] = is_quadrature ? z.im : z.re;
+        }
+        const auto metric = [&](size_t label, size_t v) HWY_ATTR {
+            return hn::MulAdd(gain.at[v], hn::Set(df, weights[2 * label]),
+                              hn::Mul(match.at[v], hn::Set(df, weights[2 * label + 1])));
+        };
+        for (size_t v = 0; llrs && v < tile_vectors; ++v) {
+            vector_array<floats, labels> metrics;
+            for (size_t label = 0; label < labels; ++label)
+                metrics.at[label] = metric(label, v);
+            write_bit_llrs<Bits>(metrics, llrs + plane + first + v * lanes, in.count);
+        }
+        if (bits) {
+            tile<best_choice> best;
+            for (size_t v = 0; v < tile_vectors; ++v)
+                best.at[v] = {metric(0, v), same_choice(0)};
+            for (size_t label = 1; label < labels; ++label)
+                for (size_t v = 0; v < tile_vectors; ++v)
+                    best.at[v].consider({metric(label, v), same_choice(label)});
+            tile<ints> decided;
+            for (size_t v = 0; v < tile_vectors; ++v)
+                decided.at[v] = best.at[v].choice;
+            store_numbers(decided, Bits, bits + plane + first, in.count);
+        }
+    }
+}
+
+//! Each lane's own one of max_shuffled_alphabets weights, by a shuffle of bytes.
+class alphabet_choice
+{
+public:
+    HWY_INLINE explicit alphabet_choice(ints alphabet)
+#if HWY_TARGET == HWY_SCALAR
+        : d_index(alphabet)
+#else
+        : d_index(hn::Add(hn::Mul(alphabet, hn::Set(di, 0x04040404)),
+                          hn::Set(di, 0x03020100)))
+#endif
+    {
+    }
+
+    HWY_INLINE floats of(const float* weights) const
+    {
+#if HWY_TARGET == HWY_SCALAR
+        return hn::Set(df, weights[hn::GetLane(d_index)]);
+#else
+        return hn::BitCast(
+            df,
+            hn::TableLookupBytes(hn::BitCast(di, hn::LoadDup128(df, weights)), d_index));
+#endif
+    }
+
+private:
+    ints d_index;
+};
+
+//! Copies to `chosen` the statistics of the site that each lane gives to a slot.
+template <size_t Rows>
+HWY_INLINE void choose_statistics(const component_tables& part, size_t slot,
+                                  const tile<ints>& site, tile_rows statistics,
+                                  tile_rows chosen)
+{
+    const std::vector<int32_t>& possible = part.sites_of_slot[slot];
+    const int32_t* const usual = &part.statistic_rows[possible[0] * Rows];
+    // Two rows at a time leave enough registers.
+    for (size_t row = 0; row < Rows; row += 2) {
+        vector_array<tile<floats>, 2> values;
+        for (size_t i = 0; i < 2; ++i)
+            for (size_t v = 0; v < tile_vectors; ++v)
+                values.at[i].at[v] = statistics.vector(v)[usual[row + i]];
+        for (size_t next = 1; next < possible.size(); ++next) {
+            const int32_t* own = &part.statistic_rows[possible[next] * Rows + row];
+            if (own[1] == usual[row + 1])
+                continue; // the sites differ in their alphabets alone
+            for (size_t v = 0; v < tile_vectors; ++v) {
+                const auto here =
+                    hn::RebindMask(df, hn::Eq(site.at[v], hn::Set(di, possible[next])));
+                for (size_t i = 0; i < 2; ++i)
+                    values.at[i].at[v] = hn::IfThenElse(
+                        here, statistics.vector(v)[own[i]], values.at[i].at[v]);
+            }
+        }
+        for (size_t i = 0; i < 2; ++i)
+            for (size_t v = 0; v < tile_vectors; ++v)
+                chosen.vector(v).set(row + i, values.at[i].at[v]);
+    }
+}
+
+//! One tile of a component. `index` and `llrs` point at its first subblock, in planes of
+//! `stride` subblocks.
+template <size_t Dimensions, int Bits>
+HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics,
+                              tile_rows chosen, const uint8_t* index, float* llrs,
+                              size_t stride)
+{
+    constexpr size_t labels = size_t{1} << Bits;
+    constexpr size_t row_count = 2 * Dimensions;
+    const float* const weights = part.weights_by_alphabet.data();
+    const bool by_mode_alone = part.alphabets == part.modes();
+    const auto load_tile = [=](int first_bit, int width) HWY_ATTR {
+        tile<ints> numbers;
+        for (size_t v = 0; v < tile_vectors; ++v)
+            numbers.at[v] =
+                width ? load_number(index + first_bit * stride + v * lanes, width, stride)
+                      : hn::Zero(di);
+        return numbers;
+    };
+
+    const tile<ints> pattern = load_tile(part.first_pattern_bit, part.pattern_bits);
+    llrs += part.first_label_bit * stride;
+    for (int group = 0, slot = 0; group < part.groups; ++group) {
+        const tile<ints> mode =
+            load_tile(part.first_mode_bit + group * part.mode_bits, part.mode_bits);
+        for (; slot < (group + 1) * part.slots; ++slot, llrs += Bits * stride) {
+            tile<ints> site;
+            for (size_t v = 0; v < tile_vectors; ++v)
+                site.at[v] = site_of_slot(part, slot, pattern.at[v]);
+            choose_statistics<row_count>(part, slot, site, statistics, chosen);
+#pragma GCC unroll 1
+            for (size_t v = 0; v < tile_vectors; ++v) {
+                const alphabet_choice weight(
+                    by_mode_alone
+                        ? mode.at[v]
+                        : hn::Add(mode.at[v], look_up(di, part.first_alphabet.data(),
+                                                      part.sites, site.at[v])));
+                vector_array<floats, labels> metrics;
+                const float* next = weights;
+                for (floats& metric : metrics.at) {
+                    metric = hn::Mul(chosen.vector(v)[0], weight.of(next));
+                    for (size_t row = 1; row < row_count; ++row)
+                        metric = hn::MulAdd(chosen.vector(v)[row],
+                                            weight.of(next + row * widest_batch), metric);
+                    next += row_count * widest_batch;
+                }
+                write_bit_llrs<Bits>(metrics, llrs + v * lanes, stride);
+            }
+        }
+    }
+}
+
+} // namespace
+
+void axes_kernel(const scheme_tables& tables, const observations& in, float noise_var,
+                 float* llrs, uint8_t* bits)
+{
+    // So few that the second axis finds them in the first-level cache.
+    constexpr size_t batch = 512;
+    for (size_t first = 0; first < in.count; first += batch) {
+        const size_t end = HWY_MIN(first + batch, in.count);
+        for (const auto& part : tables.components)
+            with_label_bits(part, [&](auto label_bits) HWY_ATTR {
+                demap_axis<decltype(label_bits)::value>(part, in, first, end,
+                                                        1 / noise_var, llrs, bits);
+            });
+    }
+}
+
+void small_alphabets_kernel(const scheme_tables& tables, const observations& in,
+                            float noise_var, const uint8_t* index, float* llrs)
+{
+    constexpr size_t chosen_rows = 4;
+    const size_t statistic_rows = tables.statistic_row_count();
+    const tile_rows statistics{
+        kernel_scratch((statistic_rows + chosen_rows) * tile_size)};
+    const auto step = [&](size_t first) HWY_ATTR {
+        load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
+        for (const auto& part : tables.components)
+            with_label_bits(part, [&](auto label_bits) HWY_ATTR {
+                constexpr int bits = decltype(label_bits)::value;
+                (part.dimensions == 1
+                     ? demap_slots<1, bits>
+                     : demap_slots<2, bits>)(part, statistics,
+                                             statistics + statistic_rows,
+                                             index ? index + first : nullptr,
+                                             llrs + first, in.count);
+            });
+    };
+    in_steps_of<tile_size>(in.count, step);
+}
+
+} // namespace gr::mrimci::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mrimci {
+
+HWY_EXPORT(axes_kernel);
+HWY_EXPORT(small_alphabets_kernel);
+
+bool has_small_alphabets(const scheme_tables& tables)
+{
+    return std::all_of(tables.components.begin(), tables.components.end(),
+                       [](const component_tables& part) {
+                           return part.dimensions <= 2 && part.label_bits > 0 &&
+                                  part.label_bits <= max_register_bits &&
+                                  part.alphabets <= max_shuffled_alphabets;
+                       });
+}
+
+void demap_small_alphabets(const scheme_tables& tables, const observations& in,
+                           float noise_var, const uint8_t* index, float* llrs)
+{
+    HWY_DYNAMIC_DISPATCH(small_alphabets_kernel)(tables, in, noise_var, index, llrs);
+}
+
+bool has_independent_axes(const scheme_tables& tables)
+{
+    return tables.subcarriers == 1 && tables.index_bits() == 0 &&
+           has_small_alphabets(tables) &&
+           std::all_of(
+               tables.components.begin(), tables.components.end(),
+               [](const component_tables& part) { return part.targets.size() == 1; });
+}
+
+void demap_axes(const scheme_tables& tables, const observations& in, float noise_var,
+                float* llrs, uint8_t* bits)
+{
+    HWY_DYNAMIC_DISPATCH(axes_kernel)(tables, in, noise_var, llrs, bits);
+}
+
+} // namespace gr::mrimci
+#endif
