@@ -4,7 +4,7 @@
 import contextlib
 import time
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -16,6 +16,7 @@ from .._lab.sweep import ber
 Meter = Callable[[], float]
 
 CLEAN_DB = 30
+CAPTURE_SAMPLES = 2_000_000
 # For which a running flowgraph is timed.
 TIMED_SECONDS = 0.4
 
@@ -57,18 +58,24 @@ def _test_payloads(length: int, count: int) -> Array:
     return np.array(sink.data(), np.uint8).reshape(count, length)
 
 
-def capture(
-    settings: Any, payload: int, snr_db: float, samples: int, seed: int = 1
-) -> tuple[Array, int]:
-    """About so many samples of back-to-back test frames in noise, and their number."""
+def test_frames(settings: Any, payload: int, samples: int = CAPTURE_SAMPLES) -> Array:
+    """[port, sample]: about so many samples of back-to-back frames."""
     transmitter = _native.link_transmitter(settings)
     count = max(1, samples // _native.describe_link(settings, payload)["frame_samples"])
-    sent = np.concatenate(
+    return np.hstack(
         [
-            transmitter.write(row.tobytes(), i)[0]
+            np.atleast_2d(transmitter.write(row.tobytes(), i)[0])
             for i, row in enumerate(_test_payloads(payload, count))
         ]
     )
+
+
+def capture(
+    settings: Any, payload: int, snr_db: float, samples: int, seed: int = 1
+) -> tuple[Array, int]:
+    """Test frames from one port in noise, and their number."""
+    (sent,) = test_frames(settings, payload, samples)
+    count = len(sent) // _native.describe_link(settings, payload)["frame_samples"]
     return sent + noise(len(sent), _native.noise_voltage(snr_db, settings), seed), count
 
 
@@ -109,27 +116,39 @@ def steady_rate(
 ) -> float:
     """Samples per second of the clock, once all threads are running."""
     seconds = duration_factor * TIMED_SECONDS
+
+    def next_step() -> tuple[int, float]:
+        """A slow receiver takes its samples in steps that last as long as the timing."""
+        before = source.nitems_written(0)
+        while source.nitems_written(0) == before:
+            pause(seconds / 100)
+        return source.nitems_written(0), clock()
+
     graph.start()
     try:
         pause(seconds / 4)
-        while not (source.nitems_written(0) and ready()):
+        while not ready():
             pause(seconds / 4)
-        first, began = source.nitems_written(0), clock()
+        first, began = next_step()
         pause(seconds)
-        while source.nitems_written(0) == first:
-            pause(seconds)
-        return (source.nitems_written(0) - first) / (clock() - began)
+        last, ended = next_step()
+        return (last - first) / (ended - began)
     finally:
         graph.stop()
         graph.wait()
 
 
-def receiver_on(path: Path, settings: Any, threads: int = 1) -> tuple[Any, Any, Any]:
-    """A flowgraph from a looping file to payload bytes, its source and its receiver."""
+def receiver_on(
+    paths: Sequence[Path], settings: Any, threads: int = 1
+) -> tuple[Any, Any, Any]:
+    """A flowgraph from a looping file for each antenna, one source, and the receiver."""
     graph = gr.top_block()
-    source, receiver = file_source(path), _native.receiver(settings, threads=threads)
-    graph.connect(source, receiver, blocks.null_sink(1))
-    return graph, source, receiver
+    receiver = _native.receiver(settings, threads=threads, antennas=len(paths))
+    sources = [file_source(path) for path in paths]
+    for antenna, source in enumerate(sources):
+        graph.connect(source, (receiver, antenna))
+    graph.connect(receiver, blocks.null_sink(1))
+    return graph, sources[0], receiver
 
 
 def _check_arrived(statistics: dict[str, int], share_lost: float = 0) -> None:
@@ -140,12 +159,19 @@ def _check_arrived(statistics: dict[str, int], share_lost: float = 0) -> None:
 
 
 def receiving(
-    path: Path, settings: Any, monitored: bool = True, threads: int = 0
+    paths: Sequence[Path],
+    settings: Any,
+    monitored: bool = True,
+    threads: int = 0,
+    share_lost: Optional[float] = 0,
 ) -> Meter:
-    """Samples per CPU second; or, given a number of threads, by the wall clock."""
+    """Samples of one antenna per CPU second; or, given threads, by the wall clock.
+
+    It raises if more than `share_lost` of the frames fail, unless that is None.
+    """
 
     def meter() -> float:
-        graph, source, receiver = receiver_on(path, settings, max(threads, 1))
+        graph, source, receiver = receiver_on(paths, settings, max(threads, 1))
         monitor = _native.ber_monitor()
         if monitored:
             graph.msg_connect(receiver, "frames", monitor, "frames")
@@ -159,34 +185,14 @@ def receiving(
 
         rate = steady_rate(graph, source, clock=clock, ready=ready)
         statistics, scored = receiver.statistics(), monitor.total()["bits"]
-        _check_arrived(statistics)
+        if share_lost is not None:
+            _check_arrived(statistics, share_lost)
         # A monitor that fell behind would have done less than its share of the work.
         return rate * (
             min(1, scored / 8 / statistics["bytes_ok"])
             if monitored and statistics["bytes_ok"]
             else 1
         )
-
-    return meter
-
-
-def receiving_on_antennas(
-    paths: list[Path], settings: Any, share_lost: float = 0
-) -> Meter:
-    """Samples of one antenna per CPU second, with the monitor."""
-
-    def meter() -> float:
-        graph = gr.top_block()
-        receiver = _native.receiver(settings, antennas=len(paths))
-        sources = [file_source(path) for path in paths]
-        for antenna, source in enumerate(sources):
-            graph.connect(source, (receiver, antenna))
-        graph.connect(receiver, blocks.null_sink(1))
-        monitor = _native.ber_monitor()
-        graph.msg_connect(receiver, "frames", monitor, "frames")
-        rate = steady_rate(graph, sources[0])
-        _check_arrived(receiver.statistics(), share_lost)
-        return rate
 
     return meter
 
@@ -214,18 +220,16 @@ def receiving_in_stages(path: Path, settings: Any) -> Meter:
     return meter
 
 
-def transmitting(settings: Any) -> Meter:
+def transmitting(settings: Any, payload: int = 1000) -> Meter:
+    sizes = _native.describe_link(settings, payload)
+    frames = 1 + 6 * CAPTURE_SAMPLES // sizes["frame_samples"]
+
     def meter() -> float:
-        frames = 1000
-        graph = gr.top_block()
-        graph.connect(
-            _native.test_frame_source(1000, frames),
-            _native.transmitter(settings),
-            blocks.null_sink(gr.sizeof_gr_complex),
-        )
-        return run_flowgraph(
-            graph, frames * _native.describe_link(settings, 1000)["frame_samples"]
-        )
+        graph, transmitter = gr.top_block(), _native.transmitter(settings)
+        graph.connect(_native.test_frame_source(payload, frames), transmitter)
+        for port in range(sizes["ports"]):
+            graph.connect((transmitter, port), blocks.null_sink(gr.sizeof_gr_complex))
+        return run_flowgraph(graph, frames * sizes["frame_samples"])
 
     return meter
 

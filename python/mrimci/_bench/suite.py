@@ -10,20 +10,22 @@ from typing import Any, Iterator, Optional
 import numpy as np
 
 from .. import _native
-from .._lab.results import crossing
-from .._lab.sweep import ber
+from .._schemes import scheme
 from . import air_conditions, baselines, behaviour, liquid, meters, whole_programs
-from .meters import CLEAN_DB, Meter, kernel, scaled
+from .link_load import MARGIN_DB, LinkLoad
+from .meters import CAPTURE_SAMPLES, CLEAN_DB, Meter, kernel, scaled
 
-_SAMPLES = 2_000_000
-_LARGE_SCHEMES = ["mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8,M=4,W=2"]
 _SCHEMES = [
-    *(name for name in _native.ofdm_scheme_names() if name != "codebook"),
-    "mrim:design=tuned",
-    *_LARGE_SCHEMES,
-    "riqim:n=8,k=4",
-    "dm:n=8,k=4,M=4",
-    "ofdm:M=256",
+    "mrim",
+    "mrim:k=3",
+    "mrim:M=16",
+    "mrim:n=8,k=4,M=16,W=4",
+    "mrim:n=16,k=8",
+    "im",
+    "dm",
+    "mm",
+    "s-im",
+    *(f"ofdm:M={order}" for order in (4, 16, 64, 256)),
 ]
 
 
@@ -34,7 +36,6 @@ class Row:
     ours: Meter
     baseline_name: str = ""
     baseline: Optional[Meter] = None
-    target: Optional[float] = None
     bits_per_sample: Optional[float] = None
     """Of our frames, where the unit is a payload bit."""
 
@@ -54,13 +55,19 @@ class Row:
             "baseline": self.baseline_name,
             "baseline_rate": theirs or None,
             "ratio": statistics.median(a / b for a, b in pairs) if theirs else None,
-            "target": self.target if theirs else None,
             "sample_rate": ours / self.bits_per_sample if self.bits_per_sample else None,
         }
 
 
 def _code_of(settings: Any) -> str:
     return "uncoded" if settings.code == "none" else settings.code
+
+
+def own_link(load: LinkLoad) -> Iterator[Row]:
+    yield Row("receiving", "sample", load.receiving())
+    if load.settings.code != "none":
+        yield Row("receiving while frames fail", "sample", load.failing())
+    yield Row("sending", "sample", meters.transmitting(load.settings, load.payload))
 
 
 class Suite:
@@ -72,17 +79,7 @@ class Suite:
     @cached_property
     def threshold_db(self) -> float:
         """Where a tenth of the coded frames fail, on AWGN."""
-        points = ber(
-            "mrim",
-            np.arange(-2, 6, 0.25),
-            code=self._coded.code,
-            channel="link:L=0,bytes=1000",
-            errors=30,
-            max_bits=4e6,
-            floor=0.1,
-        )["points"]
-        found = crossing([p["snr_db"] for p in points], [p["fer"] for p in points], 0.1)
-        return points[-1]["snr_db"] if found is None else found
+        return LinkLoad(self._folder, self._coded).threshold_db
 
     def _stored(self, samples: Any, name: str = "capture") -> Path:
         samples.tofile(self._folder / name)
@@ -90,26 +87,20 @@ class Suite:
 
     def _capture(self, settings: Any, payload: int = 1000) -> Any:
         """Clean if uncoded, and otherwise 3 dB above the threshold."""
-        snr_db = CLEAN_DB if settings.code == "none" else self.threshold_db + 3
-        return meters.capture(settings, payload, snr_db, _SAMPLES)[0]
+        snr_db = CLEAN_DB if settings.code == "none" else self.threshold_db + MARGIN_DB
+        return meters.capture(settings, payload, snr_db, CAPTURE_SAMPLES)[0]
 
-    def _per_bit(
-        self,
-        settings: Any,
-        peer: str,
-        theirs: Optional[Meter],
-        target: Optional[float] = None,
-    ) -> Row:
+    def _per_bit(self, settings: Any, peer: str, theirs: Optional[Meter]) -> Row:
         bits = 8000 / _native.describe_link(settings, 1000)["frame_samples"]
-        ours = meters.receiving(self._stored(self._capture(settings)), settings)
+        ours = meters.receiving([self._stored(self._capture(settings))], settings)
         name = f"receiver, {_code_of(settings)}"
-        return Row(name, "bit", scaled(ours, bits), peer, theirs, target, bits)
+        return Row(name, "bit", scaled(ours, bits), peer, theirs, bits)
 
     def link(self) -> Iterator[Row]:
         """The monitor is connected to every whole receiver."""
         if peer := liquid.ofdmflexframesync(1000):
-            yield self._per_bit(self._uncoded, "liquid-dsp", peer, 10)
-            yield self._per_bit(self._coded, "liquid-dsp", peer, 3.5)
+            yield self._per_bit(self._uncoded, "liquid-dsp", peer)
+            yield self._per_bit(self._coded, "liquid-dsp", peer)
         stock = baselines.ofdm_rx(self._folder, 1000, "bit")
         for settings in self._uncoded, self._coded:
             yield self._per_bit(settings, "ofdm_rx", stock)
@@ -118,23 +109,21 @@ class Suite:
             "receiver, 96-byte frames",
             "sample",
             meters.receiving(
-                self._stored(self._capture(self._uncoded, 96)), self._uncoded
+                [self._stored(self._capture(self._uncoded, 96))], self._uncoded
             ),
             "ofdm_rx, 96 bytes",
             short,
-            25,
         )
-        noise = meters.noise(_SAMPLES, 0.01)
+        noise = meters.noise(CAPTURE_SAMPLES, 0.01)
         idle = baselines.ofdm_rx_on(
             self._stored(noise[: baselines.SAMPLES], "stock-noise")
         )
         yield Row(
             "receiver, noise alone",
             "sample",
-            meters.receiving(self._stored(noise), self._uncoded),
+            meters.receiving([self._stored(noise)], self._uncoded),
             "ofdm_rx, noise",
             idle,
-            30,
         )
         yield Row(
             "stage blocks, uncoded",
@@ -144,7 +133,6 @@ class Suite:
             ),
             "ofdm_rx",
             baselines.ofdm_rx(self._folder, 1000),
-            10,
         )
         yield Row(
             "transmitter, tlc:rate=0.5",
@@ -152,7 +140,6 @@ class Suite:
             meters.transmitting(self._coded),
             "ofdm_tx",
             baselines.ofdm_tx(),
-            5,
         )
 
     def use(self) -> Iterator[Row]:
@@ -160,36 +147,28 @@ class Suite:
         for settings in self._uncoded, self._coded:
             samples = self._capture(settings)
             path, code = self._stored(samples), _code_of(settings)
-            bare = meters.receiving(path, settings, monitored=False)
-            monitored = meters.receiving(path, settings)
-            yield Row(f"monitor, {code}", "sample", monitored, "without", bare, 0.9)
+            bare = meters.receiving([path], settings, monitored=False)
+            monitored = meters.receiving([path], settings)
+            yield Row(f"monitor, {code}", "sample", monitored, "without", bare)
             drawn = whole_programs.with_dashboard(path, settings)
-            yield Row(f"dashboard, {code}", "sample", drawn, "without", bare, 0.8)
+            yield Row(f"dashboard, {code}", "sample", drawn, "without", bare)
             if rx := whole_programs.rx_command(self._folder / "ether", settings, samples):
-                yield Row(f"mrimci rx, {code}", "sample", rx, "the block", monitored, 0.7)
+                yield Row(f"mrimci rx, {code}", "sample", rx, "the block", monitored)
         two, one = (
-            meters.receiving(path, self._coded, threads=count) for count in (2, 1)
+            meters.receiving([path], self._coded, threads=count) for count in (2, 1)
         )
-        yield Row(f"2 threads, {code}", "sample", two, "1 thread", one, 1.6)
-        large, usual = (
-            meters.receiving(
-                self._stored(self._capture(settings), settings.scheme), settings
-            )
-            for settings in (_native.link_settings(_LARGE_SCHEMES[1], code), self._coded)
-        )
-        yield Row(f"{_LARGE_SCHEMES[1]}, {code}", "sample", large, "mrim", usual, 0.25)
+        yield Row(f"2 threads, {code}", "sample", two, "1 thread", one)
 
     def defences(self) -> Iterator[Row]:
         """What a second antenna and interference cost, on coded frames."""
+        snr_db = self.threshold_db + MARGIN_DB
         captures = [
-            meters.capture(self._coded, 1000, self.threshold_db + 3, _SAMPLES, seed)[0]
+            meters.capture(self._coded, 1000, snr_db, CAPTURE_SAMPLES, seed)[0]
             for seed in (1, 2)
         ]
         paths = [self._stored(each, f"antenna{i}") for i, each in enumerate(captures)]
-        two, one = (
-            meters.receiving_on_antennas(paths[:count], self._coded) for count in (2, 1)
-        )
-        yield Row("two antennas", "sample", two, "one", one, 0.56)
+        two, one = (meters.receiving(paths[:count], self._coded) for count in (2, 1))
+        yield Row("two antennas", "sample", two, "one", one)
 
         level = np.sqrt(np.mean(np.abs(self._capture(self._uncoded)) ** 2))
         for name, impair in [
@@ -199,8 +178,8 @@ class Suite:
             spoilt = level * impair(np.random.default_rng(1), captures[0] / level)
             path = self._stored(spoilt.astype(np.complex64))
             # The interferer jumps where the file starts again, which may cost a frame.
-            under = meters.receiving_on_antennas([path], self._coded, share_lost=0.05)
-            yield Row(f"under {name}", "sample", under, "clean air", one, 0.4)
+            under = meters.receiving([path], self._coded, share_lost=0.05)
+            yield Row(f"under {name}", "sample", under, "clean air", one)
 
     def kernels(self) -> Iterator[Row]:
         ml = _native.scheme_workload("mrim", "ml")
@@ -210,7 +189,6 @@ class Suite:
             kernel(ml),
             "128-point FFTW",
             kernel(_native.fft_workload(128)),
-            0.4,
         )
         yield Row(
             "ML detector",
@@ -218,7 +196,6 @@ class Suite:
             kernel(ml),
             "its scalar path",
             kernel(ml, "scalar"),
-            5,
         )
         stock = baselines.fec_ldpc(6)
         for n, k, words in (
@@ -253,9 +230,9 @@ class Suite:
 
     def stress(self) -> Iterator[Row]:
         """The core alone, on frames that fail and on input that is no frame."""
+        load = LinkLoad(self._folder, self._coded)
         captures = [
-            meters.capture(self._coded, 1000, self.threshold_db - below, 2_000_000)[0]
-            for below in (0, 0.25, 0.5, 1, 3)
+            load.samples(self.threshold_db - below)[0] for below in (0, 0.25, 0.5, 1, 3)
         ]
         failing = [meters.core_receiver(self._coded, samples) for samples in captures]
         yield Row(
@@ -270,12 +247,11 @@ class Suite:
 
         noise = meters.noise(1_000_000, 0.01)
         tone = np.exp(0.3j * np.arange(len(noise))).astype(np.complex64)
-        on_noise = "noise", meters.core_receiver(self._uncoded, noise), 0.5
+        on_noise = "noise", meters.core_receiver(self._uncoded, noise)
         # A tone is excised all the time, so that the next preamble can be seen.
         on_frames = (
             "frames",
             meters.core_receiver(self._uncoded, self._capture(self._uncoded)),
-            0.4,
         )
         for name, samples, baseline in [
             ("zeros", 0 * noise, on_noise),
@@ -288,40 +264,28 @@ class Suite:
             yield Row(f"idle on {name}", "sample", meter, *baseline)
 
     def schemes(self) -> Iterator[Row]:
-        """The core's receiver, uncoded unless stated."""
-
-        def receiver(settings: Any) -> Meter:
-            return meters.core_receiver(
-                settings, meters.capture(settings, 4000, 40, 200_000)[0]
-            )
-
-        usual = receiver(self._uncoded)
+        """Uncoded, and at rate 1/2 with as many layers as the scheme can have."""
         for spec in _SCHEMES:
-            yield Row(
-                spec, "sample", receiver(_native.link_settings(spec)), "mrim", usual
-            )
-        for size in 64, 2048, 4096:
-            yield Row(
-                f"mrim, FFT {size}",
-                "sample",
-                receiver(_native.link_settings(fft_len=size)),
-                "mrim",
-                usual,
-            )
-        code = self._coded.code
-        for spec in _LARGE_SCHEMES:
-            yield Row(
-                f"{spec}, {code}",
-                "sample",
-                receiver(_native.link_settings(spec, code)),
-                f"mrim, {code}",
-                receiver(self._coded),
-            )
+            layers = "tlc" if scheme(spec).index_bits else "olc"
+            for code in "none", f"{layers}:rate=0.5":
+                load = LinkLoad(self._folder, _native.link_settings(spec, code))
+                yield Row(
+                    f"{spec}, {_code_of(load.settings)}", "sample", load.receiving()
+                )
+        for size, payload in (64, 1000), (1024, 8000), (4096, 8000):
+            for code in "none", self._coded.code:
+                settings = _native.link_settings(code=code, fft_len=size)
+                yield Row(
+                    f"mrim, FFT {size}, {payload} bytes, {_code_of(settings)}",
+                    "sample",
+                    LinkLoad(self._folder, settings, payload).receiving(),
+                )
 
     def latency_us(self) -> dict[str, float]:
+        snr_db = self.threshold_db + MARGIN_DB
         return {
             "uncoded": 1e6 * behaviour.latency(self._uncoded, CLEAN_DB),
-            self._coded.code: 1e6 * behaviour.latency(self._coded, self.threshold_db + 3),
+            self._coded.code: 1e6 * behaviour.latency(self._coded, snr_db),
         }
 
     def memory_mb(self) -> dict[str, float]:

@@ -36,7 +36,7 @@ def with_dashboard(path: Path, settings: Any) -> Meter:
         loop.exec_()
 
     def meter() -> float:
-        graph, source, receiver = receiver_on(path, settings)
+        graph, source, receiver = receiver_on([path], settings)
         panel = dashboard()
         for port in "frames", "stats":
             graph.msg_connect(receiver, port, panel, port)

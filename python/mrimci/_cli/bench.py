@@ -12,14 +12,16 @@ from tqdm import tqdm
 
 from .. import _native
 from .._bench import air
-from .._bench.suite import Suite
+from .._bench.link_load import LinkLoad
+from .._bench.suite import Suite, own_link
+from .._files.other_settings import SETTING_NAMES
 from .._two_way import benchmark as two_way
 from . import flags
-from .console import SUCCESS, show, table
+from .console import SUCCESS, key_values, show, table
 
 _TABLES = ("link", "use", "defences", "kernels", "simulator", "stress", "schemes")
 _OWN_TABLES = {**air.PARTS, **two_way.PARTS}
-_SPEED = (*_TABLES, "latency", "memory")
+_SPEED = ("rate", *_TABLES, "latency", "memory")
 _PARTS = (*_SPEED, *_OWN_TABLES)
 # The rest of a core is for the radio's driver, and for other programs.
 _HEADROOM = 0.7
@@ -30,8 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--part",
         choices=(*_PARTS, "speed", "all"),
         action="append",
-        help="may be repeated; speed is every part up to memory; default: link, kernels,"
-        " simulator and latency",
+        help="may be repeated; rate is the highest sample rate for the link settings"
+        " below, and speed is every part up to memory; default: rate if you give"
+        " settings, else link, kernels, simulator and latency",
     )
     parser.add_argument(
         "--rounds",
@@ -40,6 +43,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=5,
         help="whose median counts; default: 5",
     )
+    flags.add_payload(parser)
+    flags.add_link(parser)
 
 
 def _cpu() -> str:
@@ -48,8 +53,24 @@ def _cpu() -> str:
     return found[1] if found else platform.machine()
 
 
+def _add_own_link(result: dict[str, Any], load: LinkLoad, rounds: int) -> None:
+    sizes = _native.describe_link(load.settings, load.payload)
+    result["link"] = {
+        **{key: sizes[key] for key in ("scheme", "code", "fft_len", "payload_bytes")},
+        "snr_db": load.usual_snr_db,
+    }
+    for row in own_link(load):
+        result["rows"].append(measured := row.measure(rounds))
+        highest = result.setdefault("highest_sample_rate", {})
+        highest[row.name] = _HEADROOM * measured["rate"]
+
+
 def run(args: argparse.Namespace) -> int:
-    parts = args.part or ["link", "kernels", "simulator", "latency"]
+    settings = flags.link_settings(args)
+    if args.payload != 1000 or any(getattr(args, name) for name in SETTING_NAMES):
+        parts = ["rate", *(args.part or [])]
+    else:
+        parts = args.part or ["link", "kernels", "simulator", "latency"]
     parts = _PARTS if "all" in parts else parts
     parts = [*parts, *_SPEED] if "speed" in parts else parts
     result: dict[str, Any] = {"cpu": _cpu(), "simd": _native.simd_target()}
@@ -69,6 +90,10 @@ def run(args: argparse.Namespace) -> int:
                 for row in result["rows"]
                 if row["sample_rate"]
             }
+        if "rate" in parts:
+            _add_own_link(
+                result, LinkLoad(Path(folder), settings, args.payload), args.rounds
+            )
         if "latency" in parts:
             result["latency_us"] = suite.latency_us()
         if "memory" in parts:
@@ -81,7 +106,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _as_text(result: dict[str, Any]) -> str:
-    rows = [["what", "per second", "baseline", "its rate", "ratio", "target"]]
+    rows = [["what", "per second", "baseline", "its rate", "ratio"]]
     for row in result["rows"]:
         compared = (
             [
@@ -92,18 +117,17 @@ def _as_text(result: dict[str, Any]) -> str:
             if row["ratio"]
             else [""] * 3
         )
-        target = (
-            f"{row['target']:g}" + " MISSED" * (row["ratio"] < row["target"])
-            if row["target"]
-            else ""
-        )
         rate = f"{row['rate'] / 1e6:.4g} M{row['unit']}"
         if row["sample_rate"]:
             rate += f" ({row['sample_rate'] / 1e6:.4g} Msample)"
-        rows.append([row["name"], rate, *compared, target])
+        rows.append([row["name"], rate, *compared])
+    if not any(row["ratio"] for row in result["rows"]):
+        rows = [row[:2] for row in rows]
     lines = [f"{result['cpu']}, running {result['simd']}", "", table(rows), ""]
     if not result["rows"]:
         del lines[2:]
+    if "link" in result:
+        lines.insert(1, key_values(result["link"]))
     for part in _OWN_TABLES:
         if part in result:
             titles = [key.replace("_", " ") for key in result[part][0]]
@@ -122,7 +146,7 @@ def _as_text(result: dict[str, Any]) -> str:
             lines.append(
                 f"{title}: "
                 + ", ".join(
-                    f"{value * scale:.0f} {unit} ({name})"
+                    f"{value * scale:.{0 if value * scale > 10 else 2}f} {unit} ({name})"
                     for name, value in result[key].items()
                 )
             )

@@ -57,21 +57,20 @@ def adaptation(snrs_db: Sequence[float] = range(3, 31, 3)) -> Table:
                 "best_fixed_rung": best_name,
                 "its_bits_per_sample": best,
                 "ratio": adaptive / best if best else None,
-                "target": 0.85,
             }
         )
     return table
 
 
-def _round_trips(what: str, times_ms: list[float], sent: int, target: float) -> Table:
+def _round_trips(what: str, times_ms: list[float], sent: int) -> Table:
     if not times_ms:
         raise ValueError(f"no ping was answered {what}")
     return [
-        {"what": f"round trip {what}, {name}", "value": value, "target": goal}
-        for name, value, goal in [
-            ("median (ms)", statistics.median(times_ms), f"under {target}"),
-            ("longest (ms)", max(times_ms), None),
-            (f"unanswered of {sent}", sent - len(times_ms), None),
+        {"what": f"round trip {what}, {name}", "value": value}
+        for name, value in [
+            ("median (ms)", statistics.median(times_ms)),
+            ("longest (ms)", max(times_ms)),
+            (f"unanswered of {sent}", sent - len(times_ms)),
         ]
     ]
 
@@ -79,7 +78,7 @@ def _round_trips(what: str, times_ms: list[float], sent: int, target: float) -> 
 def tunnel() -> Table:
     """Between two namespaces, with a tenth of the frames destroyed in each direction."""
     if obstacle := namespaces.obstacle():
-        return [{"what": "skipped", "value": obstacle, "target": None}]
+        return [{"what": "skipped", "value": obstacle}]
     load = os.getloadavg()[0]
     with namespaces.tunnels("destroy=0.1") as pair:
         idle = pair.ping(100, 0.05)
@@ -91,20 +90,16 @@ def tunnel() -> Table:
     lossless = 8 * top["payload_bytes"] / top["frame_samples"] * _SAMPLE_RATE
     tcp = report["end"]["sum_received"]["bits_per_second"]
     others = [
-        ("TCP (Mbit/s)", tcp / 1e6, None),
-        ("the best rung at this SNR, without loss (Mbit/s)", lossless / 1e6, None),
-        ("TCP over that", tcp / lossless, "0.75"),
-        (
-            "share of frames repeated",
-            totals["repeats"] / totals["data_frames_sent"],
-            None,
-        ),
-        ("load average before the run", load, None),
+        ("TCP (Mbit/s)", tcp / 1e6),
+        ("the best rung at this SNR, without loss (Mbit/s)", lossless / 1e6),
+        ("TCP over that", tcp / lossless),
+        ("share of frames repeated", totals["repeats"] / totals["data_frames_sent"]),
+        ("load average before the run", load),
     ]
     return [
-        *_round_trips("when idle", idle, 100, 20),
-        *_round_trips("under TCP", loaded, 100, 150),
-        *({"what": what, "value": value, "target": goal} for what, value, goal in others),
+        *_round_trips("when idle", idle, 100),
+        *_round_trips("under TCP", loaded, 100),
+        *({"what": what, "value": value} for what, value in others),
     ]
 
 

@@ -37,6 +37,24 @@ class Bench(Case):
                 row["rate"] / row["sample_rate"], 8000 / sizes["frame_samples"]
             )
 
+    def test_it_gives_the_highest_rate_for_the_users_own_settings(self):
+        def measured(flags):
+            words = [sys.executable, "-c", BRIEFLY, *flags.split()]
+            return json.loads(self.command(*words).stdout)
+
+        result = measured("--scheme ofdm:M=16 --code olc:rate=0.5 --fft-len 256")
+        self.assertEqual(result["link"]["scheme"], "ofdm:M=16")
+        self.assertEqual(result["link"]["fft_len"], 256)
+        # On AWGN, 16-QAM carries 2 bits from 5.3 dB, and a real code needs 1 dB more.
+        self.assertAlmostEqual(result["link"]["snr_db"] - 3, 6.4, delta=0.6)
+        rates = {row["name"]: 0.7 * row["rate"] for row in result["rows"]}
+        self.assertEqual(result["highest_sample_rate"], rates)
+        self.assertEqual(
+            list(rates), ["receiving", "receiving while frames fail", "sending"]
+        )
+        for flags in "--scheme ciod-mbm1:nt=2", "--streams 2":
+            self.assertGreater(min(measured(flags)["highest_sample_rate"].values()), 0)
+
 
 if __name__ == "__main__":
     main()
