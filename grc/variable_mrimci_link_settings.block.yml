@@ -23,6 +23,8 @@ parameters:
   - ci-im:n=4,k=2,M=4
   - im:n=4,k=2,M=4
   - im-td:n=4,k=2,M=4
+  - s-im:n=4,k=2,M=4
+  - mm:n=4,M=4
   - remo:n=4,k=2,M=4
   - dm:n=4,k=2,M=16
   - ofdm:M=2
@@ -105,6 +107,8 @@ documentation: |
       riqim, iqim: real and imaginary parts have patterns of their own.
       im: OFDM with index modulation.
       ci-im, im-td: the same with coordinate interleaving, or transmit diversity.
+      s-im: OFDM-IM with every symbol spread over all n carriers.
+      mm: multiple-mode OFDM-IM, in which n constellations are permuted.
       remo: one symbol on all active carriers.
       dm: dual mode, where the pattern chooses between two constellations.
       ofdm: plain QAM.

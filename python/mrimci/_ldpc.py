@@ -10,7 +10,17 @@ from ._checks import Array, as_bits, as_llrs, as_rows, whole
 
 
 class ldpc_code:
-    """Sends k message bits as n bits. Longer messages are split into segments."""
+    """The LDPC code of 5G NR (3GPP TS 38.212), at any length and rate.
+
+    Args:
+        n: bits in a codeword, after rate matching.
+        k: bits in a message. A long one is split into segments (code blocks).
+        base_graph: 1 or 2. By default n and k choose it.
+        lifting: one of the standard's lifting sizes Z, from 2 to 384. By default the
+            smallest that holds a segment.
+
+    The attributes n, k, base_graph, lifting and segments tell what was chosen.
+    """
 
     def __init__(
         self,
@@ -42,7 +52,16 @@ class ldpc_code:
     def decode(
         self, llr: ArrayLike, iterations: int = 20, early_stop: bool = True
     ) -> tuple[Array, Array]:
-        """(..., n) true LLRs to (..., k) bits, and whether the parity checks hold."""
+        """Decodes by layered belief propagation.
+
+        Args:
+            llr: (..., n) LLRs at their true scale, positive for bit 0.
+            iterations: at most this many, from 1 to 1000.
+            early_stop: whether to stop once the parity checks hold.
+
+        Returns:
+            The (..., k) message bits, and for each word whether its checks hold.
+        """
         rows, leading = as_rows("llr", as_llrs("llr", llr), self.n)
         limit = whole("iterations", iterations, 1, 1000)
         bits, ok = self._core.decode(rows, limit, bool(early_stop))

@@ -74,6 +74,8 @@ class scheme(_Named):
         ci-im:n=4,k=2,M=4     OFDM-IM with coordinate interleaving
         im:n=4,k=2,M=4        OFDM-IM, also called MCIK-OFDM
         im-td:n=4,k=2,M=4     OFDM-IM whose idle carriers repeat the symbols
+        s-im:n=4,k=2,M=4      spread OFDM-IM: every symbol reaches all n carriers
+        mm:n=4,M=4            multiple-mode OFDM-IM: n constellations, permuted
         remo:n=4,k=2,M=4      ReMO: one symbol on all active carriers
         dm:n=4,k=2,M=16       dual-mode OFDM-IM: the pattern chooses between two QAMs
         ofdm:M=4              plain QAM on every carrier
@@ -100,6 +102,14 @@ class scheme(_Named):
 
     A subblock's bits are pattern bits, then mode bits, then symbol bits. A positive LLR
     means 0.
+
+    Attributes:
+        name: the string with every default written out.
+        subcarriers: in one subblock.
+        bits_per_subblock: pattern_bits + mode_bits + symbol_bits. The first two kinds
+            are the index_bits.
+        bits_per_symbol: of one constellation point.
+        efficiency: bits per subcarrier, or bit/s/Hz without prefix and pilots.
     """
 
     def __new__(cls, spec: str = "mrim") -> Any:
@@ -141,10 +151,19 @@ class scheme(_Named):
         noise_var: Optional[ArrayLike] = None,
         antenna_axis: Optional[int] = None,
     ) -> Array:
-        """Decides the bits by "ml", "maxlog", "exhaustive", or "llr" with noise_var.
+        """Decides the bits from y = h * x + noise.
 
-        With `antenna_axis`, that axis of y holds receive antennas, which are combined.
-        noise_var may then be one number per antenna.
+        Args:
+            y: the received carriers, (..., subcarriers).
+            h: their channel gains, in any shape that broadcasts to that of y.
+            detector: "ml", "maxlog", "exhaustive", or "llr", which needs noise_var.
+            noise_var: the variance of a carrier's complex noise; with antenna_axis,
+                also one number per antenna.
+            antenna_axis: the axis of y that holds receive antennas, which are combined
+                by maximum ratio.
+
+        Returns:
+            (..., bits_per_subblock) zeros and ones.
         """
         if detector == "llr" and noise_var is None:
             raise ValueError("the detector 'llr' needs noise_var")
@@ -163,8 +182,16 @@ class scheme(_Named):
         index: Optional[ArrayLike] = None,
         antenna_axis: Optional[int] = None,
     ) -> Array:
-        """The LLRs of all bits. `index` gives known index bits, (..., index_bits), whose
-        own LLRs are then infinite. `antenna_axis` is as for detect()."""
+        """The log-likelihood ratio of each bit.
+
+        Args:
+            y, h, noise_var, antenna_axis: as for detect().
+            exact: sum the likelihoods, in place of the max-log approximation.
+            index: known index bits, (..., index_bits). Their own LLRs are infinite.
+
+        Returns:
+            (..., bits_per_subblock) LLRs, positive for bit 0.
+        """
         received, channel, leading, variance = self._observations(
             y, h, noise_var, antenna_axis
         )
@@ -237,7 +264,17 @@ def _combined(
 
 
 def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
-    """A scheme from one codeword per row. Its name serves blocks in this process."""
+    """Makes a scheme from a table of codewords.
+
+    Args:
+        table: (codewords, subcarriers), where row i is sent for the bits of the number
+            i. The rows are a power of two in number, and are scaled to unit mean power.
+        index_bits: how many of a row's leading bits are index bits. They are counted
+            apart, and are layer 1 of two-layer coding.
+
+    Returns:
+        A scheme, whose name serves the blocks and the simulator in this process.
+    """
     if isinstance(table, (str, os.PathLike)):
         raise TypeError(
             f"table={table!r} is impossible; allowed: an array. A file is read by"
@@ -257,7 +294,18 @@ def codebook(table: ArrayLike, index_bits: int = 0) -> scheme:
 
 
 class space_time_scheme(_Named):
-    """CIOD-MBM or one of its baselines. Path = antenna × states + mirror state."""
+    """CIOD-MBM or one of its baselines, from a string that help(scheme) lists.
+
+    Attributes:
+        name: the string with every default written out.
+        bits_per_block: the first index_bits of them choose antennas and mirror states.
+        slots: the time slots of a block.
+        antennas, states: transmit antennas, and the mirror states of each.
+        paths: antennas × states, numbered antenna × states + state.
+        receive_antennas: the rows of y and h.
+        rotation: of the constellation, in degrees.
+        efficiency: bits per slot.
+    """
 
     def __init__(self, spec: str = "ciod-mbm1") -> None:
         self._core = _native.space_time_scheme(spec_of(spec))
@@ -285,7 +333,16 @@ class space_time_scheme(_Named):
         return signals.reshape(*shape, self.antennas), states.reshape(shape)
 
     def detect(self, y: ArrayLike, h: ArrayLike, detector: str = "ml") -> Array:
-        """Decides the bits from y = h @ x + noise, by "ml" or "exhaustive"."""
+        """Decides the bits from y = h @ x + noise.
+
+        Args:
+            y: (..., receive_antennas, slots).
+            h: (..., receive_antennas, paths).
+            detector: "ml" or "exhaustive".
+
+        Returns:
+            (..., bits_per_block) zeros and ones.
+        """
         receivers = self.receive_antennas
         received, channel, _ = as_observations(y, h)
         rows, leading = as_rows("y", received, receivers, self.slots)

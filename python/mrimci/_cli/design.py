@@ -84,8 +84,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _source_table(args: argparse.Namespace) -> str:
     lines = [
+        "// SPDX-License-Identifier: GPL-3.0-or-later",
         f"// Made by: mrimci design --table --bound {args.bound:g} --seed {args.seed}"
-        + f" --starts {args.starts}" * bool(args.starts)
+        + f" --starts {args.starts}" * bool(args.starts),
     ]
     for (n, k), order, modes in _SHIPPED:
         search = Search(f"mrim:n={n},k={k},M={order},W={modes}", args.bound)

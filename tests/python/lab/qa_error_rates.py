@@ -21,6 +21,7 @@ REFERENCE = {
     "mrim:M=2,W=4": (None, None, 15.4),
     "im:k=3,M=2": (None, None, 21.5),
     "ci-im:n=8,k=4,M=2": (None, None, 16.8),
+    "s-im": (None, None, 14.2),
 }
 
 
@@ -75,6 +76,17 @@ class Uncoded(Case):
             [8.1e-4, 1.4e-2],
             rtol=0.04,
         )
+
+    def test_multiple_mode_and_spread_ofdm_im_match_an_independent_simulation(self):
+        for scheme, snrs_db, expected in (
+            ("mm:M=2", [10, 16], [4.93e-2, 7.2e-3]),
+            ("mm:M=4", [10, 16], [1.32e-1, 3.36e-2]),
+            ("s-im:k=1", [8, 12], [7.3e-3, 7.2e-4]),
+            ("s-im:k=2", [8, 12], [2.63e-2, 3.6e-3]),
+        ):
+            np.testing.assert_allclose(
+                rates(scheme, snrs_db, errors=20_000), expected, 0.05, err_msg=scheme
+            )
 
     def test_remo_matches_its_first_authors_script(self):
         np.testing.assert_allclose(

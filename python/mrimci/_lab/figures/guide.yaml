@@ -86,6 +86,8 @@ figures:
       OFDM: {scheme: ["ofdm:M=2", "ofdm:M=4", "ofdm:M=8"]}
       IM: {scheme: ["im:M=2", "im:M=4", "im:k=3", "im:M=16"]}
       Dual-mode IM: {scheme: ["dm:M=4"]}
+      Multiple-mode IM: {scheme: ["mm:n=2,M=2", "mm:M=2", "mm:M=4"]}
+      Spread IM: {scheme: ["s-im:k=1", "s-im:k=3,M=2", s-im, "s-im:k=3", "s-im:k=2,M=16,symbols=qam"]}
       CI-IM: {scheme: ["ci-im:M=2", "ci-im:M=4", "ci-im:n=8,k=4", "ci-im:M=16"]}
       RIQIM: {scheme: ["riqim:M=2", "riqim:k=3,M=2", "riqim:M=4", "riqim:n=8,k=4", "riqim:M=16"]}
       IQIM: {scheme: ["iqim:M=2", "iqim:M=4", "iqim:M=16"]}
@@ -132,4 +134,6 @@ figures:
         code: ["tlc:rate=1/3", "tlc:rate=1/2", "tlc:rate=2/3", "tlc:rate=5/6"]
       Dual-mode IM 4,2,4: {scheme: "dm:M=4"}
       IM 4,2,4: {scheme: im}
+      Spread IM 4,2,4: {scheme: s-im}
+      Multiple-mode IM 4,2: {scheme: "mm:M=2"}
       MRIM 4,4,4,1: {scheme: "mrim:k=4,W=1", code: ["olc:rate=1/4"]}
