@@ -38,6 +38,9 @@ inputs:
 - id: reset
   domain: message
   optional: true
+- id: status
+  domain: message
+  optional: true
 
 outputs:
 - id: stats
@@ -62,6 +65,6 @@ documentation: |
   and goodput. Those that start with window_ cover the latest frames, and are empty \
   once none has come for half a second.
 
-  Any message on reset clears them.
+  Any message on reset clears them. Connect a Radio Source's status to log its gain.
 
 file_format: 1

@@ -11,11 +11,13 @@ function(mrimci_library target export_set)
     install(TARGETS ${target} EXPORT ${export_set})
 endfunction()
 
-set(core_needs Threads::Threads ZLIB::ZLIB PkgConfig::HWY PkgConfig::VOLK PkgConfig::FFTW
-               PkgConfig::MATIO PkgConfig::ISAL)
+find_library(FFTW_THREADS_LIBRARY fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+set(core_needs Threads::Threads ZLIB::ZLIB PkgConfig::HWY PkgConfig::VOLK
+               ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW PkgConfig::MATIO PkgConfig::ISAL)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      support/*.cc modulation/*.cc coding/*.cc ofdm/*.cc link/*.cc simulation/*.cc)
-set(process_state ${CMAKE_CURRENT_SOURCE_DIR}/support/planner_lock.cc)
+set(process_state support/planner_lock.cc modulation/codebooks/table_store.cc)
+list(TRANSFORM process_state PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 list(REMOVE_ITEM core_sources ${process_state})
 add_library(mrimci-objects OBJECT ${core_sources})
 unity_by_folder(mrimci-objects)

@@ -9,6 +9,7 @@
 #include "support/errors.h"
 
 #include <condition_variable>
+#include <iomanip>
 #include <mutex>
 
 namespace gr::mrimci {
@@ -27,21 +28,34 @@ public:
             d_log.emplace(csv_path);
         message_port_register_out(MRIMCI_KEY("stats"));
         listen(MRIMCI_KEY("reset"), [this](const pmt::pmt_t&) { reset(); });
+        listen(MRIMCI_KEY("status"), [this](const pmt::pmt_t& status) {
+            // Of the radio blocks, only a source measures a level.
+            if (const entries values(status); values.find(MRIMCI_KEY("level_db")))
+                d_gain_db = values.real(MRIMCI_KEY("gain")).value_or(NAN);
+        });
     }
 
     ~ber_monitor_impl() override { stop_watching(); }
 
-    figures total() const override
+    link_metrics total() const override
     {
         const std::lock_guard lock(d_mutex);
         return with_drops(d_meter.total());
     }
 
-    figures window() const override
+    link_metrics window() const override
     {
         const std::lock_guard lock(d_mutex);
         return d_meter.window(d_stalled);
     }
+
+    link_metrics lap() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_meter.lap();
+    }
+
+    void set_gain(double gain_db) override { d_gain_db = gain_db; }
 
     void reset() override
     {
@@ -81,8 +95,16 @@ public:
 private:
     void add(const frame_report& report) override
     {
+        // A channel_estimator reports on frames that are yet to be decoded.
+        if (report.status == frame_status::ok && report.payload.empty() &&
+            !report.details.response.empty())
+            return;
         const std::lock_guard lock(d_mutex);
         d_meter.add(report);
+        if (d_log && !report.scheme.empty()) {
+            d_scheme = report.scheme;
+            d_code = report.code;
+        }
         note_activity();
         d_unpublished = true;
         const bool revived = d_silence_published > 0 && !d_meter.is_dead();
@@ -134,7 +156,7 @@ private:
             guarded([this] { publish(); });
     }
 
-    figures with_drops(figures values) const
+    link_metrics with_drops(link_metrics values) const
     {
         values["dropped"] = static_cast<double>(dropped());
         return values;
@@ -148,12 +170,26 @@ private:
             d_meter.is_dead(d_stalled) ? d_meter.silent_seconds() + d_stalled : 0;
         if (!d_log && !has_listeners(MRIMCI_KEY("stats")))
             return;
-        figures values = with_drops(d_meter.total());
+        link_metrics values = with_drops(d_meter.total());
         for (const auto& [name, value] : d_meter.window(d_stalled))
             values["window_" + name] = value;
         message_port_pub(MRIMCI_KEY("stats"), to_dict(values));
         if (d_log)
-            d_log->append(values);
+            log(values);
+    }
+
+    void log(const link_metrics& values)
+    {
+        const std::chrono::duration<double> now =
+            std::chrono::system_clock::now().time_since_epoch();
+        std::map<std::string, std::string> row{
+            {"time", text(std::fixed, std::setprecision(3), now.count())},
+            {"scheme", d_scheme},
+            {"code", d_code},
+            {"gain", text(d_gain_db.load())}};
+        for (const auto& [name, value] : values)
+            row[name] = text(value);
+        d_log->append(row);
     }
 
     mutable std::mutex d_mutex;
@@ -162,6 +198,8 @@ private:
     double d_published_at = 0, d_silence_published = 0;
     bool d_unpublished = false;
     std::optional<figure_log> d_log;
+    std::string d_scheme, d_code;
+    std::atomic<double> d_gain_db{NAN};
 
     std::thread d_watcher;
     std::condition_variable d_woken;

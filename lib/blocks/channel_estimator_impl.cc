@@ -50,13 +50,12 @@ private:
                           out + grid().fft, 0);
             }
         };
-        const bool details = has_listeners(MRIMCI_KEY("frames"));
         const float noise_var =
             d_equalizer.run(format(), &samples, d_headers.known_symbols(report.header),
-                            details, std::ref(write), report);
-        if (details)
+                            true, std::ref(write), report);
+        if (has_listeners(MRIMCI_KEY("frames")))
             message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(report));
-        report.details = {};
+        report.interrupted = d_equalizer.sender_paused();
         tag(length_key(), pmt::from_long(static_cast<long>(size)));
         tag(MRIMCI_KEY("frame"), report_to_dict(report));
         tag(MRIMCI_KEY("noise_var"), pmt::from_double(noise_var));

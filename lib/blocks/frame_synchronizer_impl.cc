@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mrimci/frame_synchronizer.h>
 
+#include "blocks/common/overflow_counter.h"
+#include "blocks/common/report_port.h"
 #include "blocks/common/stage_block.h"
 #include "link/receiver/frame_finder.h"
 
@@ -23,10 +25,18 @@ public:
     }
 
 private:
-    size_t take(const gr_vector_const_void_star& inputs, size_t count, uint64_t) override
+    size_t take(const gr_vector_const_void_star& inputs, size_t count,
+                uint64_t offset) override
     {
         const auto* samples = static_cast<const cfloat*>(inputs[0]);
         d_finder.push(&samples, count);
+        get_tags_in_range(d_tags, 0, offset, offset + count);
+        d_overflows.read(d_tags);
+        link_statistics totals;
+        totals.samples = d_finder.samples_seen();
+        totals.headers_failed = d_finder.headers_failed();
+        d_reports.publish(
+            input_progress{&samples, 1, count, totals, d_overflows.samples_lost});
         return count;
     }
 
@@ -35,7 +45,7 @@ private:
     void pass_on(const found_frame& frame)
     {
         if (frame.report.status != frame_status::ok) {
-            message_port_pub(MRIMCI_KEY("frames"), report_to_pdu(frame.report));
+            d_reports.publish(frame.report);
             return;
         }
         const clean_frame& clean = frame.antennas.front();
@@ -50,6 +60,9 @@ private:
     }
 
     frame_finder d_finder;
+    report_port d_reports{*this};
+    overflow_counter d_overflows;
+    std::vector<gr::tag_t> d_tags;
 };
 
 } // namespace

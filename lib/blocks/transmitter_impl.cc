@@ -9,8 +9,6 @@
 #include "modulation/space_time/link_scheme.h"
 #include "support/antennas.h"
 
-#include <gnuradio/block_detail.h>
-
 #include <mutex>
 
 namespace gr::mrimci {
@@ -44,9 +42,9 @@ public:
     bool start() override
     {
         const std::lock_guard lock(d_mutex);
-        if (detail()->output(0) != d_output.lock())
+        const output_view output(*this);
+        if (!output.same_buffer(std::exchange(d_output, output)))
             d_ledger.restart();
-        d_output = detail()->output(0);
         return burst_block::start();
     }
 
@@ -78,9 +76,8 @@ public:
     double backlog() const override
     {
         const std::lock_guard lock(d_mutex);
-        double oldest = next_pdu_arrived();
-        if (const gr::buffer_sptr output = d_output.lock())
-            oldest = std::min(oldest, d_ledger.arrival_after(items_taken_from(*output)));
+        const double oldest =
+            std::min(next_pdu_arrived(), d_ledger.arrival_after(d_output.items_taken()));
         return std::max(0.0, host_time() - oldest);
     }
 
@@ -138,7 +135,7 @@ private:
     link_transmitter d_link;
     frame_numbering d_numbering;
     send_ledger d_ledger;
-    std::weak_ptr<gr::buffer> d_output;
+    output_view d_output;
     uint64_t d_times_ignored = 0;
     double d_next_warning = first_warning;
 };

@@ -6,12 +6,11 @@
 #include "blocks/common/host_clock.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
+#include "blocks/common/scheduler_internals.h"
 #include "link/two_way/arq_station.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-
 #include <mutex>
+#include <random>
 
 namespace gr::mrimci {
 namespace {
@@ -63,7 +62,7 @@ public:
         while (d_sent == d_samples.size()) {
             const double due = prepare_samples();
             if (d_sent == d_samples.size() &&
-                message_comes_before(std::min(due, d_statistics_due)))
+                wait_for_input(*this, std::min(due, d_statistics_due) - host_time()))
                 return 0;
             publish_statistics();
         }
@@ -109,25 +108,14 @@ private:
     }
 
     //! Whether the radio takes samples more slowly than our clock makes them.
-    bool is_backed_up() const
+    bool is_backed_up()
     {
         // A filter after us may hold this many back for good.
         constexpr double held_back = 8192;
-        const gr::buffer_sptr buffer = detail()->output(0);
-        const gr::thread::scoped_lock lock(*buffer->mutex());
-        return buffer->bufsize() - 1 - buffer->space_available() >
+        const uint64_t written = nitems_written(0);
+        const uint64_t taken = std::min(written, output_view(*this).items_taken());
+        return static_cast<double>(written - taken) >
                std::max(held_back, 2 * lead_seconds * d_sample_rate);
-    }
-
-    //! The scheduler handles messages between calls, and signals their arrival here.
-    bool message_comes_before(double time)
-    {
-        const boost::posix_time::microseconds pause(
-            std::lround(1e6 * std::max(0.0, time - host_time())) + 1);
-        gr::tpb_detail& thread = detail()->d_tpb;
-        gr::thread::scoped_lock lock(thread.mutex);
-        return thread.input_cond.timed_wait(lock, pause,
-                                            [&] { return thread.input_changed; });
     }
 
     void tag_burst(size_t count)

@@ -73,7 +73,7 @@ public:
             run_frame(first + frame, random);
         if (d_real)
             d_real->flush();
-        d_counts.add_lost(d_awaited.size());
+        d_counts.add_lost(d_awaited.size(), 8 * d_payload.size());
         d_awaited.clear();
         return d_counts;
     }

@@ -4,6 +4,7 @@
 #include "support/errors.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <system_error>
@@ -38,6 +39,16 @@ void output_file::write(long position, const std::string& bytes)
 
 void output_file::append(const std::string& bytes) { write(d_size, bytes); }
 void output_file::overwrite_start(const std::string& bytes) { write(0, bytes); }
+
+void output_file::lock()
+{
+    // Where a file system has no locks, a lone writer must still work.
+    while (flock(fileno(d_file.get()), LOCK_EX) != 0 && errno == EINTR) {
+    }
+    d_size = std::fseek(d_file.get(), 0, SEEK_END) == 0 ? std::ftell(d_file.get()) : 0;
+}
+
+void output_file::unlock() { flock(fileno(d_file.get()), LOCK_UN); }
 
 void output_file::clear()
 {

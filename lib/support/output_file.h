@@ -20,6 +20,10 @@ public:
     void overwrite_start(const std::string& bytes);
     void clear();
 
+    //! Keeps other writers that lock the file out, and finds the end that they left.
+    void lock();
+    void unlock();
+
 private:
     void write(long position, const std::string& bytes);
     [[noreturn]] void fail() const;

@@ -15,6 +15,7 @@ namespace gr::mrimci {
  * Message ports:
  * - "frames" in: a receiver's port of that name
  * - "reset" in: any message clears the counts
+ * - "status" in: a radio source's port of that name, which gives the log its gain
  * - "stats" out: total(), and window() with the prefix "window_"
  */
 class MRIMCI_API ber_monitor : virtual public gr::block
@@ -37,6 +38,10 @@ public:
     //! Empty, with a goodput of 0, once no frame has come for half a second.
     virtual std::map<std::string, double> window() const = 0;
     virtual void reset() = 0;
+    //! The figures of the frames since the last call.
+    virtual std::map<std::string, double> lap() = 0;
+    //! The radio's receive gain, for the log.
+    virtual void set_gain(double gain_db) = 0;
 };
 
 } // namespace gr::mrimci

@@ -51,6 +51,7 @@ private:
                       planes + port * in.size);
         d_codec.decode(format().coding(), {planes, planes + in.size, subblocks},
                        static_cast<float>(noise), d_how, wants_details(), report);
+        report.interrupted = report.interrupted && report.status != frame_status::ok;
         {
             const std::lock_guard lock(d_mutex);
             d_counter.add(report);

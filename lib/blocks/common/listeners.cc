@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/listeners.h"
 
-#include <gnuradio/block.h>
-#include <gnuradio/block_detail.h>
+#include "blocks/common/scheduler_internals.h"
+
 #include <gnuradio/block_registry.h>
 
 namespace gr::mrimci {
@@ -30,8 +30,7 @@ bool is_congested(const listener_list::listener& one)
     if (!block || block->nmsgs(one.port) <= max_messages ||
         block->empty_handled_p(one.port))
         return false;
-    const gr::block_detail_sptr running = block->detail();
-    return running && !running->done();
+    return is_running(*block);
 }
 
 } // namespace gr::mrimci

@@ -5,15 +5,10 @@
 #include "blocks/common/messages.h"
 #include "support/planner_lock.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/fft/fft.h>
 
 namespace gr::mrimci {
 namespace {
-
-constexpr long large_buffer = 1 << 18;
 
 //! Runs when the library is loaded, before any block can plan a transform.
 __attribute__((constructor)) void use_gnuradio_planner_lock()
@@ -23,33 +18,20 @@ __attribute__((constructor)) void use_gnuradio_planner_lock()
 
 } // namespace
 
-uint64_t items_taken_from(gr::buffer& output)
-{
-    const gr::thread::scoped_lock lock(*output.mutex());
-    uint64_t fewest = output.nitems_written();
-    for (size_t reader = 0; reader < output.nreaders(); ++reader)
-        fewest = std::min(fewest, output.reader(reader)->nitems_read());
-    return fewest;
-}
-
 void queued_block::enlarge_buffers()
 {
     // set_min_output_buffer() would print a line for each block.
     d_min_output_buffer.assign(output_signature()->max_streams(), large_buffer);
 }
 
-//! Buffers are sized for twice the decimation that a block claims before it starts.
-void queued_block::enlarge_input_buffer()
+//! The last call before the buffers are made, in every run.
+bool queued_block::check_topology(int, int)
 {
-    d_large_input = true;
-    set_relative_rate(1, large_buffer / 2);
-}
-
-bool queued_block::stop()
-{
+    if (d_large_input && d_input_buffer == 0)
+        d_input_buffer = max_output_buffer(0) > 0 ? max_output_buffer(0) : large_buffer;
     if (d_large_input)
-        enlarge_input_buffer();
-    return gr::block::stop();
+        request_input_buffer(*this, std::max(d_input_buffer, 2L));
+    return true;
 }
 
 bool queued_block::start()
@@ -57,36 +39,16 @@ bool queued_block::start()
     set_relative_rate(1, 1);
     set_tag_propagation_policy(TPP_DONT);
     // After a reconnection, the held item may be gone.
-    if (detail()->ninputs() == 0 || nitems_read(0) != d_held_at || available() == 0)
+    if (items_waiting(*this) == 0 || nitems_read(0) != d_held_at)
         d_held = 0;
+    if (is_paced())
+        d_pacer.start(*this);
     return gr::block::start();
-}
-
-size_t queued_block::available() const
-{
-    size_t fewest = SIZE_MAX;
-    for (int port = 0; port < detail()->ninputs(); ++port) {
-        const auto reader = detail()->input(port);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        fewest = std::min<size_t>(fewest, reader->items_available());
-    }
-    return fewest;
-}
-
-bool queued_block::input_ends_at(size_t seen) const
-{
-    for (int port = 0; port < detail()->ninputs(); ++port) {
-        const auto reader = detail()->input(port);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        if (reader->done() && static_cast<size_t>(reader->items_available()) == seen)
-            return true;
-    }
-    return false;
 }
 
 void queued_block::forecast(int, gr_vector_int& required)
 {
-    const bool ended = input_ends_at(d_held);
+    const bool ended = input_ends_after(*this, d_held);
     const bool busy =
         d_sent < d_size || has_message_work() || (ended ? d_held > 0 : fills_pauses());
     std::fill(required.begin(), required.end(), busy ? 0 : d_held + 1);
@@ -165,6 +127,12 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
         sleep_for(0.002);
         return 0;
     }
+    // The rest of a packet never waits, as a radio may be sending its start.
+    const size_t allowed = !is_paced()       ? SIZE_MAX
+                           : d_sent < d_size ? 1
+                                             : d_pacer.wait_for_room(*this);
+    if (allowed == 0)
+        return 0;
     d_outputs = &outputs;
     d_room = noutput_items;
     d_written = 0;
@@ -173,7 +141,8 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     size_t seen = d_held;
     drain();
     d_unseen.resize(inputs.size());
-    while (d_sent == d_size && (has_message_work() || seen < offered)) {
+    while (d_sent == d_size && d_written < allowed &&
+           (has_message_work() || seen < offered)) {
         for (size_t port = 0; port < inputs.size(); ++port)
             d_unseen[port] =
                 static_cast<const char*>(inputs[port]) +
@@ -186,10 +155,10 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     }
 
     if (seen > 0 && d_sent == d_size) {
-        const bool ended = input_ends_at(seen);
+        const bool ended = input_ends_after(*this, seen);
         if (ended)
             finish();
-        else if (available() == seen)
+        else if (items_waiting(*this) == seen)
             pause();
         drain();
         d_held = ended ? 0 : 1;
@@ -200,21 +169,9 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
     consume_each(static_cast<int>(seen - d_held));
 
     if (d_written == 0 && d_sent == d_size && fills_pauses() && !finished() &&
-        !input_ends_at(0))
+        !input_ends_after(*this, 0))
         fill_pause();
     return static_cast<int>(d_written);
-}
-
-size_t queued_block::unread_output()
-{
-    const gr::buffer_sptr output = detail()->output(0);
-    {
-        // The scheduler sees that a reader is done only when the buffer is full.
-        const gr::thread::scoped_lock lock(*output->mutex());
-        if (output->done())
-            return 0;
-    }
-    return nitems_written(0) - items_taken_from(*output);
 }
 
 //! The next frame must wait for every zero in the buffer, so that is kept nearly empty.
@@ -222,18 +179,7 @@ void queued_block::fill_pause()
 {
     // About 1 ms at 1.92 Msample/s, and 8 ms at 250 ksample/s.
     constexpr size_t max_unread = 2048;
-    // The wait is here, as the scheduler lets a source that makes nothing sleep for
-    // 250 ms. It signals when samples are read, and when input or a message arrives.
-    gr::tpb_detail& scheduler = detail()->d_tpb;
-    while (unread_output() > max_unread / 2) {
-        gr::thread::scoped_lock lock(scheduler.mutex);
-        if (scheduler.input_changed)
-            return;
-        if (!scheduler.output_changed)
-            scheduler.output_cond.timed_wait(lock, boost::posix_time::milliseconds(5));
-        scheduler.output_changed = false;
-    }
-    d_written = std::min(d_room, max_unread - unread_output());
+    d_written = std::min(d_room, d_pacer.wait_for_room(*this, max_unread));
     for (void* output : *d_outputs)
         std::memset(output, 0, d_written * output_signature()->sizeof_stream_item(0));
 }

@@ -4,13 +4,11 @@
 
 #include "blocks/common/guarded_block.h"
 #include "blocks/common/listeners.h"
+#include "blocks/common/output_pacer.h"
 
 #include <deque>
 
 namespace gr::mrimci {
-
-//! How many items of a block's output its slowest reader has taken. For any thread.
-uint64_t items_taken_from(gr::buffer& output);
 
 /*!
  * Output waits in a queue until there is room for it. The last input item is consumed
@@ -24,8 +22,8 @@ public:
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
+    bool check_topology(int inputs, int outputs) override;
     bool start() override;
-    bool stop() override;
 
 protected:
     //! Takes 1 to `count` items of every input, the first of which is number `offset`.
@@ -41,11 +39,13 @@ protected:
     virtual void do_message_work() {}
     //! Whether to write zeros when there is nothing else.
     virtual bool fills_pauses() const { return false; }
+    //! Whether to begin no further packet while its reader is far behind.
+    virtual bool is_paced() const { return false; }
 
-    //! Large output buffers keep the scheduler's share of the time small.
     void enlarge_buffers();
-    //! The same for the buffer of whichever block comes before.
-    void enlarge_input_buffer();
+    //! The same for the buffer of whichever block comes before. This block's own
+    //! largest output buffer, if the user has set one, limits it.
+    void enlarge_input_buffer() { d_large_input = true; }
 
     //! Appends items to every output. They stay where they are until the next call.
     void queue(size_t count);
@@ -62,11 +62,8 @@ protected:
 
 private:
     void drain();
-    size_t unread_output();
     void fill_pause();
     bool has_congested_listener();
-    bool input_ends_at(size_t seen) const;
-    size_t available() const;
 
     // In one call of general_work().
     const gr_vector_void_star* d_outputs = nullptr;
@@ -78,6 +75,8 @@ private:
     size_t d_sent = 0, d_size = 0;
     std::deque<gr::tag_t> d_tags; //!< offsets count from the start of the queues
     bool d_large_input = false;
+    long d_input_buffer = 0; //!< kept, as a run overwrites the user's setting
+    output_pacer d_pacer;
     size_t d_held = 0;
     uint64_t d_held_at = 0;
     gr_vector_const_void_star d_unseen;

@@ -35,6 +35,9 @@ protected:
     void deliver(const frame_report& report, std::optional<uint64_t> items = {})
     {
         d_reports.publish(report);
+        // Checksums and parity of a file are no data of the user's.
+        if (report.header.kind == frame_kind::file_check)
+            return;
         const bool good = report.status == frame_status::ok;
         if (good && this->has_listeners(MRIMCI_KEY("pdus"))) {
             frame_report plain = report;

@@ -79,6 +79,7 @@ protected:
     }
 
     cfloat* queued_frame(size_t port) { return queued<cfloat>(port) + d_frame_at; }
+    bool is_paced() const override { return true; }
     size_t gap() const { return d_gap; }
 
 private:

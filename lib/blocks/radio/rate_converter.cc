@@ -6,6 +6,8 @@
 #include <gnuradio/filter/firdes.h>
 #include <gnuradio/filter/pfb_arb_resampler.h>
 
+#include <algorithm>
+
 namespace gr::mrimci {
 namespace {
 

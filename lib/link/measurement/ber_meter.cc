@@ -25,12 +25,15 @@ bool beats_guessing(const error_counts& counts)
 }
 
 //! Returns how many of them it had.
-uint64_t remove_lost(error_counts& counts, uint64_t wanted)
+uint64_t remove_lost(error_counts& counts, uint64_t wanted, uint64_t frame_bits)
 {
     const uint64_t count = std::min(wanted, counts.frames_lost);
+    counts.bits_lost -= std::min(counts.bits_lost, count * frame_bits);
     counts.frames -= count;
     counts.frame_errors -= count;
     counts.frames_lost -= count;
+    if (counts.frames_lost == 0)
+        counts.bits_lost = 0;
     return count;
 }
 
@@ -52,7 +55,7 @@ void ber_meter::span::operator+=(const span& other)
     frames_unscored += other.frames_unscored;
     good_bytes += other.good_bytes;
     measured += other.measured;
-    snr_db += other.snr_db;
+    snr += other.snr;
     samples += other.samples;
 }
 
@@ -97,25 +100,33 @@ void ber_meter::add(const frame_report& report)
     if (verdict.how == arrival::repeated)
         frame.good_bytes = 0;
     if (verdict.lost > 0)
-        frame.errors.add_lost(verdict.lost);
+        frame.errors.add_lost(verdict.lost, test_bits_in(report));
     else if (verdict.lost < 0)
-        take_back_losses(-verdict.lost);
+        take_back_losses(-verdict.lost, test_bits_in(report));
     frame.samples = samples_up_to(report);
     append(frame);
     d_heard_at = *d_last_end;
     d_frame_length = report.samples;
 }
 
+//! A lost frame is taken to be as long as the one that shows its loss.
+uint64_t ber_meter::test_bits_in(const frame_report& report) const
+{
+    return d_content == content::other ? 0 : 8 * uint64_t{report.header.length};
+}
+
 ber_meter::span ber_meter::measure(const frame_report& report)
 {
     span frame;
-    if (report.status == frame_status::cut_off) {
-        frame.errors.add_lost(1);
+    if (report.interrupted) {
+        frame.errors.add_interrupted();
+    } else if (report.status == frame_status::cut_off) {
+        frame.errors.add_lost(1, test_bits_in(report));
     } else if (report.status != frame_status::other_settings) {
         score(report, frame);
         frame.good_bytes = frame.errors.frame_errors ? 0 : report.payload.size();
         frame.measured = 1;
-        frame.snr_db = report.snr_db;
+        frame.snr = from_db(report.snr_db);
     }
     return frame;
 }
@@ -167,18 +178,19 @@ void ber_meter::hold_back(uint64_t sender, const span& frame)
         d_held_back.push_back(frame);
 }
 
-void ber_meter::take_back_losses(uint64_t count)
+void ber_meter::take_back_losses(uint64_t count, uint64_t frame_bits)
 {
-    remove_lost(d_total.errors, count);
+    remove_lost(d_total.errors, count, frame_bits);
+    remove_lost(d_lap.errors, count, frame_bits);
     for (auto frame = d_recent.rbegin(); count > 0 && frame != d_recent.rend(); ++frame)
-        count -= remove_lost(frame->errors, count);
+        count -= remove_lost(frame->errors, count, frame_bits);
 }
 
 void ber_meter::follow_settings(const frame_report& report)
 {
     const uint16_t id = report.header.settings_id;
     if (d_by_settings && std::exchange(d_settings_id, id).value_or(id) != id) {
-        d_total = {};
+        d_total = d_lap = {};
         d_recent.clear();
         d_last_end.reset();
     }
@@ -196,6 +208,7 @@ double ber_meter::samples_up_to(const frame_report& report)
 void ber_meter::append(const span& frame)
 {
     d_total += frame;
+    d_lap += frame;
     d_recent.push_back(frame);
     if (d_recent.size() > d_window)
         d_recent.pop_front();
@@ -210,6 +223,7 @@ void ber_meter::advance(uint64_t samples, uint64_t samples_lost)
         // That time has passed too, and has carried nothing.
         if (!d_recent.empty()) {
             d_total.samples += static_cast<double>(missed);
+            d_lap.samples += static_cast<double>(missed);
             d_recent.back().samples += static_cast<double>(missed);
         }
     }
@@ -220,7 +234,7 @@ void ber_meter::reset()
 {
     d_accounting = {};
     d_last_end.reset();
-    d_total = {};
+    d_total = d_lap = {};
     d_recent.clear();
     d_held_back.clear();
 }
@@ -240,7 +254,7 @@ bool ber_meter::is_dead(double stalled) const
     return silent_seconds() + stalled > timeout + frame;
 }
 
-figures ber_meter::window(double stalled) const
+link_metrics ber_meter::window(double stalled) const
 {
     const bool dead = is_dead(stalled);
     span sum;
@@ -249,16 +263,16 @@ figures ber_meter::window(double stalled) const
             break;
         sum += *frame;
     }
-    figures result = describe(sum);
+    link_metrics result = describe(sum);
     result["silent_seconds"] = dead ? silent_seconds() + stalled : 0;
     if (dead)
         result["goodput"] = 0;
     return result;
 }
 
-figures ber_meter::describe(const span& sum) const
+link_metrics ber_meter::describe(const span& sum) const
 {
-    figures result;
+    link_metrics result;
     const error_counts& counts = sum.errors;
     error_counts::for_each(counts, [&](const char* name, uint64_t value) {
         result[name] = static_cast<double>(value);
@@ -272,6 +286,8 @@ figures ber_meter::describe(const span& sum) const
     result["frames_not_test"] = static_cast<double>(sum.frames_not_test);
     result["frames_unscored"] = static_cast<double>(sum.frames_unscored);
     result["ber"] = ratio(counts.bit_errors, counts.bits);
+    result["ber_all"] = ratio(result["bit_errors"] + result["bits_lost"] / 2,
+                              counts.bits + counts.bits_lost);
     result["ber_low"] = bounds.low;
     result["ber_high"] = bounds.high;
     result["fer"] = ratio(counts.frame_errors, counts.frames);
@@ -285,7 +301,7 @@ figures ber_meter::describe(const span& sum) const
                   counts.raw_errors[symbol_bit],
               counts.raw_bits[pattern_bit] + counts.raw_bits[mode_bit] +
                   counts.raw_bits[symbol_bit]);
-    result["snr_db"] = ratio(sum.snr_db, sum.measured);
+    result["snr_db"] = to_db(ratio(sum.snr, sum.measured));
     result["seconds"] = sum.samples / d_sample_rate;
     result["goodput"] = ratio(8 * sum.good_bytes, result["seconds"]);
     return result;

@@ -7,10 +7,11 @@
 
 #include <deque>
 #include <map>
+#include <utility>
 
 namespace gr::mrimci {
 
-using figures = std::map<std::string, double>;
+using link_metrics = std::map<std::string, double>;
 
 class ber_meter
 {
@@ -35,9 +36,11 @@ public:
     //! \param stalled seconds for which no samples have come at all
     bool is_dead(double stalled = 0) const;
 
-    figures total() const { return describe(d_total); }
+    link_metrics total() const { return describe(d_total); }
     //! While the link is dead, the window holds none of its frames.
-    figures window(double stalled = 0) const;
+    link_metrics window(double stalled = 0) const;
+    //! Of the frames since the last call.
+    link_metrics lap() { return describe(std::exchange(d_lap, {})); }
 
 private:
     struct span {
@@ -45,7 +48,8 @@ private:
         uint64_t frames_other = 0, frames_foreign = 0;
         uint64_t frames_not_test = 0, frames_unscored = 0;
         uint64_t good_bytes = 0, measured = 0;
-        double snr_db = 0, samples = 0;
+        double snr = 0; //!< summed as a ratio of powers
+        double samples = 0;
 
         void operator+=(const span& other);
     };
@@ -53,11 +57,12 @@ private:
     span measure(const frame_report& report);
     void score(const frame_report& report, span& frame);
     void hold_back(uint64_t sender, const span& frame);
-    void take_back_losses(uint64_t count);
+    uint64_t test_bits_in(const frame_report& report) const;
+    void take_back_losses(uint64_t count, uint64_t frame_bits);
     void follow_settings(const frame_report& report);
     double samples_up_to(const frame_report& report);
     void append(const span& frame);
-    figures describe(const span& sum) const;
+    link_metrics describe(const span& sum) const;
     const coded_scheme& coding_of(const frame_report& report);
 
     size_t d_window;
@@ -69,7 +74,7 @@ private:
     enum class content { unknown, test_frames, other } d_content = content::unknown;
     std::optional<uint16_t> d_settings_id;
 
-    span d_total;
+    span d_total, d_lap;
     std::deque<span> d_recent;
     //! The latest frames of a sender that is not followed, in case it takes over.
     std::vector<span> d_held_back;

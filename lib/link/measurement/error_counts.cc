@@ -18,11 +18,19 @@ void error_counts::add_frame(uint64_t frame_bits, uint64_t errors)
     squared_errors += errors * errors;
 }
 
-void error_counts::add_lost(uint64_t count)
+void error_counts::add_lost(uint64_t count, uint64_t frame_bits)
 {
     frames += count;
     frame_errors += count;
     frames_lost += count;
+    bits_lost += count * frame_bits;
+}
+
+void error_counts::add_interrupted()
+{
+    ++frames;
+    ++frame_errors;
+    ++frames_interrupted;
 }
 
 error_counts& error_counts::operator+=(const error_counts& other)

@@ -11,10 +11,12 @@ namespace gr::mrimci {
 enum bit_kind { pattern_bit, mode_bit, symbol_bit, bit_kinds };
 
 struct error_counts {
-    uint64_t frames = 0, frame_errors = 0; //!< both include frames_lost
-    uint64_t frames_lost = 0;              //!< whose bits are unknown, and not counted
-    uint64_t bits = 0, bit_errors = 0;     //!< after decoding
-    uint64_t squared_errors = 0; //!< the sum of each frame's bit errors, squared
+    uint64_t frames = 0, frame_errors = 0; //!< both include the next two
+    uint64_t frames_lost = 0;        //!< whose bits are in bits_lost, and not in bits
+    uint64_t frames_interrupted = 0; //!< by a pause of their sender. They add no bits
+    uint64_t bits_lost = 0;
+    uint64_t bits = 0, bit_errors = 0; //!< after decoding
+    uint64_t squared_errors = 0;       //!< the sum of each frame's bit errors, squared
     std::array<uint64_t, 2> layer_failures{};
 
     // Before decoding.
@@ -23,7 +25,8 @@ struct error_counts {
     uint64_t symbols = 0, symbol_errors = 0; //!< M-ary
 
     void add_frame(uint64_t frame_bits, uint64_t errors);
-    void add_lost(uint64_t count);
+    void add_lost(uint64_t count, uint64_t frame_bits);
+    void add_interrupted();
     error_counts& operator+=(const error_counts& other);
 
     //! Calls visit(name, member) for every count.
@@ -48,6 +51,8 @@ struct error_counts {
         visit("index_errors", counts.index_errors);
         visit("symbols", counts.symbols);
         visit("symbol_errors", counts.symbol_errors);
+        visit("bits_lost", counts.bits_lost);
+        visit("frames_interrupted", counts.frames_interrupted);
     }
 };
 

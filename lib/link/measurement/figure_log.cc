@@ -4,38 +4,46 @@
 #include "support/text.h"
 
 #include <algorithm>
-#include <cmath>
 #include <fstream>
-#include <sstream>
+#include <mutex>
 
 namespace gr::mrimci {
 
-figure_log::figure_log(const std::string& path) : d_file(path)
+//! Chooses the columns, and returns what must precede the first row.
+std::string figure_log::start(const std::map<std::string, std::string>& values)
 {
-    if (d_file.empty())
-        return;
-    std::string header;
-    std::getline(std::ifstream(path), header);
-    std::istringstream names(header);
-    for (std::string name; std::getline(names, name, ',');)
-        d_columns.emplace_back(trimmed(name));
+    std::string lead;
+    if (!d_file.empty()) {
+        std::ifstream file(d_path);
+        std::string header;
+        std::getline(file, header);
+        for (const std::string& name : split(header, ','))
+            d_columns.push_back(trimmed(name));
+        file.clear();
+        if (file.seekg(-1, std::ios::end).get() != '\n')
+            lead = "\n";
+    }
+    if (std::any_of(d_columns.begin(), d_columns.end(),
+                    [&](const std::string& name) { return values.count(name); }))
+        return lead;
+    // A file that holds something else gets a header of its own.
+    d_columns.clear();
+    for (const auto& [name, value] : values)
+        d_columns.push_back(name);
+    return lead + joined(d_columns, ",") + "\n";
 }
 
-void figure_log::append(const std::map<std::string, double>& values)
+void figure_log::append(const std::map<std::string, std::string>& values)
 {
-    std::string header;
-    // A file that holds something else gets a header of its own.
-    if (std::none_of(d_columns.begin(), d_columns.end(),
-                     [&](const std::string& name) { return values.count(name); })) {
-        d_columns.clear();
-        for (const auto& [name, value] : values)
-            d_columns.push_back(name);
-        header = joined(d_columns, ",") + "\n";
+    const std::lock_guard among_writers(d_file);
+    const std::string lead = d_columns.empty() ? start(values) : "";
+    std::vector<std::string> row;
+    for (const std::string& name : d_columns) {
+        std::string& cell =
+            row.emplace_back(values.count(name) ? values.at(name) : "nan");
+        std::replace(cell.begin(), cell.end(), ',', ';');
     }
-    std::vector<double> row;
-    for (const std::string& name : d_columns)
-        row.push_back(values.count(name) ? values.at(name) : NAN);
-    d_file.append(header + joined(row, ",") + "\n");
+    d_file.append(lead + joined(row, ",") + "\n");
 }
 
 } // namespace gr::mrimci

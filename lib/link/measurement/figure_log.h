@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A CSV file with one row of named figures at a time.
+// A CSV file with one row of named values at a time.
 #pragma once
 
 #include "support/output_file.h"
@@ -9,15 +9,20 @@
 
 namespace gr::mrimci {
 
+//! Several writers may share a file, also from several processes.
 class figure_log
 {
 public:
     //! An existing log is continued, with the columns that its first line names.
-    explicit figure_log(const std::string& path);
+    explicit figure_log(const std::string& path) : d_path(path), d_file(path) {}
 
-    void append(const std::map<std::string, double>& values);
+    //! Commas in a value become semicolons, so that no reader needs to know of quoting.
+    void append(const std::map<std::string, std::string>& values);
 
 private:
+    std::string start(const std::map<std::string, std::string>& values);
+
+    std::string d_path;
     output_file d_file;
     std::vector<std::string> d_columns;
 };

@@ -2,6 +2,7 @@
 #include "modulation/codebooks/codeword_table.h"
 
 #include "modulation/codebooks/stored_table.h"
+#include "modulation/codebooks/table_store.h"
 #include "support/errors.h"
 #include "support/text_file.h"
 
@@ -11,8 +12,6 @@
 #include <iomanip>
 #include <iostream>
 #include <map>
-#include <mutex>
-#include <set>
 
 namespace gr::mrimci {
 namespace {
@@ -34,23 +33,11 @@ void check_values(const codeword_table& table)
     }
 }
 
-struct table_store {
-    std::mutex mutex;
-    std::map<std::string, codeword_table> tables;
-    std::set<std::string> said;
-};
-
-table_store& store()
-{
-    static table_store instance;
-    return instance;
-}
-
 //! A scheme is built many times over, by every block and check that names it.
 void say_once(const std::string& message)
 {
-    const std::lock_guard lock(store().mutex);
-    if (store().said.insert(message).second)
+    const std::lock_guard lock(table_store().mutex);
+    if (table_store().said.insert(message).second)
         std::cerr << "mrimci: " + message + "\n";
 }
 
@@ -131,16 +118,16 @@ std::string remember_codeword_table(const codeword_table& table)
     check_table_shape(table.size(), table.empty() ? 0 : table[0].size());
     check_values(table);
     std::string id = fingerprint(table);
-    const std::lock_guard lock(store().mutex);
-    store().tables.try_emplace(id, table);
+    const std::lock_guard lock(table_store().mutex);
+    table_store().tables.try_emplace(id, table);
     return id;
 }
 
 codeword_table recall_codeword_table(const std::string& id)
 {
-    const std::lock_guard lock(store().mutex);
-    const auto found = store().tables.find(id);
-    if (found == store().tables.end())
+    const std::lock_guard lock(table_store().mutex);
+    const auto found = table_store().tables.find(id);
+    if (found == table_store().tables.end())
         reject("codebook: id=", shown(id),
                " is no array of this process; save the array and use file=PATH");
     return found->second;

@@ -8,6 +8,7 @@
 
 #include "link/format/frame_format.h"
 #include "link/format/report_names.h"
+#include "link/measurement/ber_meter.h"
 #include "link/measurement/frame_counter.h"
 
 namespace gr::mrimci {
@@ -41,6 +42,24 @@ public:
     {
         return frames_of([&] { d_link.flush(); });
     }
+    py::list wait()
+    {
+        return frames_of([&] { d_link.wait(); });
+    }
+    //! Counts errors from now on, as a BER monitor does.
+    void measure(double sample_rate)
+    {
+        d_meter.emplace(1, sample_rate);
+        d_link.set_details(true, false);
+    }
+    link_metrics figures() const { return d_meter.value().total(); }
+    void add_missed_samples(uint64_t count)
+    {
+        d_link.add_missed_samples(count);
+        d_missed += count;
+        if (d_meter)
+            d_meter->advance(d_link.statistics().samples, d_missed);
+    }
     std::map<std::string, uint64_t> statistics() const
     {
         return by_name(d_link.statistics());
@@ -53,6 +72,8 @@ private:
         {
             const py::gil_scoped_release release;
             step();
+            for (size_t i = 0; d_meter && i < d_reports.size(); ++i)
+                d_meter->add(d_reports[i]);
         }
         py::list frames;
         for (const frame_report& report : std::exchange(d_reports, {}))
@@ -64,7 +85,7 @@ private:
                 "samples"_a = report.samples, "snr_db"_a = report.snr_db,
                 "carrier_offset"_a = report.carrier_offset,
                 "clock_ppm"_a = report.clock_ppm, "level_db"_a = report.level_db,
-                "doppler"_a = report.doppler,
+                "doppler"_a = report.doppler, "interrupted"_a = report.interrupted,
                 "interference_db"_a = report.interference_db,
                 "payload"_a =
                     py::bytes(reinterpret_cast<const char*>(report.payload.data()),
@@ -75,6 +96,8 @@ private:
     std::vector<frame_report> d_reports;
     link_receiver d_link;
     int d_antennas;
+    std::optional<ber_meter> d_meter;
+    uint64_t d_missed = 0;
 };
 
 py::dict describe_link(const link_settings& settings, int64_t length)
@@ -134,7 +157,16 @@ void bind_link(py::module_& module)
              "threads"_a = usual.threads, "antennas"_a = usual.antennas)
         .def("push", &collecting_receiver::push)
         .def("flush", &collecting_receiver::flush)
+        .def("wait", &collecting_receiver::wait)
+        .def("measure", &collecting_receiver::measure)
+        .def("figures", &collecting_receiver::figures)
+        .def("add_missed_samples", &collecting_receiver::add_missed_samples)
         .def("statistics", &collecting_receiver::statistics);
+    module.def("test_payload", [](uint32_t sequence, uint16_t length) {
+        std::string payload(length, 0);
+        write_test_payload(sequence, length, reinterpret_cast<uint8_t*>(payload.data()));
+        return py::bytes(payload);
+    });
     module.def("describe_link", &describe_link);
     module.def("settings_id",
                [](const link_settings& settings) { return frame_format(settings).id(); });

@@ -47,6 +47,8 @@ void bind_measurement_blocks(py::module_& module)
         "by_settings"_a = false)
         .def("total", &ber_monitor::total)
         .def("window", &ber_monitor::window)
+        .def("lap", &ber_monitor::lap)
+        .def("set_gain", setter(&ber_monitor::set_gain, "gain_db"), "gain_db"_a)
         .def("reset", &ber_monitor::reset);
     using sink = channel_estimate_sink;
     block_class<sink>(

@@ -30,7 +30,7 @@ TEST(qa_ber_meter, counts_survive_losses_and_a_wrap)
     int64_t start = 0;
     for (const uint32_t sequence : {0xFFFFFFFDU, 0xFFFFFFFFU, 2U, 3U, 4U})
         meter.add(test_frame(sequence, 1000 * start++, sequence == 2 ? 0x13 : 0));
-    figures total = meter.total();
+    link_metrics total = meter.total();
     CPPUNIT_ASSERT(total["frames"] == 8 && total["frames_lost"] == 3 &&
                    total["fer"] == 0.5);
     CPPUNIT_ASSERT(total["bits"] == 4000 && total["bit_errors"] == 3);
@@ -47,7 +47,7 @@ TEST(qa_ber_meter, a_late_frame_takes_its_loss_back_and_a_stranger_counts_for_no
     int64_t start = 0;
     for (const uint32_t sequence : {10, 11, 13, 1000000, 12, 14})
         meter.add(test_frame(sequence, 1000 * start++, sequence > 100 ? 0xFF : 0));
-    for (figures each : {meter.total(), meter.window()})
+    for (link_metrics each : {meter.total(), meter.window()})
         CPPUNIT_ASSERT(each["frames"] == 5 && each["fer"] == 0 && each["bits"] == 4000 &&
                        each["frames_foreign"] == 1);
 }
@@ -57,7 +57,7 @@ TEST(qa_ber_meter, a_sender_that_starts_again_loses_no_frame_from_the_counts)
     ber_meter meter(100, 1000);
     for (uint32_t frame = 0; frame < 300; ++frame)
         meter.add(test_frame(frame % 100, 1000 * frame));
-    figures total = meter.total();
+    link_metrics total = meter.total();
     CPPUNIT_ASSERT(total["frames"] == 300 && total["fer"] == 0 &&
                    total["frames_foreign"] == 0);
 }
@@ -70,7 +70,7 @@ TEST(qa_ber_meter, the_window_is_empty_after_half_a_second_without_frames)
     CPPUNIT_ASSERT(meter.window()["ber"] == 0 && meter.window()["goodput"] > 0);
     CPPUNIT_ASSERT(meter.window(0.02)["frames"] == 0);
     meter.advance(53000, 0);
-    figures dead = meter.window();
+    link_metrics dead = meter.window();
     CPPUNIT_ASSERT(std::isnan(dead["ber"]) && std::isnan(dead["fer"]) &&
                    dead["goodput"] == 0);
     CPPUNIT_ASSERT_DOUBLES_EQUAL(0.52, dead["silent_seconds"], 1e-9);
@@ -85,7 +85,7 @@ TEST(qa_ber_meter, a_ruined_test_frame_is_not_taken_for_another_payload)
     frame_report ruined = test_frame(1, 1000, 1);
     ruined.payload = test_frame(77, 0).payload;
     meter.add(ruined);
-    figures total = meter.total();
+    link_metrics total = meter.total();
     CPPUNIT_ASSERT(total["frames_not_test"] == 0 && total["ber"] > 0.2);
 }
 
