@@ -2,15 +2,15 @@
 # Finds the Python interpreter that can import GNU Radio. With pyenv or conda
 # the first python3 on PATH usually cannot.
 
+get_target_property(gnuradio_include gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
+list(GET gnuradio_include 0 gnuradio_include)
+cmake_path(GET gnuradio_include PARENT_PATH gnuradio_prefix)
+
 if(Python3_EXECUTABLE)
     set(candidates ${Python3_EXECUTABLE})
 elseif(requested_python)
     set(candidates ${requested_python})
 else()
-    get_target_property(gnuradio_include gnuradio::gnuradio-runtime
-                        INTERFACE_INCLUDE_DIRECTORIES)
-    list(GET gnuradio_include 0 gnuradio_include)
-    cmake_path(GET gnuradio_include PARENT_PATH gnuradio_prefix)
     cmake_path(CONVERT "$ENV{PATH}" TO_CMAKE_PATH_LIST candidates)
     list(PREPEND candidates ${gnuradio_prefix}/bin)
     list(APPEND candidates /usr/bin /usr/local/bin)

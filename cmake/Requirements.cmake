@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Finds the libraries of the core, and refuses by name whatever is too old.
 
+set(where_to_get "scripts/packages.txt names Debian's packages, and environment.yml conda's.")
+
 # require_version(NAME FOUND OLDEST)
 function(require_version name found oldest)
     if(found VERSION_LESS oldest)

@@ -58,6 +58,12 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: device_rate
+  label: Lowest Device Rate
+  category: Options
+  dtype: real
+  default: '0'
+  hide: part
 - id: subdev
   label: Subdevice
   category: Options
@@ -93,6 +99,9 @@ inputs:
 - domain: stream
   dtype: complex
   multiplicity: ${ len(channels) }
+- id: command
+  domain: message
+  optional: true
 
 outputs:
 - id: status
@@ -111,7 +120,7 @@ templates:
         channels=${channels}, antenna=${antenna}, lo_offset=${lo_offset},
         bandwidth=${bandwidth}, subdev=${subdev}, wire_format=${wire_format},
         stream_args=${stream_args}, clock_source=${clock_source},
-        time_source=${time_source})
+        time_source=${time_source}, device_rate=${device_rate})
   callbacks:
   - set_freq(${freq})
   - set_gain(${gain})
@@ -121,11 +130,12 @@ documentation: |
   resamples if the device cannot make the Sample Rate, follows the tags tx_sob, tx_eob \
   and tx_time, and stops only when the last sample has left.
 
-  With SoapySDR, set the transmitter to Continuous.
-
   Device Arguments are such as type=b200 for UHD, and driver=hackrf for SoapySDR. Empty \
   options leave the device's default. With LO Offset None, a USRP's LO is moved off the \
-  band where there is room for that.
+  band where there is room for that. With Lowest Device Rate 0, a HackRF runs at \
+  8 Msample/s or more.
+
+  The port command takes gr-uhd's commands for freq and gain.
 
   Connect status to the usrp port of a dashboard. No real radio has been tried yet.
 

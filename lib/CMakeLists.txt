@@ -7,7 +7,7 @@ function(mrimci_library target export_set)
         PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     target_compile_features(${target} PUBLIC cxx_std_17)
     set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
-        SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH $ORIGIN)
+        SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH ${MRIMCI_ORIGIN})
     install(TARGETS ${target} EXPORT ${export_set})
 endfunction()
 

@@ -1,26 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What the test radios have in common, under UHD and SoapySDR. Their arguments:
-//
-//   air=FOLDER     live and full duplex: it hears whatever any process sends into this
-//                  folder near its frequency, itself included
-//   ether=FILE     or a recording: what is sent is added to FILE, and received from
-//                  there as fast as it is asked for; noise follows its end
-//   repeat=1       for benchmarks: FILE is received over and over, just as it is
-//
-//   queue=32640    samples that wait in the device, and that closing it cancels
-//   ppm=0          the error of its sample clock
-//   loss=DB        the path loss, which makes the gains count and the amplifier
-//                  compress; without it the signal arrives 20 dB weaker at any gain
-//   noise=20       without loss=, the noise in I and in Q, of 32767
-//   settle=0       samples that the amplifier loses at the start of each burst
-//   destroy=0      the share of the frames sent that never arrive
-//   link_rate=HZ   above this sample rate it underflows and overflows
-//
-// Faults, of which those with _at happen at that sample of the stream:
-//   overflow_at, underflow_at, drop_at (a packet is lost), late_at (a burst is late),
-//   unplug_at (every call throws), stall_at (every call times out), fail_start=1
-//
-// FILE.log or FOLDER/log lists the settings, and each send with its burst flags.
+// What the test radios have in common: their arguments, which docs/test-radios.md lists,
+// their clock, their faults and their log.
 #pragma once
 
 #include "media.h"
@@ -106,7 +86,7 @@ public:
 
     const std::string air, ether;
     direction tx, rx;
-    std::atomic<double> epoch{now()};
+    std::atomic<double> epoch{now() - 1};
 
 private:
     const std::map<std::string, std::string> d_args;

@@ -196,8 +196,9 @@ private:
     void add(const Medium& medium, double first, double step, double shift,
              double sender_gain_db)
     {
-        // Every link is 1.3 subcarriers of 128 off, and each path has its own gain.
-        constexpr double carrier_offset = 13.0 / 1280;
+        // By default a link is 1.3 subcarriers of 128 off. Each path has its own gain.
+        const double carrier_offset =
+            d_board->number("offset", 13.0 / 1280 * rate()) / rate();
         const sample paths[max_channels][max_channels] = {{{1, 0}, {0, 0.4F}},
                                                           {{-0.3F, 0.4F}, {0.9F, 0}}};
         const double cycles = carrier_offset + shift;

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A UHD device for tests, loaded through UHD_MODULE_PATH: type=mrimci_loopback, with the
-// arguments of board.h and
-//   model=b200   two channels, and a master clock that follows the sample rate
-//   model=n210   one channel, and only the rates that divide 100 MHz
-//   reference=1  an external reference is plugged in
+// A UHD device for tests, loaded through UHD_MODULE_PATH as type=mrimci_loopback. Its
+// B210 follows the master clock of UHD 4.3's b200_io_impl.cpp and ad936x_manager.cpp.
 
 #include "listener.h"
 #include "sender.h"
@@ -125,7 +122,9 @@ class device : public uhd::device
 public:
     explicit device(const uhd::device_addr_t& args)
         : d_board(std::make_shared<board>(as_map(args))),
-          d_b200(args.get("model", "b200") == "b200"), d_clock(d_b200 ? 61.44e6 : 100e6)
+          d_b200(args.get("model", "b200") == "b200"),
+          d_fixed_clock(!d_b200 || args.has_key("master_clock_rate")),
+          d_clock(d_b200 ? d_board->number("master_clock_rate", 16e6) : 100e6)
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
@@ -134,7 +133,12 @@ public:
         uhd::usrp::mboard_eeprom_t eeprom;
         eeprom["serial"] = "0";
         add(root + "eeprom", eeprom);
-        add(root + "tick_rate", d_clock).set_publisher([this] { return d_clock; });
+        add(root + "tick_rate", d_clock)
+            .set_publisher([this] { return d_clock; })
+            .add_coerced_subscriber([this](double clock) {
+                d_fixed_clock = true;
+                change_clock(clock);
+            });
         add(root + "link_max_rate", 4 * d_board->number("link_rate", 1e9));
         add(root + "sensors/ref_locked",
             uhd::sensor_value_t("Ref", d_board->has("reference"), "locked", "unlocked"));
@@ -145,6 +149,7 @@ public:
         }
         add_side("rx", d_board->rx);
         add_side("tx", d_board->tx);
+        d_ready = true;
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
@@ -212,14 +217,45 @@ private:
             const double step = exact > 256 ? 4 : exact > 128 ? 2 : 1;
             return d_clock / (step * std::round(exact / step));
         }
-        if (wanted > 61.44e6)
+        if (d_fixed_clock)
+            return d_clock / std::clamp(std::round(d_clock / wanted), 1.0, 512.0);
+        wanted = std::max(wanted, 62.5e3);
+        choose_clock(wanted);
+        return wanted;
+    }
+
+    void choose_clock(double rate)
+    {
+        if (rate > d_max_clock)
             throw uhd::value_error("the sampling rate exceeds the maximum tick rate");
         // The highest power of two that fits, but never just 2.
         const double factor =
-            std::min(512.0, std::exp2(std::floor(std::log2(61.44e6 / wanted))));
-        wanted = std::max(wanted, 62.5e3);
-        d_clock = wanted * (factor == 2 ? 1 : factor);
-        return wanted;
+            std::min(512.0, std::exp2(std::floor(std::log2(d_max_clock / rate))));
+        change_clock(rate * (factor == 2 ? 1 : factor));
+    }
+
+    //! The count of ticks stays, so the time jumps.
+    void change_clock(double clock)
+    {
+        const double scale = d_clock / clock;
+        d_clock = clock;
+        if (!d_ready || scale == 1)
+            return;
+        d_board->epoch = now() - scale * (now() - d_board->epoch);
+        for (const char* side : {"tx", "rx"})
+            follow_tuning(side, 0);
+    }
+
+    //! The digital shift wraps around at half the master clock.
+    void follow_tuning(const std::string& side, size_t channel)
+    {
+        const double lo = value_at(front_end(side, channel) + "freq/value");
+        const double shift =
+            std::remainder(value_at(dsp(side, channel) + "freq/value"), d_clock);
+        if (side == "tx")
+            d_board->tx.frequency = lo + shift;
+        else
+            d_board->rx.frequency = lo - shift;
     }
 
     void add_side(const std::string& side, direction& state)
@@ -248,10 +284,8 @@ private:
         add(path + "rate/range", d_b200 ? uhd::meta_range_t(62.5e3, 61.44e6)
                                         : uhd::meta_range_t(100e6 / 512, 25e6));
         add(path + "freq/value", 0.0)
-            .add_coerced_subscriber([this, side, channel, &state](double shift) {
-                state.frequency = value_at(front_end(side, channel) + "freq/value") +
-                                  (side == "tx" ? shift : -shift);
-            });
+            .add_coerced_subscriber(
+                [this, side, channel](double) { follow_tuning(side, channel); });
         _tree->create<uhd::meta_range_t>(path + "freq/range").set_publisher([this] {
             return uhd::meta_range_t(-d_clock / 2, d_clock / 2);
         });
@@ -287,6 +321,19 @@ private:
             throw uhd::key_error("no converter for " + args.otw_format);
         const size_t first = args.channels[0];
         const double rate = value_at(dsp(side, first) + "rate/value");
+        const std::lock_guard lock(d_stream_mutex);
+        if (d_b200 && args.channels.size() == 2) {
+            d_max_clock = 30.72e6;
+            if (!d_fixed_clock)
+                choose_clock(rate);
+            if (d_clock > d_max_clock)
+                throw uhd::value_error("the master clock is too fast for two channels");
+        }
+        if (d_board->has("detune")) {
+            auto& lo = _tree->access<double>(front_end(side, first) + "freq/value");
+            lo.set(lo.get() + d_board->number("detune", 0));
+            follow_tuning(side, first);
+        }
         const double shift = std::abs(value_at(dsp(side, first) + "freq/value"));
         const double edge =
             std::min(d_clock, value_at(front_end(side, first) + "bandwidth/value")) / 2;
@@ -298,7 +345,9 @@ private:
 
     std::shared_ptr<board> d_board;
     const bool d_b200;
-    double d_clock;
+    bool d_fixed_clock, d_ready = false;
+    double d_clock, d_max_clock = 61.44e6;
+    std::mutex d_stream_mutex;
 };
 
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)

@@ -20,9 +20,9 @@ struct send_flags {
 class sender
 {
 public:
-    sender(std::shared_ptr<board> radio, std::vector<size_t> ports)
+    sender(std::shared_ptr<board> radio, std::vector<size_t> ports, size_t queue = 32640)
         : d_board(std::move(radio)), d_ports(std::move(ports)), d_file(d_board->ether),
-          d_queue(d_board->number("queue", 32640))
+          d_queue(d_board->number("queue", static_cast<double>(queue)))
     {
         d_board->check_starts();
     }
@@ -104,6 +104,8 @@ private:
 
     void begin_burst()
     {
+        if (d_sent == 0)
+            d_board->log("tx_centre " + std::to_string(d_board->tx.frequency));
         // This takes a while after a long pause, which must not count as an underflow.
         if (d_air)
             d_air->fill_silence(static_cast<int64_t>((now() - d_air->epoch) * rate()));

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR device for tests, loaded through SOAPY_SDR_PLUGIN_PATH:
-// driver=mrimci_loopback, with the arguments of board.h and
-//   model=hackrf   whole Msample/s only, no clock, and it sends only full buffers
-//   model=rtlsdr   two ranges of rates, no clock, and no transmitter
-//   model=lime     any rate, and a clock
+// A SoapySDR device for tests, loaded through SOAPY_SDR_PLUGIN_PATH as
+// driver=mrimci_loopback. It sends only full buffers. Without a model it keeps to the
+// interface; model=lime and model=pluto have the faults of those drivers.
 
 #include "listener.h"
 #include "sender.h"
@@ -23,39 +21,64 @@ public:
     {
     }
 
-    std::string getHardwareKey() const override { return d_model; }
-    size_t getNumChannels(int way) const override
+    std::string getDriverKey() const override
     {
-        return d_model == "rtlsdr" && way == SOAPY_SDR_TX ? 0 : 1;
+        return d_model == "pluto" ? "PlutoSDR" : "loopback";
     }
-    std::vector<std::string> listAntennas(int way, size_t) const override
+    std::string getHardwareKey() const override
     {
-        return {way == SOAPY_SDR_TX ? "TX" : "RX"};
+        return d_model == "lime" ? "LimeSDR-USB" : d_model;
+    }
+    size_t getNumChannels(int) const override { return 1; }
+
+    std::vector<std::string> listAntennas(int way, size_t channel) const override
+    {
+        return {getAntenna(way, channel)};
+    }
+    std::string getAntenna(int way, size_t) const override
+    {
+        return way == SOAPY_SDR_TX ? "TX" : d_model == "lime" ? "LNAL" : "RX";
     }
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
-        if (d_model == "lime")
-            return {{100e3, 61.44e6}};
-        if (d_model == "rtlsdr")
-            return {{225001, 300e3}, {900001, 3.2e6}};
-        SoapySDR::RangeList rates;
-        for (int millions = 1; millions <= 20; ++millions)
-            rates.emplace_back(millions * 1e6, millions * 1e6);
-        return rates;
+        return {{100e3, 61.44e6}};
     }
     void setSampleRate(int way, size_t, double rate) override { side(way).rate = rate; }
     double getSampleRate(int way, size_t) const override { return side(way).rate; }
 
-    SoapySDR::RangeList getFrequencyRange(int, size_t) const override
+    // SoapySDR shares a frequency, and the argument OFFSET, among these components.
+    std::vector<std::string> listFrequencies(int, size_t) const override
     {
-        return {{24e6, 6e9}};
+        if (d_model == "pluto")
+            return {"RF"};
+        return {"RF", "BB"};
     }
-    void setFrequency(int way, size_t, double frequency, const SoapySDR::Kwargs&) override
+    SoapySDR::RangeList getFrequencyRange(int, size_t,
+                                          const std::string& name) const override
     {
-        side(way).frequency = std::clamp(frequency, 24e6, 6e9);
+        return {name == "RF" ? SoapySDR::Range(24e6, 6e9) : SoapySDR::Range(-20e6, 20e6)};
     }
-    double getFrequency(int way, size_t) const override { return side(way).frequency; }
+    void setFrequency(int way, size_t channel, double frequency,
+                      const SoapySDR::Kwargs& args) override
+    {
+        Device::setFrequency(way, channel, frequency,
+                             d_model == "lime" ? SoapySDR::Kwargs{} : args);
+    }
+    void setFrequency(int way, size_t, const std::string& name, double frequency,
+                      const SoapySDR::Kwargs&) override
+    {
+        if (name == "RF") {
+            side(way).frequency = d_lo[way] = frequency;
+            d_board->log("lo " + std::to_string(frequency));
+        } else {
+            side(way).frequency = d_lo[way] + frequency;
+        }
+    }
+    double getFrequency(int way, size_t, const std::string& name) const override
+    {
+        return name == "RF" ? d_lo[way].load() : side(way).frequency - d_lo[way];
+    }
 
     SoapySDR::Range getGainRange(int, size_t) const override { return {0, 61}; }
     void setGain(int way, size_t channel, double gain) override
@@ -78,16 +101,26 @@ public:
     }
     double getBandwidth(int, size_t) const override { return d_bandwidth; }
 
-    bool hasHardwareTime(const std::string&) const override { return d_model == "lime"; }
+    bool hasHardwareTime(const std::string&) const override { return d_model != "pluto"; }
+
+    SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override
+    {
+        SoapySDR::ArgInfo queue;
+        queue.key = "bufferLength";
+        return {queue};
+    }
 
     SoapySDR::Stream* setupStream(int way, const std::string& format,
                                   const std::vector<size_t>& channels,
-                                  const SoapySDR::Kwargs&) override
+                                  const SoapySDR::Kwargs& args) override
     {
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("no converter for " + format);
         if (way == SOAPY_SDR_TX) {
-            d_sender.emplace(d_board, channels);
+            const size_t usual = d_model == "lime" ? 1 << 22 : 32640;
+            const auto given = args.find("bufferLength");
+            d_sender.emplace(d_board, channels,
+                             given == args.end() ? usual : std::stoul(given->second));
             d_buffers.assign(channels.size(), {});
             return reinterpret_cast<SoapySDR::Stream*>(&d_sender);
         }
@@ -116,9 +149,10 @@ public:
     try {
         const reception got = d_listener->receive(buffers, room, 1e-6 * timeout_us);
         time_ns = std::llround(1e9 * got.time);
-        return got.overflow ? SOAPY_SDR_OVERFLOW
-               : got.count  ? static_cast<int>(got.count)
-                            : SOAPY_SDR_TIMEOUT;
+        const bool tells = d_model != "lime" && d_model != "pluto";
+        return got.overflow && tells ? SOAPY_SDR_OVERFLOW
+               : got.count           ? static_cast<int>(got.count)
+                                     : SOAPY_SDR_TIMEOUT;
     } catch (const std::runtime_error&) {
         return SOAPY_SDR_STREAM_ERROR;
     }
@@ -150,7 +184,7 @@ public:
 
     size_t getStreamMTU(SoapySDR::Stream*) const override
     {
-        return d_model == "hackrf" ? 131072 : packet_samples;
+        return d_model == "pluto" ? 4096 : packet_samples;
     }
 
 private:
@@ -163,6 +197,7 @@ private:
     const std::shared_ptr<board> d_board;
     const std::string d_model;
     double d_bandwidth = 0;
+    std::array<std::atomic<double>, 2> d_lo{};
     std::optional<sender> d_sender;
     std::optional<listener> d_listener;
     std::vector<std::vector<sample>> d_buffers;

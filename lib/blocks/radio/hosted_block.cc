@@ -4,10 +4,6 @@
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
-
 namespace gr::mrimci {
 namespace {
 
@@ -22,33 +18,33 @@ struct mailbox : gr::block {
 
 } // namespace
 
-hosted_block::hosted_block(gr::block_sptr block) : d_block(std::move(block))
+hosted_block::hosted_block(gr::block_sptr block)
+    : d_channels(block->input_signature()->min_streams() +
+                 block->output_signature()->min_streams()),
+      d_mailbox(gnuradio::make_block_sptr<mailbox>())
 {
-    const int inputs = d_block->input_signature()->min_streams();
-    const int outputs = d_block->output_signature()->min_streams();
-    d_channels = inputs + outputs;
-    const auto detail = gr::make_block_detail(inputs, outputs);
-    for (size_t channel = d_channels; channel-- > 0;) {
-        const auto buffer = gr::make_buffer(2 * max_items, 1, 1, 1, d_block, d_block);
-        d_reader = gr::buffer_add_reader(buffer, 0, d_block);
-        if (inputs > 0)
-            detail->set_input(channel, d_reader);
-        else
-            detail->set_output(channel, buffer);
-    }
-    d_block->set_detail(detail);
-    if (inputs > 0 && d_block->has_msg_port(event_port())) {
-        d_mailbox = gnuradio::make_block_sptr<mailbox>();
-        d_block->message_port_sub(event_port(),
-                                  pmt::cons(d_mailbox->alias_pmt(), event_port()));
-    }
+    host(std::move(block));
 }
 
-hosted_block::~hosted_block()
+hosted_block::~hosted_block() { release(); }
+
+void hosted_block::host(gr::block_sptr block)
 {
-    if (d_mailbox)
+    release();
+    d_block = std::move(block);
+    d_streams.emplace(d_block, max_items);
+    if (d_block->has_msg_port(event_port()))
+        d_block->message_port_sub(event_port(),
+                                  pmt::cons(d_mailbox->alias_pmt(), event_port()));
+}
+
+void hosted_block::release()
+{
+    if (d_block && d_block->has_msg_port(event_port()))
         d_block->message_port_unsub(event_port(),
                                     pmt::cons(d_mailbox->alias_pmt(), event_port()));
+    d_streams.reset();
+    d_block.reset();
 }
 
 size_t hosted_block::read(gr_vector_void_star& outputs, size_t room,
@@ -58,35 +54,32 @@ size_t hosted_block::read(gr_vector_void_star& outputs, size_t room,
     gr_vector_const_void_star no_inputs;
     const int count =
         d_block->general_work(static_cast<int>(room), no_counts, no_inputs, outputs);
-    // Nothing is produced into its buffers, so every tag lies at item 0.
-    d_reader->get_tags_in_range(tags, 0, 1, d_block->unique_id());
-    for (size_t channel = 0; !tags.empty() && channel < d_channels; ++channel)
-        d_block->detail()->output(channel)->prune_tags(UINT64_MAX);
+    d_streams->take_tags(tags);
     return std::max(count, 0);
 }
 
 void hosted_block::tag(size_t ahead, const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
     gr::tag_t added;
-    added.offset = d_reader->nitems_read() + ahead;
+    added.offset = d_streams->items_consumed() + ahead;
     added.key = key;
     added.value = value;
-    d_reader->buffer()->add_item_tag(added);
+    d_streams->add_tag(added);
 }
 
 size_t hosted_block::write(gr_vector_const_void_star& inputs, size_t count)
 {
-    const uint64_t before = d_reader->nitems_read();
+    const uint64_t before = d_streams->items_consumed();
     gr_vector_int counts(d_channels, static_cast<int>(count));
     gr_vector_void_star no_outputs;
     d_block->general_work(counts[0], counts, inputs, no_outputs);
-    d_reader->buffer()->prune_tags(before);
-    return d_reader->nitems_read() - before;
+    d_streams->drop_tags_before(before);
+    return d_streams->items_consumed() - before;
 }
 
 pmt::pmt_t hosted_block::next_event()
 {
-    return d_mailbox ? d_mailbox->delete_head_nowait(event_port()) : nullptr;
+    return d_mailbox->delete_head_nowait(event_port());
 }
 
 } // namespace gr::mrimci

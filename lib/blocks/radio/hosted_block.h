@@ -2,13 +2,14 @@
 // Runs a driver's block inside another block, in place of the scheduler.
 #pragma once
 
-#include <gnuradio/block.h>
+#include "blocks/common/scheduler_internals.h"
+
+#include <optional>
 
 namespace gr::mrimci {
 
 /*!
- * GNU Radio hangs if a block's start() throws, and aborts if its stop() does, and the
- * blocks of a radio that is unplugged do both. Called from here, they throw to the host.
+ * Called from here, the block of a radio that is unplugged throws to its host.
  * The block must be a source or a sink of complex samples, and be in no flowgraph.
  */
 class hosted_block
@@ -22,6 +23,11 @@ public:
     hosted_block(const hosted_block&) = delete;
     hosted_block& operator=(const hosted_block&) = delete;
 
+    //! In place of the last one, which it must resemble.
+    void host(gr::block_sptr block);
+    void release();
+
+    explicit operator bool() const { return d_block != nullptr; }
     gr::block* operator->() const { return d_block.get(); }
     size_t channels() const { return d_channels; }
 
@@ -37,10 +43,10 @@ public:
     pmt::pmt_t next_event();
 
 private:
+    const size_t d_channels;
     gr::block_sptr d_block;
-    size_t d_channels;
-    gr::buffer_reader_sptr d_reader; //!< of channel 0; its buffer holds only tags
-    gr::block_sptr d_mailbox;
+    std::optional<detached_streams> d_streams;
+    const gr::block_sptr d_mailbox;
 };
 
 } // namespace gr::mrimci

@@ -7,7 +7,7 @@ import os
 from typing import Any, Callable, Optional, Sequence, Union
 
 from .._radio import radio_sink, radio_source
-from .._radio.blocks import TROUBLES
+from .._radio.device import TROUBLES
 from . import flags, flowgraphs
 from .console import complain
 from .flags import real
@@ -19,7 +19,7 @@ _NAMES = {
     "clock_source": "such as external or gpsdo",
     "time_source": "such as external or gpsdo",
 }
-_OPTIONS = *_NAMES, "channels", "lo_offset", "bandwidth", "wire_format"
+_OPTIONS = *_NAMES, "channels", "lo_offset", "bandwidth", "wire_format", "device_rate"
 _RADIO_ONLY = *_OPTIONS, *"freq gain duration log continuous lead_in".split()
 
 
@@ -67,6 +67,13 @@ def add_device(group: Any) -> None:
         "--bandwidth", metavar="HZ", type=real(1, 1e10), help="of the analog filter"
     )
     group.add_argument(
+        "--device-rate",
+        metavar="HZ",
+        type=real(1, 1e10),
+        help="the lowest sample rate at which to run the device; default: 8e6 for a"
+        " HackRF, else the link's",
+    )
+    group.add_argument(
         "--lo-offset",
         metavar="HZ",
         type=real(-1e9, 1e9),
@@ -103,7 +110,9 @@ def rate_of(args: argparse.Namespace) -> float:
 
 def open_sink(args: argparse.Namespace, **changed: Any) -> Any:
     """Keywords, such as freq, gain or channels, go before the flags."""
-    return radio_sink(**_arguments(args, changed))
+    oversample = getattr(args, "oversample", None) or 1
+    rates = {"samp_rate": oversample * rate_of(args), "oversample": oversample}
+    return radio_sink(**_arguments(args, {**rates, **changed}))
 
 
 def open_source(args: argparse.Namespace, **changed: Any) -> Any:
@@ -120,6 +129,7 @@ def _arguments(args: argparse.Namespace, changed: dict[str, Any]) -> dict[str, A
     if "freq" not in values:
         raise ValueError(f"--{'soapy' if args.usrp is None else 'usrp'} needs --freq")
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
     # The commands count overflows and underruns, for which UHD prints bare letters.
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
     return {

@@ -82,7 +82,7 @@ class _Progress:
             **radio.input_level(self._line_peak_db, self._line_clipped),
             "gain": device["gain"],
             **{key: counts[key] for key in _COUNTS},
-            "overflows": int(device["overflows"]),
+            **radio.counters(device, "overflows"),
         }
         note(key_values(figures))
         clipping = self._line_clipped > HARMFUL_CLIPPING
@@ -128,7 +128,7 @@ def receive(args: argparse.Namespace, write: Callable[[Any], None]) -> dict[str,
         totals = _measure(args, graph, source, receiver, progress)
     device = source.statistics()
     totals.update(
-        {key: int(device[key]) for key in ("overflows", "samples_lost")},
+        radio.counters(device, "overflows", "samples_lost"),
         level_db=progress.peak_db if progress.peak_db > -math.inf else None,
         gain=device["gain"],
         rate=source.driver.rate,

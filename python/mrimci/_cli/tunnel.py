@@ -96,6 +96,11 @@ def _add_radio(group: Any) -> None:
     group.add_argument(
         "--rx-antenna", metavar="NAME", help="default: the device's; --antenna sends"
     )
+    group.add_argument(
+        "--rx-stream-args",
+        metavar="TEXT",
+        help="for the receiving driver's stream; default: --stream-args",
+    )
     flags.add_rate(group)
     group.add_argument(
         "--backoff",
@@ -107,7 +112,7 @@ def _add_radio(group: Any) -> None:
     group.add_argument(
         "--continuous",
         action="store_true",
-        help="one endless stream, not a burst per frame; always so with --soapy",
+        help="one endless stream, not a burst per frame",
     )
     group.add_argument(
         "--duration",
@@ -186,19 +191,23 @@ def run(args: argparse.Namespace) -> int:
         ladder,
         args.max_delay,
         args.timeout,
-        args.continuous or args.soapy is not None,
+        args.continuous,
         args.backoff,
         **flags.receiver_options(args),
     )
     interface = tun_interface(args.interface, args.ip, args.mtu)
     sink = radio.open_sink(args, freq=args.tx_freq, gain=args.tx_gain)
-    if not sink.driver.full_duplex and args.rx_device in (None, args.soapy):
+    if not sink.driver.full_duplex and args.rx_device is None:
         raise ValueError(
             f"{sink.title} cannot receive while it sends; give another as --rx-device"
         )
     listening = argparse.Namespace(**{**vars(args), "antenna": args.rx_antenna})
     source = radio.open_source(
-        listening, freq=args.rx_freq, gain=args.rx_gain, device=args.rx_device
+        listening,
+        freq=args.rx_freq,
+        gain=args.rx_gain,
+        device=args.rx_device,
+        stream_args=args.rx_stream_args,
     )
     if not is_up(args.interface):
         complain(f"{args.interface} is down, so it carries nothing yet; give --ip")

@@ -46,10 +46,8 @@ def check(args: argparse.Namespace) -> None:
 def send(
     args: argparse.Namespace, settings: Any, parts: Optional[Iterator[tuple[bytes, str]]]
 ) -> dict[str, Any]:
-    # SoapySDR's drivers hold samples back until a buffer is full.
-    continuous = args.continuous or args.soapy is not None
     transmitter = _native.transmitter(
-        settings, args.payload, args.gap, continuous, args.backoff, args.lead_in
+        settings, args.payload, args.gap, args.continuous, args.backoff, args.lead_in
     )
     ports = settings.ports
     channels = args.channels or list(range(ports))
@@ -75,9 +73,9 @@ def send(
     device = sink.statistics()
     sent = transmitter.statistics_until(int(device["samples_sent"]))
     del sent["times_ignored"]
-    counts = {
-        key: int(device[key]) for key in ("underruns", "packets_dropped", "packets_late")
-    }
+    counts = radio.counters(
+        device, "samples_clipped", "underruns", "packets_dropped", "packets_late"
+    )
     radio.complain_of_troubles(counts)
     spoilt = sink.failure() or counts["packets_dropped"] or counts["packets_late"]
     # An underrun breaks the frame that it falls into.

@@ -8,7 +8,8 @@ from typing import Any, Callable, Optional
 from gnuradio import gr
 
 from .. import _native
-from .blocks import TROUBLES, radio_sink, radio_source
+from .blocks import radio_sink, radio_source
+from .device import TROUBLES
 from .gain_control import HARMFUL_CLIPPING
 
 Trial = dict[str, Any]

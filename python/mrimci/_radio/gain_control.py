@@ -15,7 +15,7 @@ _NOISE, _QUIETEST_NOISE = -45, -50
 # A clipped input is louder than it reads, by an unknown amount.
 _CLIPPED_SHARE, _CLIPPED_STEP = 0.05, 10
 # Readings that must all be low before the gain rises, as frames may come in bursts.
-_HOLD_REPORTS = 5
+_HOLD_READINGS = 5
 
 
 class GainControl:
@@ -24,13 +24,15 @@ class GainControl:
     def __init__(self, lowest: float, highest: float) -> None:
         self._lowest, self._highest = lowest, highest
         self.gain = (lowest + highest) / 2
-        self._peaks: deque[tuple[float, bool]] = deque(maxlen=_HOLD_REPORTS)
+        self._peaks: deque[tuple[float, bool]] = deque(maxlen=_HOLD_READINGS)
         self._settling = False
 
     def update(self, peak_db: float, clipped_share: float, frames: bool) -> bool:
         """Takes one reading, and whether frames arrive. Returns if the gain changed."""
-        settling, self._settling = self._settling, False
-        if settling or math.isnan(peak_db):
+        if math.isnan(peak_db):
+            return False
+        if self._settling:
+            self._settling = False
             return False
         self._peaks.append((max(peak_db, -100), frames))
         step = self._step_down(peak_db, clipped_share) or self._step_up()
@@ -49,7 +51,7 @@ class GainControl:
         return _SIGNAL - peak_db - _CLIPPED_STEP * (clipped_share > _CLIPPED_SHARE)
 
     def _step_up(self) -> float:
-        if len(self._peaks) < _HOLD_REPORTS:
+        if len(self._peaks) < _HOLD_READINGS:
             return 0
         loudest = max(peak for peak, _ in self._peaks)
         # Frames are counted late: those of the first readings may have come before them.

@@ -10,6 +10,8 @@ from .driver import SLOWEST_SHARE, Driver, Options, check_choice, one_line
 # An LO this share of the sample rate from the centre is clear of every carrier.
 _CLEAR = 0.55
 _LOCK_SECONDS = 2
+# The fastest master clock of an AD9361, which two channels must share.
+_AD9361_CLOCK = 61.44e6
 
 
 def default_lo_offset(rate: float, largest: float) -> float:
@@ -42,14 +44,17 @@ class Usrp(Driver):
             self.block.set_subdev_spec(options.subdev, uhd.ALL_MBOARDS)
         self._check_channels(options)
         self._set_references(options)
-        self.rate = self._set_rate(rate)
+        self.rate = self._set_rate(max(rate, options.device_rate))
+        if len(self._channels) == 2 and "master_clock_rate" not in args:
+            self._share_clock()
         for channel in self._channels:
             if options.antenna:
                 check_choice("antenna", options.antenna, self.block.get_antennas(channel))
                 self.block.set_antenna(options.antenna, channel)
             if options.bandwidth:
                 self.block.set_bandwidth(options.bandwidth, channel)
-        self.lo_offset = self._choose_lo_offset(rate, options.lo_offset)
+        self._band, self._wanted_offset = rate / options.oversample, options.lo_offset
+        self._choose_lo_offset()
 
     def _open(self, args: str, transmit: bool, options: Options) -> Any:
         stream = self._uhd.stream_args(
@@ -121,24 +126,49 @@ class Usrp(Driver):
             f" {self.block.get_samp_rate():.10g}"
         )
 
-    def _choose_lo_offset(self, rate: float, wanted: Optional[float]) -> float:
+    def _share_clock(self) -> None:
+        """A B210 would lower its clock only when the stream is made.
+
+        Its time would then jump, and the digital shift of an LO offset wrap around.
+        """
+        clock = self.block.get_clock_rate()
+        if not _AD9361_CLOCK / 2 + 1 < clock <= _AD9361_CLOCK + 1:
+            return
+        if self.rate > _AD9361_CLOCK / 2 + 1:
+            raise ValueError(
+                f"the USRP cannot make the sample rate {self.rate:.10g} on two channels;"
+                f" allowed: up to {_AD9361_CLOCK / 2:.10g}"
+            )
+        self.block.set_clock_rate(clock / 2, self._uhd.ALL_MBOARDS)
+        self.rate = self._set_rate(self.rate)
+
+    def _choose_lo_offset(self) -> None:
         """The FPGA shifts the band back by the offset.
 
         It wraps around at half the master clock, which on a B2xx follows the sample
         rate, and it must also pass the analog filter.
         """
-        widths = [self.block.get_clock_rate(), self.block.get_bandwidth()]
-        largest = max(0.0, (min(filter(None, widths)) - self.rate) / 2)
-        if wanted is None:
-            return default_lo_offset(rate, largest)
-        if abs(wanted) > largest:
+        self._clock = self.block.get_clock_rate()
+        analog = self.block.get_bandwidth() or self._clock
+        largest = max(0.0, min(self._clock - self.rate, analog - self._band) / 2)
+        wanted = self._wanted_offset
+        if wanted is not None and abs(wanted) > largest:
             raise ValueError(
                 f"an LO offset of {wanted:.10g} would push the signal out of its channel;"
                 f" allowed at this rate and bandwidth: up to {largest:.10g}"
             )
-        return wanted
+        self.lo_offset = (
+            default_lo_offset(self._band, largest) if wanted is None else wanted
+        )
+
+    def restore_settings(self) -> None:
+        """Another block on the device may have changed the master clock."""
+        if self.block.get_clock_rate() != self._clock:
+            self._choose_lo_offset()
+            self.tune(self._freq)
 
     def tune(self, freq: float) -> float:
+        self._freq = freq
         # At the top of its range the LO fits only below the band.
         highest = self.block.get_freq_range().stop() - self.block.get_clock_rate() / 2
         offset = self.lo_offset
@@ -149,18 +179,25 @@ class Usrp(Driver):
             self.block.set_center_freq(request, channel)
         return self.block.get_center_freq()
 
+    def centres(self) -> list[float]:
+        return [self.block.get_center_freq(channel) for channel in self._channels]
+
+    def current_rate(self) -> float:
+        return self.block.get_samp_rate()
+
     def freq_range(self) -> tuple[float, float]:
+        """At the ends of UHD's range, half of the band is filtered or wraps around."""
         freqs = self.block.get_freq_range()
-        return freqs.start(), freqs.stop()
+        return freqs.start() + self._band / 2, freqs.stop() - self._band / 2
 
     def gain_range(self) -> tuple[float, float]:
         gains = self.block.get_gain_range()
         return gains.start(), gains.stop()
 
-    def set_gain(self, gain: float) -> float:
-        for channel in self._channels:
-            self.block.set_gain(gain, channel)
-        return self.block.get_gain()
+    def set_gain(self, gain: float, channel: Optional[int] = None) -> float:
+        for each in self._channels if channel is None else [channel]:
+            self.block.set_gain(gain, each)
+        return self.block.get_gain(channel or 0)
 
     def time(self) -> float:
         return self.block.get_time_now().get_real_secs()

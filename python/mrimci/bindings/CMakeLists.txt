@@ -8,6 +8,14 @@ file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(REMOVE_ITEM bindings ${mrimci_python_files})
 pybind11_add_module(_native NO_EXTRAS ${bindings} ${mrimci_python_files})
 target_link_libraries(_native PRIVATE gnuradio-mrimci mrimci-internal)
+# The header of GNU Radio's Soapy blocks includes SoapySDR's.
+if(EXISTS ${gnuradio_include}/gnuradio/soapy/block.h)
+    find_path(SOAPYSDR_INCLUDE_DIR SoapySDR/Types.hpp HINTS ${gnuradio_include})
+    if(NOT SOAPYSDR_INCLUDE_DIR)
+        message(FATAL_ERROR "SoapySDR's headers are missing. ${where_to_get}")
+    endif()
+    target_include_directories(_native SYSTEM PRIVATE ${SOAPYSDR_INCLUDE_DIR})
+endif()
 include(MatchPybindAbi)
 match_pybind_abi(_native)
 target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
@@ -17,7 +25,7 @@ target_compile_definitions(_native PRIVATE MRIMCI_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH package_to_libraries ${CMAKE_INSTALL_PREFIX}/${installed_package}
      ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package}
-                      INSTALL_RPATH $ORIGIN/${package_to_libraries})
+                      INSTALL_RPATH ${MRIMCI_ORIGIN}/${package_to_libraries})
 install(TARGETS _native DESTINATION ${installed_package})
 
 # gr_modtool's bindings take their help texts from these templates.

@@ -30,6 +30,17 @@ class Control(Case):
     def test_noise_alone_leaves_room_for_the_first_frame(self):
         self.assertEqual(settle(GainControl(0, 76), -100, frames=False), (-45, 1))
 
+    def test_the_reading_after_a_change_still_holds_the_old_gain_and_is_skipped(self):
+        control = GainControl(0, 76)
+        changed = [control.update(-5, 0, True) for _ in range(3)]
+        self.assertEqual((changed, control.gain), ([True, False, True], 38 - 15 - 15))
+
+    def test_an_input_that_clips_much_is_taken_to_be_louder_than_it_reads(self):
+        for clipped_share, step in (0, 20), (0.04, 20), (0.06, 30):
+            control = GainControl(0, 76)
+            control.update(0, clipped_share, True)
+            self.assertEqual(control.gain, 38 - step)
+
     def test_pauses_between_frames_do_not_raise_the_gain(self):
         control = GainControl(0, 76)
         for reading in range(100):

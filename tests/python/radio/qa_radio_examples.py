@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from radio_support import RECORDED, SOAPY, RadioCase, needs_soapy, needs_uhd
+from radio_support import RECORDED, RadioCase, needs_real_drivers, needs_uhd
 from support import main, without_network
 
 SENT = "top.sink.statistics()['samples_sent'] > 600_000"
@@ -81,11 +81,11 @@ class RadioExamples(RadioCase):
             self.assertEqual(done.stderr.count("mrimci: "), 1)
             self.assertIn(cause, done.stderr)
 
-    @needs_soapy
+    @needs_real_drivers
     def test_from_a_hackrf_to_an_rtl_sdr(self):
-        self.example("soapy_tx", SENT, f"{SOAPY},model=hackrf")
+        self.example("soapy_tx", SENT, "driver=hackrf")
         drop_the_unfinished_frame()
-        shown = self.example("soapy_rx", RECEIVED, f"{SOAPY},model=rtlsdr")
+        shown = self.example("soapy_rx", RECEIVED, "driver=rtlsdr")
         self.assertEqual((shown["fer"], shown["ber"]), (0, 0))
 
 

@@ -1,29 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Real ping and iperf3 through `mrimci tunnel`. Only the benchmark times them."""
 
-import os
 import unittest
+from pathlib import Path
 
 from gnuradio.mrimci._two_way import namespaces
-from support import BUILD, MRIMCI, Case, main, without_network
+from radio_support import needs_real_drivers, radio_environment
+from support import MRIMCI, Case, main, without_network
 
 # On a loaded machine, a packet may be late but must not be given up.
 PATIENT = "--max-delay", "100", "--timeout", "100"
 STATION = "tunnel --address 1 --peer 2 --tx-freq 2.41e9 --rx-freq 2.45e9"
 USRP = "--usrp type=mrimci_loopback,air=air"
-HACKRF = "--soapy driver=mrimci_loopback,air=air,model=hackrf"
-RTL_SDR = "driver=mrimci_loopback,air=air,model=rtlsdr"
+HACKRF = "--soapy driver=hackrf"
 
 
 @unittest.skipIf(namespaces.obstacle(), namespaces.obstacle())
 class Tunnel(Case):
     def alone(self, flags, status, before=()):
-        devices = {
-            "UHD_MODULE_PATH": str(BUILD / "tests/uhd-modules"),
-            "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "tests/soapy-modules"),
-        }
         words = *without_network(), *before, MRIMCI, *f"{STATION} {flags}".split()
-        return self.command(*words, status=status, env={**os.environ, **devices}).stderr
+        return self.command(*words, status=status, env=radio_environment()).stderr
 
     def test_ping_and_tcp_cross_a_link_that_destroys_a_tenth_of_its_frames(self):
         with namespaces.tunnels("destroy=0.1", PATIENT) as pair:
@@ -42,10 +38,18 @@ class Tunnel(Case):
         self.assertGreater(near["repeats"], 5)
 
     def test_a_station_alone_says_that_it_hears_nothing(self):
-        for radio in USRP, f"{HACKRF} --rx-device {RTL_SDR} --rate 250k":
-            said = self.alone(f"{radio} --duration 2", 1)
-            self.assertRegex(said, r"level_db=-\d.* no link: nothing is heard")
-            self.assertIn("mrimci0 is down", said)
+        said = self.alone(f"{USRP} --duration 2", 1)
+        self.assertRegex(said, r"level_db=-\d.* no link: nothing is heard")
+        self.assertIn("mrimci0 is down", said)
+
+    @needs_real_drivers
+    def test_a_hackrf_needs_a_second_radio_which_has_its_own_stream_arguments(self):
+        self.assertIn("cannot receive while it sends", self.alone(HACKRF, 2))
+        second = (
+            "--rx-device driver=rtlsdr --rx-freq 915e6 --rx-stream-args bufflen=32768"
+        )
+        self.alone(f"{HACKRF} --stream-args buffers=3 {second} --duration 0.5", 1)
+        self.assertIn("rtlsdr_buffer 32768", Path("ether.log").read_text())
 
     def test_a_missing_permission_is_one_message(self):
         without_rights = "setpriv", "--bounding-set=-net_admin"
@@ -56,7 +60,6 @@ class Tunnel(Case):
     def test_bad_usage_is_named(self):
         for flags, cause in [
             ("", "give the radio"),
-            (HACKRF, "cannot receive while it sends"),
             (f"{USRP} --peer 1", "address and peer are both 1"),
             (f"{USRP} --rx-freq 2.411e9", "overlap"),
             (f"{USRP} --ip 10.73.0.1", "with its prefix length"),

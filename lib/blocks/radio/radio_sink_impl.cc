@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/time_tags.h"
 #include "blocks/radio/device_base.h"
+#include "blocks/radio/send_queue.h"
 #include "blocks/radio/send_reports.h"
 
 #include <boost/thread/thread.hpp>
@@ -8,24 +9,32 @@
 namespace gr::mrimci {
 namespace {
 
-class device_sink : public device_base
+class radio_sink_impl : public device_base
 {
 public:
-    device_sink(const gr::block_sptr& device, double link_rate, double device_rate,
-                bool timed)
+    radio_sink_impl(const gr::block_sptr& device, double link_rate,
+                    const device_traits& traits)
         : gr::block("radio_sink", device->input_signature(), device->output_signature()),
-          device_base(device, link_rate, device_rate), d_link_rate(link_rate),
-          d_device_rate(device_rate), d_timed(timed),
-          d_aligns(timed && d_device.channels() > 1)
+          device_base(device, link_rate, traits, true), d_timed(traits.timed),
+          d_aligns(traits.timed && d_device.channels() > 1),
+          d_conditioned(d_device.channels()), d_queue(traits, link_rate)
     {
     }
 
     bool start() override
     {
+        start_device();
         follow_clock();
         d_stream = idle;
-        d_drained_at = d_taken_at = device_time();
-        start_device();
+        d_ending = false;
+        d_refused_since.reset();
+        d_taken_at = device_time();
+        // GNU Radio's Soapy sink notes the size of the driver's buffers there.
+        const int buffer = d_timed || d_failed ? 1 : d_device->max_noutput_items();
+        d_queue.restart(std::max(buffer, 1), d_taken_at);
+        // Neither count goes on from a run that failed.
+        d_consumed = static_cast<uint64_t>(d_sent);
+        d_bursts_ended = bursts_confirmed();
         return true;
     }
 
@@ -34,18 +43,10 @@ public:
         // An interruption is not an error, and must not leave a destructor.
         const boost::this_thread::disable_interruption uninterrupted;
         d_hurried = std::uncaught_exceptions() > 0;
-        if (!d_timed)
-            fill_last_buffer();
-        const bool usable = !d_failed;
-        if (!d_timed && usable)
-            wait_until([this] { return device_time() >= d_drained_at; }, d_drained_at);
-        // UHD's block ends the burst here, and SoapySDR's closes the stream.
-        if (usable || !d_timed)
-            attempt("was lost", [this] { d_device->stop(); });
-        d_bursts_ended += d_timed && usable ? 1 : 0;
-        if (d_timed && !d_failed && d_consumed > 0)
-            wait_for_confirmation();
-        count_sent(d_failed ? d_taken_at : device_time());
+        if (d_timed)
+            stop_timed_device();
+        else if (d_device)
+            stop_buffered_device();
         publish_status();
         d_running = false;
         return true;
@@ -55,7 +56,7 @@ public:
                      gr_vector_void_star&) override
     {
         if (d_failed || (d_ending && d_stream == idle))
-            return WORK_DONE;
+            return end_work();
         follow_clock();
         const size_t offered =
             *std::min_element(ninput_items.begin(), ninput_items.end());
@@ -63,28 +64,38 @@ public:
         if (d_ending && d_stream == continuous) {
             next.count = samples_before_next_frame(inputs, next.count);
             if (next.count == 0)
-                return WORK_DONE;
+                return end_work();
         }
-        if (d_timed && !d_aligns && d_stream != in_burst && next.tags.empty() &&
+        const bool last_burst = !d_timed && next.ends_burst && next.count == offered;
+        if (last_burst && !await_next_burst(next))
+            return 0;
+        if (!d_aligns && d_stream != in_burst && next.tags.empty() &&
             is_silent(inputs[0], offered))
             pace_filler(next);
         else
             d_reports.note_signal();
         if (send(inputs, next)) {
             d_consumed += next.count;
+            d_queue.mark(d_consumed);
             consume_each(static_cast<int>(next.count));
-            count_sent(d_taken_at);
+            if (last_burst && next.ends_burst)
+                write_zeros(d_queue.padding());
+            d_sent = d_queue.inputs_sent(d_taken_at);
         }
-        return d_failed ? WORK_DONE : 0;
+        return d_failed ? end_work() : 0;
     }
 
     std::map<std::string, double> statistics() override
     {
         const send_reports counts = reports();
+        const auto reported = [this](uint64_t count) {
+            return d_timed ? static_cast<double>(count) : NAN;
+        };
         return {{"samples_sent", d_sent.load()},
-                {"underruns", counts.underruns},
-                {"packets_dropped", counts.packets_dropped},
-                {"packets_late", counts.packets_late},
+                {"samples_clipped", d_clipped.load()},
+                {"underruns", reported(counts.underruns)},
+                {"packets_dropped", reported(counts.packets_dropped)},
+                {"packets_late", reported(counts.packets_late)},
                 {"times_ignored", d_times_ignored.load()}};
     }
 
@@ -108,7 +119,7 @@ private:
         const double change = d_new_offset - d_offset;
         d_offset += change;
         if (std::abs(change) > jump) {
-            d_drained_at += change;
+            d_queue.empty_at += change;
             d_taken_at += change;
         }
     }
@@ -158,15 +169,32 @@ private:
                            [](gr_complex value) { return value == gr_complex(); });
     }
 
+    /*!
+     * A burst in a part-filled buffer needs zeros to push it out, and they would delay
+     * the next. So while the device has other samples, leave the burst's last one in the
+     * input, for which the scheduler keeps calling. Returns whether any are left to send.
+     */
+    bool await_next_burst(piece& burst)
+    {
+        constexpr double reserve_seconds = 0.02;
+        if (d_queue.empty_at < device_time() + reserve_seconds)
+            return true;
+        burst.ends_burst = false;
+        if (--burst.count == 0)
+            sleep_for(0.001);
+        return burst.count > 0;
+    }
+
     //! The next frame must wait for every zero in the device's queue, so keep them few.
     void pace_filler(piece& zeros)
     {
-        constexpr double queued_seconds = 0.003, piece_seconds = 0.001;
+        constexpr double piece_seconds = 0.001;
+        const double queued_seconds = d_timed ? 0.003 : 0.05;
         zeros.count =
             std::min(zeros.count, static_cast<size_t>(piece_seconds * d_link_rate) + 1);
-        sleep_for(std::min(d_drained_at - device_time() - queued_seconds, 0.1));
+        sleep_for(std::min(d_queue.empty_at - device_time() - queued_seconds, 0.1));
         // A host that wakes late now loses only zeros.
-        if (d_stream == continuous && device_time() > d_drained_at)
+        if (d_stream == continuous && device_time() > d_queue.empty_at)
             d_reports.excuse_underrun();
     }
 
@@ -181,12 +209,35 @@ private:
             for (size_t channel = 0; channel < inputs.size(); ++channel)
                 inputs[channel] = d_converter->output(channel);
         }
+        condition(inputs, count);
         if (next.ends_burst) {
             d_device.tag(count - 1, MRIMCI_KEY("tx_eob"), pmt::PMT_T);
             d_stream = idle;
             ++d_bursts_ended;
         }
         return write(inputs, count);
+    }
+
+    //! Points the inputs to copies that are shifted for the LO and fit the converter.
+    void condition(gr_vector_const_void_star& inputs, size_t count)
+    {
+        // Drivers cast to integers without saturating, and 12 bits overflow at 1 itself.
+        const float limit = d_timed ? 1 : 2047.0F / 2048;
+        for (size_t channel = 0; channel < inputs.size(); ++channel) {
+            std::vector<gr_complex>& copy = d_conditioned[channel];
+            const auto* first = static_cast<const gr_complex*>(inputs[channel]);
+            copy.assign(first, first + count);
+            if (d_shifter)
+                d_shifter->shift(channel, copy.data(), count);
+            auto* parts = reinterpret_cast<float*>(copy.data());
+            uint32_t clipped = 0;
+            for (size_t i = 0; i < 2 * count; i += 2)
+                clipped += std::max(std::abs(parts[i]), std::abs(parts[i + 1])) > 1;
+            d_clipped += clipped;
+            for (size_t i = 0; i < 2 * count; ++i)
+                parts[i] = std::min(limit, std::max(-limit, parts[i]));
+            inputs[channel] = copy.data();
+        }
     }
 
     void begin_piece(piece& next)
@@ -200,7 +251,7 @@ private:
                 ++d_times_ignored;
             } else if (tag.key == MRIMCI_KEY("tx_time") && is_time(tag.value)) {
                 has_time = true;
-                d_drained_at = std::max(d_drained_at, seconds_of(tag.value));
+                d_queue.empty_at = std::max(d_queue.empty_at, seconds_of(tag.value));
             }
         }
         const bool starts = d_stream == idle || has_tag(next, MRIMCI_KEY("tx_sob"));
@@ -225,32 +276,34 @@ private:
     {
         // The pause lets the last burst end; the lead covers the way to the device.
         constexpr double pause_samples = 32, min_lead = 0.005, lead = 0.05;
-        d_drained_at += pause_samples / d_device_rate;
-        if (d_drained_at < device_time() + std::min(min_lead, queue_seconds() / 2))
-            d_drained_at = device_time() + lead;
-        const double whole = std::floor(d_drained_at);
+        d_queue.empty_at += pause_samples / d_traits.rate;
+        if (d_queue.empty_at < device_time() + std::min(min_lead, queue_seconds() / 2))
+            d_queue.empty_at = device_time() + lead;
+        const double whole = std::floor(d_queue.empty_at);
         d_device.tag(0, MRIMCI_KEY("tx_time"),
                      pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(whole)),
-                                     pmt::from_double(d_drained_at - whole)));
+                                     pmt::from_double(d_queue.empty_at - whole)));
     }
 
     //! Of a B2xx, whose queue is the shortest.
-    double queue_seconds() const { return 32640 / d_device_rate; }
+    double queue_seconds() const { return 32640 / d_traits.rate; }
 
     //! Every later packet of a timed stream would then be late too.
-    bool fell_behind() const { return device_time() > d_drained_at; }
+    bool fell_behind() const { return device_time() > d_queue.empty_at; }
 
     bool write(gr_vector_const_void_star& inputs, size_t count)
     {
         while (count > 0 && !d_failed) {
             const double began = device_time();
+            // SoapyHackRF repeats samples if a write times out between two buffers.
+            const size_t room = d_timed ? count : d_queue.room_in_buffer();
             size_t taken = 0;
             attempt("was lost", [&] {
-                taken = d_device.write(inputs, std::min(count, hosted_block::max_items));
+                taken = d_device.write(inputs,
+                                       std::min({count, room, hosted_block::max_items}));
             });
             if (taken > 0) {
-                d_drained_at = std::max(d_drained_at, began) +
-                               static_cast<double>(taken) / d_device_rate;
+                d_queue.add(taken, began);
                 d_taken_at = device_time();
                 d_refused_since.reset();
                 count -= taken;
@@ -259,7 +312,7 @@ private:
                 continue;
             }
             d_refused_since = d_refused_since.value_or(began);
-            if (device_time() > std::max(*d_refused_since, d_drained_at) + timeout)
+            if (device_time() > std::max(*d_refused_since, d_queue.empty_at) + timeout)
                 fail("stopped taking samples");
             boost::this_thread::interruption_point();
             sleep_for(0.001);
@@ -267,20 +320,51 @@ private:
         return count == 0;
     }
 
-    //! Some SoapySDR drivers send only whole buffers, whose size their block has noted.
-    void fill_last_buffer()
+    bool write_zeros(size_t count)
     {
-        if (d_failed || d_consumed == 0)
-            return;
-        const size_t count = 2 * static_cast<size_t>(d_device->max_noutput_items());
-        const std::vector<gr_complex> zeros(count);
-        piece padding{count, {}, true};
-        const double drained_before = d_drained_at, taken_before = d_taken_at;
-        if (!send(gr_vector_const_void_star(d_device.channels(), zeros.data()),
-                  padding)) {
-            d_drained_at = drained_before;
-            d_taken_at = taken_before;
+        static const std::vector<gr_complex> zeros(hosted_block::max_items);
+        for (size_t size = 0; count > 0 && !d_failed; count -= size) {
+            size = std::min(count, zeros.size());
+            gr_vector_const_void_star inputs(d_device.channels(), zeros.data());
+            write(inputs, size);
         }
+        return !d_failed;
+    }
+
+    void stop_timed_device()
+    {
+        if (!d_failed) {
+            // UHD's block ends the burst here.
+            attempt("was lost", [this] { d_device->stop(); });
+            ++d_bursts_ended;
+        }
+        if (!d_failed && !d_queue.unused())
+            wait_for_confirmation();
+        d_sent = d_queue.inputs_sent(d_failed ? d_taken_at : device_time());
+    }
+
+    //! Closing its stream cancels whatever has not left.
+    void stop_buffered_device()
+    {
+        const bool flushed = !d_failed && (d_queue.unused() || flush());
+        d_sent = flushed ? static_cast<double>(d_consumed)
+                         : d_queue.inputs_sent(d_failed ? d_taken_at : device_time());
+        attempt("was lost", [this] { d_device->stop(); });
+    }
+
+    //! Returns whether every sample has left.
+    bool flush()
+    {
+        const gr_complex zero;
+        piece filter_tail{1, {}, true};
+        if (d_stream != idle)
+            send(gr_vector_const_void_star(d_device.channels(), &zero), filter_tail);
+        // A device that has taken all the zeros it can hold has nothing else left.
+        if (!write_zeros(d_queue.padding() + d_traits.capacity))
+            return false;
+        const double sent_by = d_queue.sent_by();
+        return d_traits.capacity > 0 ||
+               wait_until([&] { return device_time() >= sent_by; }, INFINITY);
     }
 
     template <class Condition>
@@ -300,26 +384,25 @@ private:
         const uint64_t before = reports().bursts_left;
         const bool all = wait_until(
             [this] {
-                const send_reports seen = reports();
-                return device_time() >= d_drained_at &&
-                       seen.bursts_left + seen.packets_late >= d_bursts_ended;
+                return device_time() >= d_queue.empty_at &&
+                       bursts_confirmed() >= d_bursts_ended;
             },
-            std::max(d_drained_at, device_time()) + timeout / 2);
+            std::max(d_queue.empty_at, device_time()) + timeout / 2);
         // UHD can merge two bursts, and loses the end of one with a dropped packet.
-        if (!all && device_time() >= d_drained_at && reports().bursts_left == before)
+        if (!all && device_time() >= d_queue.empty_at && reports().bursts_left == before)
             fail("did not confirm that the last samples left");
-    }
-
-    void count_sent(double by)
-    {
-        const double waiting = std::ceil(std::max(0.0, d_drained_at - by) * d_link_rate);
-        d_sent = std::max(d_sent.load(), static_cast<double>(d_consumed) - waiting);
     }
 
     send_reports reports() { return d_reports.read(d_device); }
 
-    const double d_link_rate, d_device_rate;
+    uint64_t bursts_confirmed()
+    {
+        const send_reports seen = reports();
+        return seen.bursts_left + seen.packets_late;
+    }
+
     const bool d_timed, d_aligns;
+    std::vector<std::vector<gr_complex>> d_conditioned;
     std::vector<gr::tag_t> d_tags;
     enum { idle, in_burst, continuous } d_stream = idle;
     uint64_t d_consumed = 0, d_bursts_ended = 0;
@@ -329,21 +412,21 @@ private:
 
     // By the device's clock.
     double d_offset = 0;
-    double d_drained_at = 0; //!< when its queue will be empty
-    double d_taken_at = 0;   //!< when it last took samples
+    send_queue d_queue;
+    double d_taken_at = 0; //!< when it last took samples
     std::optional<double> d_refused_since;
 
     std::atomic<double> d_new_offset{0}, d_sent{0};
-    std::atomic<uint64_t> d_times_ignored{0};
+    std::atomic<uint64_t> d_times_ignored{0}, d_clipped{0};
     send_report_counter d_reports;
 };
 
 } // namespace
 
 device_block::sptr device_block::make_sink(const gr::block_sptr& device, double link_rate,
-                                           double device_rate, bool timed)
+                                           const device_traits& traits)
 {
-    return gnuradio::make_block_sptr<device_sink>(device, link_rate, device_rate, timed);
+    return gnuradio::make_block_sptr<radio_sink_impl>(device, link_rate, traits);
 }
 
 } // namespace gr::mrimci

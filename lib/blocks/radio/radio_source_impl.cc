@@ -8,13 +8,14 @@
 namespace gr::mrimci {
 namespace {
 
-class device_source : public device_base
+class radio_source_impl : public device_base
 {
 public:
-    device_source(const gr::block_sptr& device, double link_rate, double device_rate)
+    radio_source_impl(const gr::block_sptr& device, double link_rate,
+                      const device_traits& traits)
         : gr::block("radio_source", device->input_signature(),
                     device->output_signature()),
-          device_base(device, device_rate, link_rate), d_link_rate(link_rate),
+          device_base(device, link_rate, traits, false),
           d_raw(d_device.channels(), std::vector<gr_complex>(hosted_block::max_items)),
           d_meters(d_device.channels()), d_levels(level_meter().take())
     {
@@ -34,7 +35,8 @@ public:
 
     bool stop() override
     {
-        attempt("failed to stop", [this] { d_device->stop(); });
+        if (d_device)
+            attempt("failed to stop", [this] { d_device->stop(); });
         publish_status();
         d_running = false;
         return true;
@@ -51,7 +53,7 @@ public:
                 raw.push_back(channel.data());
             const size_t count = receive(raw, hosted_block::max_items, 0);
             if (count == 0)
-                return WORK_DONE;
+                return end_work();
             d_converter->convert({raw.begin(), raw.end()}, count, false);
             d_delivered = 0;
         }
@@ -77,13 +79,24 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         auto values = d_levels;
-        values["overflows"] = static_cast<double>(d_overflows.overflows);
-        values["samples_lost"] = static_cast<double>(d_overflows.samples_lost);
+        const bool counted = d_traits.reports_overflows && !d_untagged;
+        values["overflows"] = counted ? static_cast<double>(d_overflows.overflows) : NAN;
+        values["samples_lost"] = counted && d_traits.has_sample_clock
+                                     ? static_cast<double>(d_overflows.samples_lost)
+                                     : NAN;
         values["frames_heard"] = d_frames_heard;
         return values;
     }
 
+    void set_retuning(bool retuning) override
+    {
+        d_retune = retuning ? retune::under_way : retune::done;
+    }
+
 private:
+    //! A retune is `done` until a whole read has followed it, and brought any tags.
+    enum class retune { none, under_way, done };
+
     void count_frames(const entries& stats)
     {
         double sum = 0;
@@ -108,7 +121,7 @@ private:
             for (void*& buffer : buffers)
                 buffer = static_cast<gr_complex*>(buffer) + count;
         } while (!d_failed && total < room && host_time() < began + longest);
-        return total > 0 ? static_cast<int>(total) : WORK_DONE;
+        return total > 0 ? static_cast<int>(total) : end_work();
     }
 
     //! Returns 0 only if the device has failed.
@@ -116,6 +129,7 @@ private:
     size_t receive(gr_vector_void_star& buffers, size_t room, size_t ahead)
     {
         size_t count = 0;
+        retune before = d_retune;
         for (const double began = host_time(); !d_failed;) {
             attempt("was lost", [&] { count = d_device.read(buffers, room, d_tags); });
             if (count > 0)
@@ -126,10 +140,19 @@ private:
             sleep_for(0.001);
         }
         const std::lock_guard lock(d_mutex);
-        for (size_t channel = 0; channel < buffers.size(); ++channel)
-            d_meters[channel].add(static_cast<gr_complex*>(buffers[channel]), count);
+        for (size_t channel = 0; channel < buffers.size(); ++channel) {
+            auto* samples = static_cast<gr_complex*>(buffers[channel]);
+            d_meters[channel].add(samples, count);
+            if (d_shifter)
+                d_shifter->shift(channel, samples, count);
+        }
         if (!d_tags.empty())
-            pass_tags(nitems_written(0) + ahead);
+            pass_tags(nitems_written(0) + ahead, d_retune != retune::none);
+        if (before == retune::done &&
+            d_retune.compare_exchange_strong(before, retune::none))
+            d_frequency = NAN;
+        // Older Soapy blocks have no tags, and so no way to tell of an overflow.
+        d_untagged = count > 0 ? !d_stamped : d_untagged;
         d_received += count;
         return count;
     }
@@ -147,37 +170,51 @@ private:
         return 0;
     }
 
-    void pass_tags(uint64_t item)
+    void drop_time_tags()
     {
+        d_tags.erase(std::remove_if(d_tags.begin(), d_tags.end(), is_time_tag),
+                     d_tags.end());
+    }
+
+    void pass_tags(uint64_t item, bool retuned)
+    {
+        if (!d_traits.has_sample_clock)
+            drop_time_tags();
         for (gr::tag_t& tag : d_tags)
             tag.offset = d_received;
         const uint64_t before = d_overflows.overflows;
         d_overflows.read(d_tags);
         // Without a clock, SoapySDR's block marks an overflow by repeating its tags.
         const bool timed = std::any_of(d_tags.begin(), d_tags.end(), is_time_tag);
-        d_overflows.overflows +=
-            !timed && d_stamped && frequency() == d_frequency ? 1 : 0;
+        const bool repeated =
+            d_stamped && (std::isnan(d_frequency) || frequency() == d_frequency);
+        d_overflows.overflows += !timed && repeated && !retuned ? 1 : 0;
         d_frequency = frequency();
         // After resampling, a retune's time would be a sample or two off: a false jump.
         if (d_converter && d_stamped && d_overflows.overflows == before)
-            d_tags.erase(std::remove_if(d_tags.begin(), d_tags.end(), is_time_tag),
-                         d_tags.end());
+            drop_time_tags();
         d_stamped = true;
         for (const gr::tag_t& tag : d_tags)
             for (size_t channel = 0; channel < d_device.channels(); ++channel)
-                add_item_tag(channel, item, tag.key,
-                             tag.key == MRIMCI_KEY("rx_rate") && d_converter
-                                 ? pmt::from_double(d_link_rate)
-                                 : tag.value);
+                add_item_tag(channel, item, tag.key, value_for_link(tag));
     }
 
-    const double d_link_rate;
+    pmt::pmt_t value_for_link(const gr::tag_t& tag) const
+    {
+        if (tag.key == MRIMCI_KEY("rx_rate") && d_converter)
+            return pmt::from_double(d_link_rate);
+        if (tag.key == MRIMCI_KEY("rx_freq"))
+            return pmt::from_double(pmt::to_double(tag.value) - d_traits.shift);
+        return tag.value;
+    }
+
     std::vector<std::vector<gr_complex>> d_raw;
     size_t d_delivered = 0; //!< of the converter's output
     uint64_t d_received = 0;
     std::vector<gr::tag_t> d_tags;
-    bool d_stamped = false;
-    double d_frequency = 0;
+    bool d_stamped = false, d_untagged = false;
+    double d_frequency = NAN; //!< of the last tags; NaN if it was set since
+    std::atomic<retune> d_retune{retune::none};
 
     std::atomic<double> d_frames_heard{NAN};
     std::mutex d_mutex;
@@ -189,9 +226,10 @@ private:
 } // namespace
 
 device_block::sptr device_block::make_source(const gr::block_sptr& device,
-                                             double link_rate, double device_rate)
+                                             double link_rate,
+                                             const device_traits& traits)
 {
-    return gnuradio::make_block_sptr<device_source>(device, link_rate, device_rate);
+    return gnuradio::make_block_sptr<radio_source_impl>(device, link_rate, traits);
 }
 
 } // namespace gr::mrimci

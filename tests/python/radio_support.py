@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs commands and scripts on the test radios of tests/usrp."""
 
+import contextlib
+import gc
 import json
+import os
 import subprocess
 import sys
 import unittest
 from pathlib import Path
 
+from flowgraph_support import until
 from grc_support import GrcCase
-from support import BUILD, MRIMCI, without_network
+from support import BUILD, MRIMCI, Case, main, without_network
 
 # Always with a type or a driver, so that nothing searches the network.
 RECORDED = "type=mrimci_loopback,ether=ether"
@@ -22,9 +26,59 @@ needs_soapy = unittest.skipUnless(
     any((BUILD / "tests/soapy-modules").glob("*.so")),
     "the SoapySDR test device is not built",
 )
+_STAND_INS = BUILD / "tests/libvendor_stand_ins.so"
+needs_real_drivers = unittest.skipUnless(
+    _STAND_INS.exists(), "the stand-ins for the vendors' libraries are not built"
+)
+
+
+def radio_environment():
+    """With the stand-ins, no test can reach a radio that is really plugged in."""
+    preloaded = {"LD_PRELOAD": str(_STAND_INS)} if _STAND_INS.exists() else {}
+    return {"MRIMCI_TEST_RADIO": "ether=ether", **GrcCase.environment(), **preloaded}
+
+
+def main_with_radios():
+    """Starts the tests again, in a process that has the test radios and no network."""
+    if "MRIMCI_TEST_RADIO" in os.environ:
+        main()
+    words = *without_network(), sys.executable, *sys.argv
+    sys.exit(subprocess.run(words, env=radio_environment()).returncode)
+
+
+class BlockCase(Case):
+    """For radio blocks in the test's own process, under main_with_radios()."""
+
+    def setUp(self):
+        self.assertIn("MRIMCI_TEST_RADIO", os.environ, "run this file as a program")
+        super().setUp()
+        # A driver would hand a device that is still open to the next test.
+        self.addCleanup(gc.collect)
+        self.warnings = []
+
+    def open(self, kind, device, rate, freq=915e6, **options):
+        driver = "soapy" if device.startswith("driver=") else "uhd"
+        return kind(
+            device, freq, rate, driver=driver, warn=self.warnings.append, **options
+        )
+
+    @contextlib.contextmanager
+    def running(self, graph, *radios):
+        graph.start()
+        try:
+            until(lambda: all(each.running() or each.failure() for each in radios))
+            yield
+        finally:
+            graph.stop()
+            graph.wait()
+
+    def log(self):
+        return Path("ether.log").read_text()
 
 
 class RadioCase(GrcCase):
+    environment = staticmethod(radio_environment)
+
     def words(self, line, device):
         flag = "--soapy" if device.startswith("driver=") else "--usrp"
         line += f" {flag} {device} --freq 2.4e9 --json"
