@@ -6,7 +6,13 @@
 #include <boost/algorithm/string/trim.hpp>
 
 #include <algorithm>
-#include <charconv>
+#include <cerrno>
+#include <clocale>
+#include <cmath>
+#include <cstdlib>
+#if __has_include(<xlocale.h>)
+#include <xlocale.h>
+#endif
 
 namespace gr::mrimci {
 namespace {
@@ -50,13 +56,17 @@ std::string shown(const std::string& value)
 
 std::optional<double> parse_real(const std::string& value)
 {
-    const char* first = value.data();
-    const char* last = first + value.size();
-    if (value.size() > 1 && value[0] == '+')
-        ++first;
-    double number = 0;
-    const auto [end, error] = std::from_chars(first, last, number);
-    if (error != std::errc() || end != last)
+    // Not from_chars, which Apple's library lacks for doubles.
+    static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+    const char* first = value.c_str() + (value.rfind("+-", 0) == 0 ? 1 : 0);
+    if (value.empty() || is_space(*first) ||
+        value.find_first_of("xX") != std::string::npos)
+        return std::nullopt;
+    char* end = nullptr;
+    errno = 0;
+    const double number = strtod_l(first, &end, plain);
+    const bool out_of_range = errno == ERANGE && (number == 0 || std::isinf(number));
+    if (out_of_range || end != value.c_str() + value.size())
         return std::nullopt;
     return number;
 }

@@ -3,10 +3,13 @@
 
 #include "support/errors.h"
 
+#include <boost/locale/encoding_utf.hpp>
+
 #include <cerrno>
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <string_view>
 #include <system_error>
 
 namespace gr::mrimci {
@@ -17,31 +20,53 @@ bool starts_with(const std::string& bytes, const std::string& mark, size_t at = 
     return bytes.compare(at, mark.size(), mark) == 0;
 }
 
-std::string from_utf16(const std::string& bytes, bool big_endian)
+template <class Unit>
+std::string from_wide(const std::string& bytes, bool big_endian)
 {
-    std::string result;
-    for (size_t i = 0; i + 1 < bytes.size(); i += 2) {
-        const unsigned unit = static_cast<uint8_t>(bytes[i + !big_endian]) << 8 |
-                              static_cast<uint8_t>(bytes[i + big_endian]);
-        if (unit != 0xFEFF)
-            result += unit < 0x80      ? static_cast<char>(unit)
-                      : unit == 0x2212 ? '-'
-                      : unit == 0xA0   ? ' '
-                                       : '?';
+    std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+    for (size_t i = 0; i < units.size() * sizeof(Unit); ++i) {
+        const size_t place = i % sizeof(Unit);
+        units[i / sizeof(Unit)] |=
+            static_cast<Unit>(uint32_t{static_cast<uint8_t>(bytes[i])}
+                              << 8 * (big_endian ? sizeof(Unit) - 1 - place : place));
     }
-    return result;
+    return boost::locale::conv::utf_to_utf<char>(units);
 }
 
-std::string decoded(const std::string& bytes)
+//! The code page matters only to names, as numbers are ASCII in all of them.
+std::string from_windows_1252(const std::string& bytes)
 {
+    // The rest of it is the start of Unicode.
+    constexpr std::u16string_view from_128 = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    std::u16string units;
+    for (const char c : bytes) {
+        const auto byte = static_cast<uint8_t>(c);
+        units += byte >= 128 && byte < 160 ? from_128[byte - 128] : char16_t{byte};
+    }
+    return boost::locale::conv::utf_to_utf<char>(units);
+}
+
+std::string as_utf8(const std::string& bytes)
+{
+    using namespace std::string_literals;
+    if (starts_with(bytes, "\xFF\xFE\0\0"s) || starts_with(bytes, "\0\0\xFE\xFF"s))
+        return from_wide<char32_t>(bytes, bytes[0] == 0);
     const bool wide = bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0);
     if (starts_with(bytes, "\xFE\xFF") || (wide && bytes[0] == 0))
-        return from_utf16(bytes, true);
+        return from_wide<char16_t>(bytes, true);
     if (starts_with(bytes, "\xFF\xFE") || wide)
-        return from_utf16(bytes, false);
+        return from_wide<char16_t>(bytes, false);
+    // The conversion skips whatever is not UTF-8.
+    std::string valid = boost::locale::conv::utf_to_utf<char>(bytes);
+    const bool has_mark = starts_with(bytes, "\xEF\xBB\xBF");
+    return valid.size() == bytes.size() || has_mark ? valid : from_windows_1252(bytes);
+}
 
+std::string with_plain_signs(const std::string& bytes)
+{
     const std::pair<std::string, std::string> plain[] = {
-        {"\xEF\xBB\xBF", ""}, {"\xE2\x88\x92", "-"}, {"\xC2\xA0", " "}, {"\x1A", ""}};
+        {"\uFEFF", ""},  {"\u200B", ""},  {"\x1A", ""},   {"\u2212", "-"},
+        {"\u2013", "-"}, {"\u00A0", " "}, {"\u202F", " "}};
     std::string result;
     for (size_t i = 0; i < bytes.size(); ++i) {
         const std::pair<std::string, std::string>* found = nullptr;
@@ -79,7 +104,7 @@ std::string read_file(const std::string& path)
 std::vector<std::string> text_lines(const std::string& bytes)
 {
     constexpr size_t max_lines = 1 << 20;
-    const std::string content = decoded(bytes);
+    const std::string content = with_plain_signs(as_utf8(bytes));
     std::vector<std::string> lines(1);
     for (size_t i = 0; i < content.size(); ++i) {
         if (content[i] != '\r' && content[i] != '\n')

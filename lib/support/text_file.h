@@ -10,7 +10,7 @@ namespace gr::mrimci {
 //! The bytes of a regular file of up to 128 MiB.
 std::string read_file(const std::string& path);
 
-//! Splits UTF-8 or UTF-16 text at LF, CRLF or CR, without any byte-order mark.
+//! Splits text in UTF-8, -16, -32 or Windows-1252 at LF, CRLF or CR, into UTF-8 lines.
 //! Typographic minus signs and no-break spaces become their ASCII forms.
 std::vector<std::string> text_lines(const std::string& bytes);
 

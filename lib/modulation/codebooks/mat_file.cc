@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include <mutex>
 
 namespace gr::mrimci {
 namespace {
@@ -73,6 +74,14 @@ void check_not_cut_short(const std::string& path)
     }
 }
 
+//! matio and HDF5 would print their call stacks. HDF5 keeps this setting per thread.
+void silence_libraries()
+{
+    static std::mutex mutex;
+    const std::lock_guard lock(mutex);
+    Mat_LogInitFunc("mrimci", [](int, char*) {});
+}
+
 } // namespace
 
 struct mat_file::handles {
@@ -83,18 +92,23 @@ struct mat_file::handles {
 mat_file::mat_file(const std::string& path) : d_handles(std::make_unique<handles>())
 {
     auto& [file, variables] = *d_handles;
+    silence_libraries();
     file.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
     if (!file)
         reject("this is no MATLAB file, or it is damaged; in Octave use save -v7");
     if (Mat_GetVersion(file.get()) == MAT_FT_MAT5)
         check_not_cut_short(path);
     while (variable next{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
-        if (!next->name || next->rank != 2 || !reader_for(next->class_type))
+        if (!next->name || next->rank < 2 || !reader_for(next->class_type))
             continue;
-        const matrix found{next->name, next->dims[0], next->dims[1],
-                           next->isComplex != 0};
-        if (variables.try_emplace(found.name, std::move(next)).second)
-            d_matrices.push_back(found);
+        const array found{
+            next->name, {next->dims, next->dims + next->rank}, next->isComplex != 0};
+        if (!variables.try_emplace(found.name, std::move(next)).second)
+            continue;
+        d_arrays.push_back(found);
+        if (found.shape.size() == 2)
+            d_matrices.push_back(
+                {found.name, found.shape[0], found.shape[1], found.is_complex});
     }
 }
 
@@ -102,6 +116,7 @@ mat_file::~mat_file() = default;
 
 std::vector<cdouble> mat_file::read(const std::string& name, size_t first, size_t count)
 {
+    silence_libraries();
     matvar_t* source = d_handles->variables.at(name).get();
     in_range("the number of values", first + count, 0, INT_MAX);
     // No class of number is wider than a double.

@@ -276,6 +276,8 @@ void check_stored_shape(size_t rows, size_t columns)
 codeword_table codewords_of(stored_table table, const table_layout& layout,
                             std::vector<std::string>& notes)
 {
+    if (!table.note.empty())
+        notes.push_back(table.note);
     const bool columns_are_explained =
         layout.parts != "auto" || layout.labels || !table.column_names.empty();
     if (layout.codewords == "columns" ||

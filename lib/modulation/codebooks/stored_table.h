@@ -10,6 +10,7 @@ struct stored_table {
     codeword_table cells;                  //!< rows of equal length
     std::vector<std::string> column_names; //!< one for each column, or none
     std::string variable;                  //!< its name in a .mat file
+    std::string note;                      //!< what its reader had to infer
     bool is_complex = false;               //!< by its type, or as its numbers are written
     bool is_text = false;
 };

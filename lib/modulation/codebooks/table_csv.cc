@@ -1,76 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Reads text tables as MATLAB, numpy, pandas and spreadsheets write them.
+// Finds the codewords in a text table.
 
 #include "modulation/codebooks/stored_table.h"
 #include "support/errors.h"
-#include "support/text_file.h"
+#include "support/text_table.h"
 
 #include <algorithm>
 
 namespace gr::mrimci {
 namespace {
 
-struct text_row {
-    size_t line;
-    std::vector<std::string> cells;
-};
-
-//! Splits outside quotes and brackets. The delimiter ' ' stands for any run of blanks.
-std::vector<std::string> split_cells(const std::string& line, char delimiter)
+bool is_number(const std::string& cell)
 {
-    constexpr size_t max_cells = 2 * max_codewords;
-    std::vector<std::string> cells(1);
-    bool quoted = false;
-    bool bracketed = false;
-    for (const char c : line) {
-        bracketed = c == '(' || (bracketed && c != ')');
-        if (c == '"')
-            quoted = !quoted;
-        else if (c != delimiter || quoted || bracketed)
-            cells.back() += c;
-        else if ((delimiter != ' ' || !cells.back().empty()) && cells.size() < max_cells)
-            cells.emplace_back();
-    }
-    for (auto& cell : cells)
-        cell = trimmed(cell);
-    while (!cells.empty() && cells.back().empty())
-        cells.pop_back();
-    return cells;
-}
-
-//! A comma that survived the splitting can only be a decimal comma.
-std::optional<cdouble> parse_cell(std::string cell)
-{
-    std::replace(cell.begin(), cell.end(), ',', '.');
-    // "1 2" must not be read as 12.
-    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-    for (size_t i = 1; i < cell.size(); ++i)
-        if (cell[i] == ' ' && is_digit(cell[i - 1]) &&
-            is_digit(cell[cell.find_first_not_of(' ', i)]))
-            return std::nullopt;
-    return parse_complex(cell);
-}
-
-bool is_number(const std::string& cell) { return parse_cell(cell).has_value(); }
-
-char find_delimiter(const std::string& line)
-{
-    for (const char delimiter : {';', '\t', '|', ','})
-        if (split_cells(line + delimiter + "x", delimiter).size() > 2)
-            return delimiter;
-    const auto words = split_cells(line, ' ');
-    return std::all_of(words.begin(), words.end(), is_number) ? ' ' : ';';
-}
-
-//! The last lines vote, because titles and headers may hold any punctuation.
-char choose_delimiter(const std::vector<std::pair<size_t, std::string>>& lines)
-{
-    std::string votes;
-    for (auto line = lines.rbegin(); line != lines.rend() && votes.size() < 3; ++line)
-        votes += find_delimiter(line->second);
-    return votes.size() == 3 && votes[1] == votes[2] ? votes[1]
-           : votes.empty()                           ? ','
-                                                     : votes[0];
+    return parse_cell(cell, cell_kind::complex).has_value();
 }
 
 //! Such as #DIV/0!, #NAME? or #N/A, in any language.
@@ -97,31 +39,18 @@ void check_is_comment(const std::string& line, size_t number)
                "; mend that cell, and save the table again");
 }
 
-std::vector<text_row> split_rows(const std::string& bytes)
+std::vector<text_row> without_comments(text_table table)
 {
-    std::vector<std::pair<size_t, std::string>> lines;
-    size_t number = 0;
-    for (auto& line : text_lines(bytes)) {
-        ++number;
-        const size_t first = line.find_first_not_of(" \t,;\"");
-        if (line.find('\0') != std::string::npos)
-            reject("this is a binary file of unknown kind; allowed: .npy, .mat or CSV");
-        if (first != std::string::npos && line[first] == '#')
-            check_is_comment(line.substr(first), number);
-        if (first != std::string::npos && line[first] != '#' && line[first] != '%')
-            lines.emplace_back(number, line.erase(line.find_last_not_of(" \t") + 1));
-    }
-    if (lines.size() > 2 * max_codewords)
-        check_table_shape(lines.size(), 1);
-    const char delimiter = choose_delimiter(lines);
+    if (table.has_zero_bytes)
+        reject("this is a binary file of unknown kind; allowed: .npy, .mat or CSV");
     std::vector<text_row> rows;
-    size_t cells = 0;
-    for (const auto& [line, content] : lines) {
-        rows.push_back({line, split_cells(content, delimiter)});
-        // Headers and row numbers are still in, so this only bounds the memory.
-        cells += rows.back().cells.size();
-        if (cells > 3 * max_codeword_carriers * max_codewords)
-            check_table_shape(lines.size(), rows.back().cells.size());
+    for (text_row& row : table.rows) {
+        while (row.cells.back().empty())
+            row.cells.pop_back();
+        if (row.comment.empty())
+            rows.push_back(std::move(row));
+        else if (row.comment[0] == '#')
+            check_is_comment(row.comment, row.line);
     }
     return rows;
 }
@@ -150,7 +79,10 @@ bool is_column_numbers(const text_row& row)
 
 stored_table parse_csv_table(const std::string& bytes)
 {
-    const std::vector<text_row> rows = split_rows(bytes);
+    text_table read = read_text_table(bytes, cell_kind::complex);
+    stored_table table;
+    table.note = read.note;
+    const std::vector<text_row> rows = without_comments(std::move(read));
     size_t first = 0;
     while (first < rows.size() && is_header(rows[first]))
         ++first;
@@ -170,26 +102,25 @@ stored_table parse_csv_table(const std::string& bytes)
                                ? 1
                                : 0;
 
-    stored_table table;
     table.is_text = true;
     if (headers > 0 && rows[headers - 1].cells.size() == rows[first].cells.size())
         table.column_names.assign(rows[headers - 1].cells.begin() +
                                       static_cast<std::ptrdiff_t>(skipped),
                                   rows[headers - 1].cells.end());
     for (size_t i = first; i < rows.size(); ++i) {
-        const auto& [line, cells] = rows[i];
+        const size_t line = rows[i].line;
+        const std::vector<std::string>& cells = rows[i].cells;
         if (cells.size() != rows[first].cells.size())
             reject("line ", line, " has ", cells.size(), " values, but line ",
                    rows[first].line, " has ", rows[first].cells.size());
         auto& codeword = table.cells.emplace_back();
         for (size_t column = skipped; column < cells.size(); ++column) {
-            const auto value = parse_cell(cells[column]);
-            if (!value)
+            const auto number = parse_cell(cells[column], cell_kind::complex);
+            if (!number)
                 reject("line ", line, ", column ", column + 1, ": ", shown(cells[column]),
                        " is not a number; allowed: forms such as 0.5, 1+2i and (1+2j)");
-            codeword.push_back(*value);
-            table.is_complex = table.is_complex || value->imag() != 0 ||
-                               cells[column].find_first_of("ijIJ") != std::string::npos;
+            codeword.push_back(number->value);
+            table.is_complex = table.is_complex || number->is_complex;
         }
     }
     check_stored_shape(table.cells.size(), table.cells[0].size());

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Reads numpy's .npy format: a Python dictionary as text, then the raw array.
+// Reads a table from a .npy file.
 
+#include "modulation/codebooks/npy_header.h"
 #include "modulation/codebooks/stored_table.h"
 #include "support/errors.h"
 
@@ -11,16 +12,6 @@
 
 namespace gr::mrimci {
 namespace {
-
-//! The text after 'key': up to the character `end`.
-std::string entry(const std::string& header, const std::string& key, char end)
-{
-    const size_t found = header.find("'" + key + "':");
-    if (found == std::string::npos)
-        reject("the .npy header has no '", key, "'; the file is damaged");
-    const size_t start = found + key.size() + 3;
-    return without_spaces(header.substr(start, header.find(end, start) - start));
-}
 
 template <class T>
 double load(const char* bytes, bool big_endian)
@@ -43,14 +34,7 @@ struct element_type {
 
 stored_table parse_npy_table(const std::string& bytes)
 {
-    if (bytes.size() < 12)
-        reject("the .npy file is cut short");
-    const size_t start = bytes[6] == 1 ? 10 : 12;
-    const auto length =
-        static_cast<size_t>(start == 10 ? load<uint16_t>(&bytes[8], false)
-                                        : load<uint32_t>(&bytes[8], false));
-    const std::string header = bytes.substr(start, length);
-
+    const npy_header header(bytes);
     static const std::map<std::string, element_type> types{
         {"c16", {load<double>, 16}}, {"c8", {load<float>, 8}},
         {"f8", {load<double>, 8}},   {"f4", {load<float>, 4}},
@@ -59,17 +43,14 @@ stored_table parse_npy_table(const std::string& bytes)
         {"u8", {load<uint64_t>, 8}}, {"u4", {load<uint32_t>, 4}},
         {"u2", {load<uint16_t>, 2}}, {"u1", {load<uint8_t>, 1}},
         {"b1", {load<uint8_t>, 1}}};
-    const std::string descr = entry(header, "descr", ',');
+    const std::string& descr = header.descr;
     const auto type =
         types.find(descr.size() > 3 ? descr.substr(2, descr.size() - 3) : "");
     if (type == types.end())
         reject("the array has dtype ", shown(descr),
                "; allowed: complex64, complex128, float32, float64, integers");
 
-    std::vector<size_t> shape;
-    for (const auto& piece : split(entry(header, "shape", ')').erase(0, 1), ','))
-        if (const auto size = parse_real(piece); size && *size >= 0 && *size < 1e15)
-            shape.push_back(static_cast<size_t>(*size));
+    const std::vector<size_t>& shape = header.shape;
     if (shape.empty() || shape.size() > 2)
         reject("the array has ", shape.size(),
                " dimensions; allowed: 2, as (codewords, subcarriers)");
@@ -78,9 +59,9 @@ stored_table parse_npy_table(const std::string& bytes)
     check_stored_shape(rows, columns);
 
     const auto [load_part, size] = type->second;
-    if (bytes.size() < start + length + rows * columns * size)
+    if (bytes.size() < header.length + rows * columns * size)
         reject("the .npy file is cut short");
-    const bool by_column = entry(header, "fortran_order", ',') == "True";
+    const bool by_column = header.by_column;
     const bool big_endian = descr[1] == '>';
     stored_table table;
     table.is_complex = descr[2] == 'c';
@@ -88,7 +69,7 @@ stored_table parse_npy_table(const std::string& bytes)
     for (size_t row = 0; row < rows; ++row) {
         for (size_t column = 0; column < columns; ++column) {
             const char* element =
-                &bytes[start + length +
+                &bytes[header.length +
                        size * (by_column ? column * rows + row : row * columns + column)];
             table.cells[row][column] = {
                 load_part(element, big_endian),

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import _native
 from .._checks import Array
+from . import npy
 from .capture import (
     CHUNK_BYTES,
     Capture,
@@ -76,12 +77,10 @@ def _seekable(stream: Stream) -> BinaryIO:
 
 
 def read_npy(stream: Stream) -> Capture:
-    file, npy = _seekable(stream), np.lib.format
+    file = _seekable(stream)
     try:
-        is_short = npy.read_magic(file) == (1, 0)
-        header = npy.read_array_header_1_0 if is_short else npy.read_array_header_2_0
-        shape, by_column, dtype = header(file)
-    except Exception as error:  # numpy lets its parser's errors through
+        shape, by_column, dtype = npy.read_header(file)
+    except ValueError as error:
         raise ValueError(f"{stream.name} is no .npy file, or damaged: {error}") from None
     start = file.tell()
     size = math.prod(shape) * dtype.itemsize

@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measured frequency responses, made ready to be played back in the simulator."""
 
+import math
 import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Optional
+from typing import Optional
 
 import numpy as np
 
+from .. import _native
 from .._checks import Array
+from .._files import npy
 
 # The share of the sample rate that the link's carriers reach to each side of DC.
 _LINK_REACH = 13 / 32
@@ -64,36 +67,48 @@ def _rms(h: Array, each: bool) -> Array:
 
 
 def _arrays(path: Path) -> dict[str, Array]:
-    import scipy.io  # It takes longer to load than most simulations take to start.
-
     with open(path, "rb") as file:
         try:
             if path.suffix.lower() == ".mat":
-                loaded: Any = scipy.io.loadmat(file)
-            else:
-                loaded = np.load(file)
-            if isinstance(loaded, np.ndarray):
-                return {"h": loaded}
-            return {name: loaded[name] for name in loaded if not name.startswith("__")}
-        except NotImplementedError:
-            raise ValueError(
-                f"{path} is a MAT file of version 7.3; allowed: save -v7"
-            ) from None
+                return _mat_arrays(path)
+            if file.peek(2)[:2] != b"PK":
+                return {"h": npy.read_array(file)}
+            with zipfile.ZipFile(file) as archive:
+                names = [name for name in archive.namelist() if name.endswith(".npy")]
+                return {
+                    name.removesuffix(".npy"): npy.read_array(archive.open(name))
+                    for name in _needed(names, ".npy")
+                }
         except (
             ValueError,
-            TypeError,
-            IndexError,
+            RuntimeError,
+            OverflowError,
             OSError,
             EOFError,
             MemoryError,
             zipfile.BadZipFile,
             zlib.error,
-            scipy.io.matlab.MatReadError,
-        ):
+        ) as error:
             raise ValueError(
-                f"{path} holds no arrays that can be read; allowed: .npy, .npz or .mat,"
-                " or a recording of channel_estimate_sink"
+                f"{path} holds no arrays that can be read ({error}); allowed: .npy, .npz"
+                " or .mat, or a recording of channel_estimate_sink"
             ) from None
+
+
+def _needed(names: list[str], ending: str = "") -> list[str]:
+    """Beside h, a file may hold anything."""
+    known = [name + ending for name in ("h", "carriers", "spacing_hz")]
+    return [name for name in names if name in known or known[0] not in names]
+
+
+def _mat_arrays(path: Path) -> dict[str, Array]:
+    found, file = _native.mat_arrays(str(path)), _native.mat_file(str(path))
+    arrays = {}
+    for name in _needed(list(found)):
+        shape, is_complex = found[name]
+        values = file.read(name, 0, math.prod(shape)).reshape(shape, order="F")
+        arrays[name] = values if is_complex else values.real
+    return arrays
 
 
 def _responses(path: Path, arrays: dict[str, Array]) -> Array:

@@ -15,14 +15,16 @@ _SECONDS = {
     "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "microseconds": 1e-6,
     "ms": 1e-3, "s": 1.0, "sec": 1.0, "seconds": 1.0,
 }  # fmt: skip
+_POWER_WORDS = {"power", "powers", "gain", "db", "dbm", "linear"}
+_LOSS_WORDS = {"attenuation", "atten", "att", "attn", "loss", "losses", "pathloss", "pl"}
 # Longer than any radio channel's, so such numbers must be in another unit.
-_LONGEST_SECONDS = 1e-2
+_MAX_DELAY_SECONDS = 1e-2
 
 
 def read_profile(path: Path, has_spread: bool) -> list[ChannelPath]:
     """Delays are in seconds. With a spread to scale them, any unit will do."""
     table, *others = read_tables(path)
-    words = [set(re.findall(r"[^\W_]+", name.lower())) for name in table.names]
+    words = [table.words(column) for column in range(len(table.names))]
     models = [set(table.texts(i)) for i, name in enumerate(words) if "model" in name]
     if others or any(len(found) > 1 for found in models):
         raise ValueError(f"{path} holds several profiles; allowed: one to a file")
@@ -33,7 +35,7 @@ def read_profile(path: Path, has_spread: bool) -> list[ChannelPath]:
 
     columns = data_columns(table)
     delay = _named(columns, words, {"delay", "delays", "tau", *_SECONDS})
-    power = _named(columns, words, {"power", "powers", "gain", "db", "dbm", "linear"})
+    power = _named(columns, words, {*_POWER_WORDS, *_LOSS_WORDS})
     rest = [column for column in columns if column not in (delay, power)]
     if len(rest) == (delay is None) + (power is None):
         delay = rest.pop(0) if delay is None else delay
@@ -48,8 +50,9 @@ def read_profile(path: Path, has_spread: bool) -> list[ChannelPath]:
         any(re.match(r"los\b|line.of.sight", cell, re.I) for cell in row.cells)
         for row in table.rows
     ]
-    unit = 1 if has_spread else _unit(path, words[delay], delays)
-    powers = _linear_powers(path, words[power], _complete(table, power))
+    unit = 1 if has_spread else _unit(table, delay, delays)
+    powers = _linear_powers(table, power)
+    table.tell()
     return list(zip((unit * value for value in delays), powers, direct))
 
 
@@ -70,28 +73,41 @@ def _complete(table: Table, column: int) -> list[float]:
     return values
 
 
-def _unit(path: Path, words: set[str], delays: list[float]) -> float:
+def _unit(table: Table, column: int, delays: list[float]) -> float:
     for name, seconds in _SECONDS.items():
-        if name in words:
+        if name in table.words(column):
             return seconds
-    if max(delays) - min(delays) > _LONGEST_SECONDS:
+    if max(delays) - min(delays) > _MAX_DELAY_SECONDS:
         raise ValueError(
-            f"{path} has a delay of {max(delays):g} with no unit; allowed: seconds, a"
-            " header such as delay_ns or delay_us, or spread= to scale the delays"
+            f"{table.path} has a delay of {max(delays):g} with no unit; allowed: seconds,"
+            " a header such as delay_ns or delay_us, or spread= to scale the delays"
         )
+    table.notes.append(f"{table.title(column)} is read as delays in seconds")
     return 1
 
 
-def _linear_powers(path: Path, words: set[str], powers: list[float]) -> list[float]:
+def _linear_powers(table: Table, column: int) -> list[float]:
+    words, powers = table.words(column), _complete(table, column)
     if words & {"linear", "lin"}:
-        if min(powers) < 0 or max(powers) == 0 or words & {"gain", "amplitude"}:
+        if (
+            min(powers) < 0
+            or max(powers) == 0
+            or words & {"gain", "amplitude", *_LOSS_WORDS}
+        ):
             raise ValueError(
-                f"{path} has no linear powers; allowed: squared gains, or dB"
+                f"{table.path} has no linear powers; allowed: squared gains, or dB"
             )
         return [power / max(powers) for power in powers]
-    if not words & {"db", "dbm"} and min(powers) >= 0 and len(set(powers)) > 1:
-        raise ValueError(
-            f"{path} has powers that may be linear or in dB; allowed: a header that says"
-            " power_db or power_linear"
-        )
+    if not words & {"db", "dbm"}:
+        if min(powers) >= 0 and len(set(powers)) > 1:
+            raise ValueError(
+                f"{table.path} has powers that may be linear or in dB; allowed: a header"
+                " that says power_db or power_linear"
+            )
+        table.notes.append(f"{table.title(column)} is read in dB")
+    if words & _LOSS_WORDS and max(powers) > 0:
+        table.notes.append(f"{table.title(column)} is a loss: larger values are weaker")
+        powers = [-power for power in powers]
+    elif words & _LOSS_WORDS and min(powers) < 0:
+        table.notes.append(f"{table.title(column)} is negative: lower values are weaker")
     return [10 ** ((power - max(powers)) / 10) for power in powers]

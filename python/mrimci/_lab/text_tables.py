@@ -1,22 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tables of numbers in text, as spreadsheets, digitisers and scripts save them."""
+"""The headers and columns of text tables, whose cells the core reads."""
 
-import codecs
-import csv
+import functools
 import re
-from dataclasses import dataclass
+import sys
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Optional
 
-_LARGEST_FILE = 1 << 26
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[+-]?\d+)?( ?%)?", re.I | re.A)
+from .. import _native
+
+_MAX_FILE_BYTES = 1 << 26
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
 # A second row of names only says which axis or unit the names above it have.
-_SUBHEADING = re.compile(r"[\[(]?([xy-]?|db|[nuµμm]?s)[\])]?", re.I)
-_PLAIN = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " "}
-    | dict.fromkeys("\ufeff\u200b\x1a")
+_SUBHEADING = re.compile(r"[xy-]?|db|[nuµμm]?s|%|\(.*\)|\[.*\]", re.I)
+_SUMMARY = re.compile(
+    r"(.* )?(sub|grand ?)?(totals?|sum|summe|gesamt|average|avg|mean|overall)[.:]?", re.I
 )
 
 
@@ -25,7 +26,11 @@ class Row(NamedTuple):
     cells: list[str]
 
     def numbers(self) -> int:
-        return sum(map(is_number, self.cells))
+        return sum(is_number(_without_limit(cell)) for cell in self.cells)
+
+    def filled(self) -> int:
+        """The cells up to the last that is not empty."""
+        return max(i + 1 for i, cell in enumerate(self.cells) if cell)
 
 
 @dataclass
@@ -33,33 +38,61 @@ class Table:
     path: Path
     names: list[str]  # one per column; empty strings if the file has no header
     rows: list[Row]
+    # What had to be inferred, of which tell() informs the user.
+    notes: list[str] = field(default_factory=list)
+
+    def tell(self) -> None:
+        if self.notes:
+            _say_once(f"{self.path}: {'; '.join(dict.fromkeys(self.notes))}")
+
+    def words(self, column: int) -> set[str]:
+        return set(re.findall(r"[^\W_]+", self.names[column].lower()))
+
+    def title(self, column: int) -> str:
+        """For a message."""
+        return repr(self.names[column]) if self.names[column] else f"column {column + 1}"
 
     def texts(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 
     def is_numeric(self, column: int) -> bool:
-        return any(map(is_number, self.texts(column)))
+        return any(is_number(_without_limit(cell)) for cell in self.texts(column))
 
-    def numbers(self, column: int) -> list[Optional[float]]:
-        """None where a cell is empty."""
-        return [self._number(row.line, row.cells[column]) for row in self.rows]
+    def numbers(self, column: int, limits: bool = False) -> list[Optional[float]]:
+        """None where a cell is empty. With `limits`, a cell may be such as <1e-6."""
+        cells = map(_without_limit if limits else str, self.texts(column))
+        return [self._number(row.line, cell) for row, cell in zip(self.rows, cells)]
 
     def _number(self, line: int, cell: str) -> Optional[float]:
         if cell.lower() in _MISSING:
             return None
-        value = float(cell.rstrip(" %").replace(",", ".")) if is_number(cell) else None
-        if value is None or abs(value) > 1e300:
+        value: Optional[float] = _native.cell_value(cell)
+        if value is None:
             raise ValueError(f"{self.path}, line {line}: {cell[:40]!r} is not a number")
-        return value / 100 if cell.endswith("%") else value
+        return value
+
+
+@functools.cache
+def _say_once(line: str) -> None:
+    """A file is read again for each curve that names it."""
+    print(f"mrimci: {line}", file=sys.stderr)
+
+
+def _without_limit(cell: str) -> str:
+    return cell.lstrip("<≤= ") if cell.startswith(("<", "≤")) else cell
+
+
+def is_upper_limit(cell: str) -> bool:
+    return _without_limit(cell) != cell
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return _native.cell_value(cell) is not None
 
 
 def read_tables(path: Path) -> list[Table]:
     """There are several if the header is repeated, as some digitisers do per curve."""
-    rows = _best_split(_lines(path))
+    rows, notes = _rows(path)
     first = next((i for i in range(len(rows)) if _starts_data(rows[i : i + 2])), None)
     if first is None:
         raise ValueError(
@@ -72,68 +105,41 @@ def read_tables(path: Path) -> list[Table]:
         rows.pop()
     _check_decimal_marks(path, rows[first:])
 
-    names = _names(rows[:first])
+    names = _names(rows[:first], rows[first].filled())
     tables = [Table(path, names, [])]
     for row in rows[first:]:
         if any(names) and row.cells[0] == names[0] and not row.numbers():
             tables.append(Table(path, row.cells, []))
+        elif _is_comment(row) and _is_header_again(row, names) and tables[-1].rows:
+            tables.append(Table(path, names, []))
         elif not _is_comment(row):
             tables[-1].rows.append(row)
     for table in tables:
+        table.notes += notes
+        _drop_summaries(table)
         _square(table)
     return [table for table in tables if table.rows]
 
 
-def _lines(path: Path) -> list[str]:
+def _rows(path: Path) -> tuple[list[Row], list[str]]:
+    """Without the rules that some programs draw, and with the core's notes."""
     with open(path, "rb") as file:
-        content = file.read(_LARGEST_FILE + 1)
-    if len(content) > _LARGEST_FILE:
-        raise ValueError(f"{path} is too large; allowed: up to {_LARGEST_FILE} bytes")
+        content = file.read(_MAX_FILE_BYTES + 1)
+    if len(content) > _MAX_FILE_BYTES:
+        raise ValueError(f"{path} is too large; allowed: up to {_MAX_FILE_BYTES} bytes")
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path} is a workbook or an archive; allowed: save it as CSV")
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:
-        encoding = "utf-8"
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        # The code page matters only to the names, as numbers are ASCII in all of them.
-        text = content.decode("cp1252", errors="replace")
-    return re.split(r"\r\n|\r|\n", text.translate(_PLAIN).replace("\0", ""))
-
-
-def _split(lines: list[str], separator: str) -> list[Row]:
-    if len(separator) > 1:
-        lines, separator = [line.replace(separator, "\t") for line in lines], "\t"
-    if separator == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=True
-    )
-    try:
-        rows = [
-            Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader
-        ]
-    except csv.Error:
-        return []
-    return [row for row in rows if any(row.cells)]
-
-
-def _best_split(lines: list[str]) -> list[Row]:
-    """By the separator that leaves the most rows of numbers, and the least else in them.
-    A comma comes late, since it may be the decimal mark."""
-
-    def score(separator: str) -> tuple[int, int]:
-        data = [row for row in _split(lines[:200], separator) if row.numbers() >= 2]
-        others = (cell for row in data for cell in row.cells if not is_number(cell))
-        return len(data), -sum(map(len, others))
-
-    return _split(lines, max(["\t", ";", "|", ", ", ",", " "], key=score))
+        rows, note = _native.read_text_table(content)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    kept = [
+        Row(line, cells)
+        for line, cells in rows
+        if not all(re.fullmatch(r"[#%]? ?([-=:+ ]{3,})?", cell) for cell in cells)
+        or "%" in cells[1:]
+    ]
+    return kept, [note] if note else []
 
 
 def _is_comment(row: Row) -> bool:
@@ -158,14 +164,29 @@ def _is_damaged_data(row: Row, above: Row) -> bool:
     return is_header and row.numbers() > 0 and not _is_comment(row)
 
 
-def _names(above: list[Row]) -> list[str]:
+def _uncommented(names: list[str], width: int) -> list[str]:
+    """numpy and MATLAB write the header as a comment."""
+    if names[0] in ("#", "%") and len(names) > max(width, 1):
+        names = names[1:]
+    return [names[0].lstrip("#% "), *names[1:]]
+
+
+def _is_header_again(row: Row, names: list[str]) -> bool:
+    """Perhaps without the units, which stand in a second row."""
+    own = _uncommented(row.cells, len(names))
+    return (
+        len(own) == len(names) > 1
+        and all(own[:1])
+        and all(map(str.startswith, names, own))
+    )
+
+
+def _names(above: list[Row], width: int) -> list[str]:
     """From the last row of several cells. Those before it are titles."""
-    rows = [row.cells for row in above if len(row.cells) > 1]
+    rows = [_uncommented(row.cells, width) for row in above if len(row.cells) > 1]
     if not rows:
         return []
-    # numpy and MATLAB write the header as a comment.
-    names = rows[-1][1:] if rows[-1][0] in ("#", "%") else rows[-1]
-    names = [names[0].lstrip("#% "), *names[1:]]
+    names = rows[-1]
     if len(rows) > 1 and all(map(_SUBHEADING.fullmatch, names)):
         upper = rows[-2] + [""] * len(names)
         # A curve's name stands above its x column alone.
@@ -181,11 +202,13 @@ def _names(above: list[Row]) -> list[str]:
 
 
 def _check_decimal_marks(path: Path, rows: list[Row]) -> None:
-    numbers = [(row.line, cell) for row in rows for cell in row.cells if is_number(cell)]
-    commas = [(line, cell) for line, cell in numbers if "," in cell]
+    def marked(mark: str) -> list[tuple[int, str]]:
+        cells = ((row.line, cell) for row in rows for cell in row.cells if mark in cell)
+        return [(line, cell) for line, cell in cells if is_number(cell)]
+
+    commas = marked(",")
     if commas and (
-        any("." in cell for _, cell in numbers)
-        or all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in commas)
+        marked(".") or all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in commas)
     ):
         line, cell = commas[0]
         raise ValueError(
@@ -194,11 +217,25 @@ def _check_decimal_marks(path: Path, rows: list[Row]) -> None:
         )
 
 
+def _drop_summaries(table: Table) -> None:
+    """Such as a row "Total". Several rows of one such name are a curve."""
+    labels = [
+        next((cell for cell in row.cells if _SUMMARY.fullmatch(cell)), "")
+        for row in table.rows
+    ]
+    counts = Counter(labels)
+    kept = []
+    for row, label in zip(table.rows, labels):
+        if label and (counts[label] == 1 or row.numbers() < table.rows[0].numbers()):
+            table.notes.append(f"the row {label!r} in line {row.line} is left out")
+        else:
+            kept.append(row)
+    table.rows = kept
+
+
 def _square(table: Table) -> None:
     """Gives every row one cell per name."""
-    filled = [
-        max(i + 1 for i, cell in enumerate(row.cells) if cell) for row in table.rows
-    ]
+    filled = [row.filled() for row in table.rows]
     width = max([len(table.names), *filled])
     for row, count in zip(table.rows, filled):
         if any(table.names) and count > len(table.names):

@@ -2,7 +2,9 @@
 """Channels from files: power-delay profiles and measured responses."""
 
 import csv
+import io
 import unittest
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +14,17 @@ from gnuradio.mrimci._lab.measured_files import read_measured
 from gnuradio.mrimci._lab.profile_files import read_profile
 from scipy.special import erfc
 from support import (
-    ROOT,
     Case,
     chain,
     frames_of,
     gaussian,
     main,
+    outside_data,
     run,
     samples_source,
 )
 
-AIR = ROOT.parent / "shared/air"
+AIR = outside_data("air")
 needs_air = unittest.skipUnless(AIR.is_dir(), "the measured channels are absent")
 
 
@@ -49,6 +51,19 @@ class Profiles(Case):
             np.testing.assert_allclose(
                 read_profile(Path("profile.csv"), False), [(0, 1, 0), (5e-7, 0.1, 0)]
             )
+
+    def test_a_loss_makes_a_path_weaker_and_the_reader_says_so(self):
+        for name, value, note in [
+            ("Attenuation (dB)", "10", "is a loss"),
+            ("path_loss_db", "10", "is a loss"),
+            ("Loss [dB]", "-10", "is negative"),
+            ("Power (dB)", "(10)", "read as negative"),
+        ]:
+            Path("profile.csv").write_text(f"Delay (us),{name}\n0,0\n0.5,{value}\n")
+            with redirect_stderr(io.StringIO()) as said:
+                paths = read_profile(Path("profile.csv"), False)
+            np.testing.assert_allclose(paths, [(0, 1, 0), (5e-7, 0.1, 0)])
+            self.assertIn(note, said.getvalue())
 
     def test_what_could_be_misread_is_refused(self):
         for content, cause in {
@@ -170,6 +185,13 @@ class Measurements(Case):
             "link:file=rough.npy": "does not fit",
         }.items():
             self.assertRaisesRegex(ValueError, cause, point, channel)
+
+    def test_a_damaged_hdf5_file_gives_one_line(self):
+        start = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
+        Path("h.mat").write_bytes(start.ljust(512) + b"\x89HDF\r\n\x1a\n" + bytes(600))
+        for flag in "--channel measured", "--scheme codebook":
+            said = self.cli(f"ber --snr 5 {flag}:file=h.mat", status=2).stderr
+            self.assertEqual(said.count("\n"), 1, said)
 
     @needs_air
     def test_indoor_channels_cost_the_link_what_they_cost_per_carrier(self):

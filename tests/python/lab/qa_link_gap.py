@@ -7,9 +7,9 @@ import unittest
 import numpy as np
 from gnuradio import mrimci
 from gnuradio.mrimci import _native
-from support import ROOT, Case, main
+from support import Case, main, outside_data
 
-AIR = ROOT.parent / "shared/air"
+AIR = outside_data("air")
 
 
 @functools.cache

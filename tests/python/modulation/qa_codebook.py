@@ -72,6 +72,10 @@ class Codebook(Case):
                 Path("table.csv").write_bytes(content)
                 self.assert_reads_table("table.csv")
 
+    def test_a_real_number_in_parentheses_is_negative_as_in_a_ledger(self):
+        Path("table.csv").write_text("1,(0.75)\n(1),0.75\n")
+        self.assert_reads("table.csv,parts=real", np.array([[1, -0.75], [-1, 0.75]]))
+
     def test_bad_tables_name_the_cause(self):
         for cause, lines in {
             "power of two": LINES[:3],
