@@ -2,31 +2,10 @@
 """mrimci ber"""
 
 import argparse
-from pathlib import Path
 
-from .. import _native
-from .._files.output import (
-    check_distinct,
-    check_writable,
-    is_standard_output,
-    replace_file,
-)
-from .._lab import exports
-from .._lab import results as result_file
-from .._lab.results import Point, Results
 from .._lab.sweep import Interrupted, ber
-from .._lab.workers import is_first_rank
-from . import flags
-from .console import SUCCESS, show, table
-
-_COLUMNS = {
-    "ber": "BER",
-    "fer": "FER",
-    "ser": "SER",
-    "ber_pattern": "pattern",
-    "ber_mode": "mode",
-    "ber_symbol": "symbol",
-}
+from . import curve_output, flags
+from .console import SUCCESS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -97,19 +76,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     flags.add_iterations(what)
 
     how = parser.add_argument_group("run")
-    how.add_argument(
-        "--errors",
-        metavar="N",
-        type=flags.integer(1, 1e15),
-        help="per point: bit errors (1000), or frame errors if coded (100)",
-    )
-    how.add_argument(
-        "--max-bits",
-        metavar="N",
-        type=flags.real(1, 1e18),
-        default=1e8,
-        help="per point; default: 1e8",
-    )
+    curve_output.add_limits(how)
     how.add_argument(
         "--floor",
         metavar="RATE",
@@ -123,46 +90,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument(
         "--threads", metavar="N", type=flags.integer(1, 1024), help="default: all cores"
     )
-    how.add_argument(
-        "-o",
-        "--output",
-        metavar="JSON",
-        type=Path,
-        help="the result file; a run goes on from what it holds",
-    )
-    how.add_argument("--csv", metavar="CSV", type=Path, help="also export the points")
-    how.add_argument(
-        "--mat",
-        metavar="MAT",
-        type=Path,
-        help="also export the curves for MATLAB or Octave",
-    )
-
-
-def _check_files(args: argparse.Namespace) -> None:
-    taken = {args.output.resolve(): "the result file"} if args.output else {}
-    for flag, path in ("--csv", args.csv), ("--mat", args.mat):
-        if not path:
-            continue
-        if path.resolve() in taken:
-            raise ValueError(
-                f"{path} is also {taken[path.resolve()]}; allowed: another file"
-            )
-        taken[path.resolve()] = f"the file of {flag}"
-        if is_first_rank():
-            check_writable(path)
-            if result_file.is_result_file(path):
-                raise ValueError(
-                    f"{path} is a result file; allowed for {flag}: another file"
-                )
-    written = [args.output, args.csv, args.mat]
-    flags.spare_scheme_files(args.scheme or [], written)
-    read = (_native.file_of_channel(spec) for spec in args.channel or [] if spec)
-    check_distinct((Path(name).expanduser() for name in read if name), written)
+    curve_output.add_files(how)
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_files(args)
+    curve_output.check_files(args, args.channel or [])
     keys = (
         "code",
         "csi",
@@ -181,7 +113,7 @@ def run(args: argparse.Namespace) -> int:
     )
     options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     try:
-        _report(
+        curve_output.report(
             args,
             ber(
                 args.scheme or "mrim",
@@ -192,52 +124,6 @@ def run(args: argparse.Namespace) -> int:
             ),
         )
     except Interrupted as stop:
-        _report(args, stop.results)
+        curve_output.report(args, stop.results)
         raise
     return SUCCESS
-
-
-def _report(args: argparse.Namespace, results: Results) -> None:
-    if not is_first_rank():
-        return
-    if args.csv:
-        replace_file(args.csv, exports.as_csv(results))
-    if args.mat:
-        replace_file(args.mat, exports.as_mat(results))
-    show(
-        results,
-        args.json,
-        "\n\n".join(map(_curve_table, result_file.curves(results["points"]))),
-        beside=args.mat if is_standard_output(args.mat) else args.csv,
-    )
-
-
-def _curve_table(curve: list[Point]) -> str:
-    def rate(point: Point, key: str) -> str:
-        return (
-            "-"
-            if point[key] is None
-            else f"{'<' * (key in point['bounds'])}{point[key]:.2e}"
-        )
-
-    first = curve[0]
-    layers = "".join(f" ({n}, {k})" for n, k in first["layers"])
-    title = (
-        f"{first['scheme']}, code {first['code']}{layers}, channel {first['channel']},"
-        f" CSI {first['csi']}, detector {first['detector']},"
-        f" {first['efficiency']:.4g} bit/s/Hz"
-    )
-    rows = [["SNR dB", "Eb/N0 dB", *_COLUMNS.values(), "95% interval of BER", "bits"]]
-    for point in curve:
-        interval = f"{point['ber_low']:.2e} to {point['ber_high']:.2e}"
-        rates = (rate(point, key) for key in _COLUMNS)
-        rows.append(
-            [
-                f"{point['snr_db']:.2f}",
-                f"{point['ebn0_db']:.2f}",
-                *rates,
-                interval,
-                point["bits"],
-            ]
-        )
-    return f"{title}\n{table(rows)}"

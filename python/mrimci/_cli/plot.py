@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Optional
 
-from .._lab import curve_files, plots, results, series
+from .._lab import curve_files, log_curves, plots, results, series
 from .._lab.text_tables import read_tables
 from .console import SUCCESS, complain, show
+
+
+_AXES = {"snr": "snr_db", "ebn0": "ebn0_db", "gain": "tx_gain"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="RESULTS",
         type=Path,
         nargs="+",
-        help="from mrimci ber -o or --csv, or any CSV of levels in dB and error rates",
+        help="from mrimci ber or measure, a log of rx, or any CSV of levels in dB and"
+        " error rates",
     )
     parser.add_argument(
         "-o",
@@ -35,7 +39,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="%(choices)s; default: ber",
     )
     parser.add_argument(
-        "--axis", choices=("snr", "ebn0"), default="snr", help="default: snr"
+        "--axis",
+        choices=_AXES,
+        default="snr",
+        help="gain is the transmitter's; default: snr",
     )
     parser.add_argument(
         "--theory",
@@ -51,7 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @dataclass
 class _Curve:
     line: series.Series
-    points: Optional[list[results.Point]] = None  # if it comes from our simulator
+    points: Optional[list[results.Point]] = None  # if it comes from a result file
 
 
 def _is_json(path: Path) -> bool:
@@ -74,8 +81,11 @@ def _read(args: argparse.Namespace, axis: str) -> tuple[list[_Curve], dict[str, 
                 sources += [f"  ({path.name})".replace("$", r"\$")] * (
                     len(ours) - len(sources)
                 )
+            elif log_curves.is_log(table):
+                foreign += log_curves.log_curves(table, axis, args.metric)
             else:
                 foreign += curve_files.foreign_curves(table, axis, args.metric)
+            table.tell()
 
     labels = series.labels_for(ours)
     curves = [
@@ -97,7 +107,7 @@ def _read(args: argparse.Namespace, axis: str) -> tuple[list[_Curve], dict[str, 
 
 def run(args: argparse.Namespace) -> int:
     plots.format_of(args.output)
-    axis = f"{args.axis}_db"
+    axis = _AXES[args.axis]
     curves, codebooks = _read(args, axis)
     if len(args.label) > len(curves):
         raise ValueError(
@@ -108,12 +118,16 @@ def run(args: argparse.Namespace) -> int:
         args.label + [curve.line.label for curve in curves[len(args.label) :]]
     )
     lines = []
+    firsts = [curve.points[0] for curve in curves if curve.points]
     for label, curve in zip(labels, curves):
         curve.line.label = label
+        if curve.points:
+            twin = series.simulated_twin(curve.points[0], firsts)
+            curve.line.twin = None if twin is None else labels[twin]
         lines.append(curve.line)
-        if not (curve.line.x or curve.line.bounds):
-            complain(f"{label} has no point with a {args.metric}")
-        for kind in args.theory if curve.points else []:
+        if curve.line.is_empty():
+            complain(f"{label} has no point with a {args.metric} and a {axis}")
+        for kind in args.theory if curve.points and not curve.line.twin else []:
             try:
                 lines.append(
                     series.predicted(
@@ -125,12 +139,14 @@ def run(args: argparse.Namespace) -> int:
                     f"its table lacks {error}" if isinstance(error, KeyError) else error
                 )
                 complain(f"no {kind} for {label}: {cause}")
-    if not any(line.x or line.bounds for line in lines):
+    if all(line.is_empty() for line in lines):
         raise ValueError(f"these files hold no point with a {args.metric}")
     plots.draw(args.output, lines, axis, args.metric, args.title)
     drawn = [{"x": curve.line.x, "y": curve.line.y} for curve in curves]
+    keys = "low", "high", "bounds", "losses", "limited", "twin"
+    marks = [{key: getattr(curve.line, key) for key in keys} for curve in curves]
     show(
-        {"image": str(args.output), "curves": labels, "points": drawn},
+        {"image": str(args.output), "curves": labels, "points": drawn, "marks": marks},
         args.json,
         str(args.output),
     )

@@ -2,23 +2,32 @@
 """Curves in CSV files: our own export, or any table of levels and error rates."""
 
 import re
-from typing import Optional
+from typing import NamedTuple, Optional
 
-from .results import CURVE_KEYS, RATES, Point
-from .series import Series
-from .text_tables import Table, data_columns
+from .curve_columns import (
+    MAX_RATE,
+    Curve,
+    columns_of,
+    exact_rate,
+    in_per_cent,
+    without_unit,
+)
+from .results import CURVE_KEYS, RATES, Point, add_later_figures, swept_key
+from .series import Loss, Series
+from .text_tables import Table, is_upper_limit
 
-_TEXT_KEYS = ("scheme", "code", "channel", "csi", "detector", "identity", "channel_id")
-_AXES = {"snr_db": r"snr|e_?s[ /_]*n_?[0o]", "ebn0_db": r"e_?b[ /_]*n_?[0o]"}
-_RATE_NAMES = {
-    "bler": "fer",
-    "per": "fer",
-    "bit error rate": "ber",
-    "frame error rate": "fer",
-    "symbol error rate": "ser",
-}
-# A point read off a plot can land a little above one.
-_HIGHEST_RATE = 1.2
+_TEXT_KEYS = ("scheme", "code", "channel", "csi", "detector", "identity")
+# Only some points have these.
+_OPTIONAL_TEXT_KEYS = ("channel_id", "sweep", "device", "link", "capture")
+
+
+class _Entry(NamedTuple):
+    x: float
+    y: float
+    low: Optional[float]
+    high: Optional[float]
+    is_limit: bool
+    ber_all: Optional[float]
 
 
 def is_export(table: Table) -> bool:
@@ -37,6 +46,10 @@ def exported_points(table: Table) -> list[Point]:
             columns[name] = [re.findall(r"\[[^][]+\]", text) for text in texts]
         elif name in _TEXT_KEYS:
             columns[name] = [*texts]
+        elif name in _OPTIONAL_TEXT_KEYS:
+            columns[name] = [text or None for text in texts]
+        elif name == "limited_by_radio":
+            columns[name] = [text.lower() == "true" for text in texts]
         elif name in RATES or table.is_numeric(column):
             whole = name in CURVE_KEYS
             columns[name] = [
@@ -45,92 +58,107 @@ def exported_points(table: Table) -> list[Point]:
             ]
     points = [dict(zip(columns, values)) for values in zip(*columns.values())]
     for row, point in zip(table.rows, points):
-        if any(point.get(key) is None for key in (*CURVE_KEYS, *_AXES)):
+        levels = ["tx_gain"] if swept_key(point) == "tx_gain" else ["snr_db", "ebn0_db"]
+        if any(point.get(key) is None for key in (*CURVE_KEYS, *levels)):
             raise ValueError(
                 f"{table.path}, line {row.line}: a level or a setting is missing"
             )
+        counts = "frames", "frames_lost", "bits", "bit_errors", "squared_errors"
+        if all(point.get(key) is not None for key in counts):
+            add_later_figures(point)
     return points
 
 
 def foreign_curves(table: Table, axis: str, metric: str) -> list[Series]:
-    """Each column of rates is a curve over the column of levels before it. Columns of
-    words, such as a scheme's name, divide the rows into curves."""
-    columns = data_columns(table)
-    rates = {column: _rate_of(table.names[column]) for column in columns}
-    axes = {column: _axis_of(table.names[column]) for column in columns}
-    if not any(axes.values()):
-        axes[next((column for column in columns if not rates[column]), columns[0])] = "x"
-    levels = [column for column in columns if axes[column] in (axis, "x")]
-    if not levels:
-        other = next(name for name in axes.values() if name)
-        raise ValueError(
-            f"{table.path} is drawn over {other}, not {axis}; allowed: --axis"
-            f" {other.removesuffix('_db')}"
-        )
-    wanted = [column for column in columns if rates[column] == metric] or [
-        column for column in columns if not axes[column] and not rates[column]
+    columns = columns_of(table, axis, metric)
+    keys = {
+        i: f"{table.names[i]}=" if table.names[i] and table.is_numeric(i) else ""
+        for i in columns.groups
+    }
+    groups = [
+        " ".join(key + row.cells[i] for i, key in keys.items() if row.cells[i])
+        for row in table.rows
     ]
-    if not wanted or (any(rates.values()) and metric not in rates.values()):
-        offered = " or ".join(
-            sorted({f"--metric {name}" for name in rates.values() if name})
-        )
-        raise ValueError(
-            f"{table.path} has no column of {metric}; allowed:"
-            f" {offered or 'levels and rates'}"
-        )
-
-    words = [i for i in range(len(table.names)) if not table.is_numeric(i)]
-    groups = [" ".join(filter(None, (row.cells[i] for i in words))) for row in table.rows]
-    # Notes beside the points differ from row to row, as the names of curves do not.
-    if 2 * len(set(groups)) > len(groups) or not all(groups):
-        groups = [""] * len(groups)
     lines = []
-    for column in wanted:
-        level = max((i for i in levels if i < column), default=levels[0])
-        name = table.names[column]
-        plain = name.lower() in ("y", metric, *_RATE_NAMES)
-        for group, points in _points(table, level, column, groups).items():
+    for curve in columns.curves:
+        name = without_unit(table.names[curve.rate])
+        plain = name.lower() == "y" or exact_rate(name)
+        entries: dict[str, list[_Entry]] = {}
+        for group, entry in zip(groups, _entries(table, curve, metric)):
+            if entry:
+                entries.setdefault(group, []).append(entry)
+        for group, found in entries.items():
             label = f"{group} {'' if plain else name}".strip() or table.path.stem
-            x, y = zip(*sorted(points))
-            lines.append(Series(label.replace("$", r"\$"), list(x), list(y)))
+            lines.append(_series(label.replace("$", r"\$"), found))
     return lines
 
 
-def _axis_of(name: str) -> Optional[str]:
-    """A name such as "BER at SNR 3" is that of a curve."""
-    if re.fullmatch(r"x\d*", name, re.I):
-        return "x"
-    found = (
-        axis for axis, form in _AXES.items() if re.match(form, name.lstrip("$"), re.I)
-    )
-    return next(found, None)
+def _series(label: str, entries: list[_Entry]) -> Series:
+    entries = sorted(entries, key=lambda entry: entry[:2])
+    seen = [entry for entry in entries if not entry.is_limit]
+    line = Series(label, [entry.x for entry in seen], [entry.y for entry in seen])
+    if any(entry.low is not None or entry.high is not None for entry in seen):
+        line.low = [entry.y if entry.low is None else entry.low for entry in seen]
+        line.high = [entry.y if entry.high is None else entry.high for entry in seen]
+    line.bounds = [(entry.x, entry.y) for entry in entries if entry.is_limit]
+    line.losses = [
+        Loss(entry.x, entry.ber_all, None)
+        for entry in entries
+        if entry.ber_all and entry.ber_all > (entry.high or entry.y)
+    ]
+    return line
 
 
-def _rate_of(name: str) -> Optional[str]:
-    name = _RATE_NAMES.get(name.lower(), name.lower())
-    return name if name in RATES else None
-
-
-def _points(
-    table: Table, level: int, rate: int, groups: list[str]
-) -> dict[str, list[tuple[float, float]]]:
-    """A rate of zero has no place on a logarithmic axis, and is left out."""
-    points: dict[str, list[tuple[float, float]]] = {}
-    scale = 0.01 if "%" in table.names[rate] else 1
-    for row, group, x, y in zip(
-        table.rows, groups, table.numbers(level), table.numbers(rate)
-    ):
-        if y is None:
-            continue
-        y *= 1 if "%" in row.cells[rate] else scale
-        place = f"{table.path}, line {row.line}"
-        if x is None:
-            raise ValueError(f"{place}: the rate {y:g} has no level beside it")
-        if not 0 <= y <= _HIGHEST_RATE:
+def _rates(table: Table, column: Optional[int], per_cent: bool) -> list[Optional[float]]:
+    if column is None:
+        return [None] * len(table.rows)
+    if per_cent := per_cent or in_per_cent(table.names[column]):
+        table.notes.append(f"{table.title(column)} is read in per cent")
+    rates = []
+    for row, rate in zip(table.rows, table.numbers(column, limits=True)):
+        if rate and per_cent and "%" not in row.cells[column]:
+            rate /= 100
+        if rate and not 0 <= rate <= MAX_RATE:
             raise ValueError(
-                f"{place}: {y:g} is no error rate; allowed: levels in dB, then rates"
-                " from 0 to 1, not their logarithms"
+                f"{table.path}, line {row.line}: {rate:g} in {table.title(column)} is no"
+                " error rate; allowed: levels in dB, then rates from 0 to 1, not their"
+                " logarithms"
             )
-        if y > 0:
-            points.setdefault(group, []).append((x, y))
-    return points
+        rates.append(rate)
+    return rates
+
+
+def _entries(table: Table, curve: Curve, metric: str) -> list[Optional[_Entry]]:
+    """One for each row. A rate of zero has no place on a logarithmic axis, so only its
+    upper limit is drawn."""
+    name = table.names[curve.rate]
+    beside = exact_rate(name) == "ber" and "ber_all" in table.names
+    columns = (
+        curve.rate,
+        curve.ends.get("low"),
+        curve.ends.get("high"),
+        table.names.index("ber_all") if beside else None,
+    )
+    rates = zip(*(_rates(table, column, in_per_cent(name)) for column in columns))
+    entries: list[Optional[_Entry]] = []
+    for row, x, (y, low, high, ber_all) in zip(
+        table.rows, table.numbers(curve.level), rates
+    ):
+        if y is not None and x is None:
+            raise ValueError(
+                f"{table.path}, line {row.line}: the rate {y:g} has no level beside it"
+            )
+        marks = "" if curve.flag is None else row.cells[curve.flag].lower()
+        is_limit = is_upper_limit(row.cells[curve.rate]) or bool(
+            {metric, "1", "true", "yes"}
+            & set(re.findall(r"[\w.]+", marks.removesuffix(".0")))
+        )
+        if y == 0 and not high:
+            table.notes.append("rates of 0 are left out")
+        value = y or high
+        entries.append(
+            _Entry(x, value, low, high, is_limit or not y, ber_all)
+            if value and x is not None
+            else None
+        )
+    return entries

@@ -3,7 +3,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
@@ -20,26 +20,38 @@ class Experiment:
         self.curve: dict[str, Any] = {}
         self.core = _native.experiment(*settings, self._read_channel)
         name = self.core.settings["scheme"]
-        identity = name if _native.is_space_time(name) else _native.scheme_identity(name)
-        self.curve = {**self.core.settings, "identity": identity, **self.curve}
-        self.codebook = _table_of(name) if name.startswith("codebook") else None
+        self.curve = {**self.core.settings, "identity": identity_of(name), **self.curve}
+        self.codebook = codebook_table(name)
 
     def _read_channel(
         self, path: str, measured: bool, has_spread: bool, **playback: Any
     ) -> Any:
-        file = Path(path).expanduser()
-        content = (
-            read_measured(file, **playback)
-            if measured
-            else read_profile(file, has_spread)
-        )
-        # A file that has changed must not add to the counts of the old one.
-        known = file.read_bytes() if measured else np.array(content, float).tobytes()
-        self.curve["channel_id"] = hashlib.sha256(known).hexdigest()[:16]
+        content = read_channel(path, measured, has_spread, **playback)
+        self.curve["channel_id"] = channel_id(path, None if measured else content)
         return content
 
 
-def _table_of(name: str) -> dict[str, Any]:
+def read_channel(path: str, measured: bool, has_spread: bool, **playback: Any) -> Any:
+    file = Path(path).expanduser()
+    return read_measured(file, **playback) if measured else read_profile(file, has_spread)
+
+
+def channel_id(path: str, profile: Any = None) -> str:
+    """A file that has changed must not add to the counts of the old one."""
+    file = Path(path).expanduser()
+    known = file.read_bytes() if profile is None else np.array(profile, float).tobytes()
+    return hashlib.sha256(known).hexdigest()[:16]
+
+
+def identity_of(name: str) -> str:
+    """Of a scheme with this canonical name. It changes with a codebook's values."""
+    return name if _native.is_space_time(name) else _native.scheme_identity(name)
+
+
+def codebook_table(name: str) -> Optional[dict[str, Any]]:
+    """As a result file holds it, or None for a built-in scheme."""
+    if not name.startswith("codebook"):
+        return None
     made = scheme(name)
     table = made.codewords()
     return {

@@ -7,9 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .results import CURVE_KEYS, RATES, Point, Results, codewords, curves
+from .results import (
+    CURVE_KEYS,
+    RATES,
+    SETUP_KEYS,
+    Point,
+    Results,
+    codewords,
+    curves,
+    swept_key,
+)
 
-_PER_CURVE = (*CURVE_KEYS, "identity", "channel_id", "efficiency", "layers")
+_PER_CURVE = (*CURVE_KEYS, *SETUP_KEYS, "identity", "channel_id", "efficiency", "layers")
 
 
 def _keys(points: list[Point]) -> list[str]:
@@ -48,8 +57,8 @@ def _curve_fields(
 ) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key in keys:
-        if key in _PER_CURVE:
-            value = curve[0].get(key, "")
+        if key in _PER_CURVE and key != swept_key(curve[0]):
+            value = "" if curve[0].get(key) is None else curve[0][key]
             fields[key] = value if isinstance(value, str) else np.array(value, float)
         elif key != "bounds":
             fields[key] = np.array([point.get(key) for point in curve], float)

@@ -2,8 +2,9 @@
 """Draws series in one style, as PNG, SVG or PDF."""
 
 import io
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator
 
 import matplotlib
 import numpy as np
@@ -18,12 +19,14 @@ FORMATS = ("png", "svg", "pdf")
 AXES = {
     "snr_db": "SNR per subcarrier (dB)",
     "ebn0_db": "$E_b/N_0$ (dB)",
+    "tx_gain": "Transmit gain (dB)",
     "papr_db": "PAPR (dB)",
     "rank": "Rank of the error event",
     "efficiency": "Spectral efficiency (bit/s/Hz)",
 }
 METRICS = {
     "ber": "Bit error rate",
+    "ber_all": "Bit error rate, with lost frames",
     "fer": "Frame error rate",
     "ser": "Symbol error rate",
     "index_error_rate": "Index error rate",
@@ -39,7 +42,7 @@ _OTHERS = {
 }
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-_COLOURS = [
+COLOURS = [
     "#0072B2",
     "#D55E00",
     "#009E73",
@@ -51,6 +54,7 @@ _COLOURS = [
     "#882255",
 ]
 _MARKERS = "osD^P<>X*hp"
+_LIMITED = dict(marker="o", markersize=11, fillstyle="none", color="0.4", linestyle="")
 _STYLE = {
     "font.size": 10,
     "pdf.fonttype": 42,
@@ -77,13 +81,23 @@ def _check_formulas(text: str) -> None:
         ) from None
 
 
+@contextmanager
+def drawing(path: Path, width: float, height: float) -> Iterator[Any]:
+    """A figure of so many inches, which is saved at the end."""
+    image = io.BytesIO()
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        figure.savefig(image, format=format_of(path), dpi=150)
+    replace_file(path, image.getvalue())
+
+
 def draw(
     path: Path, series: list[Series], axis: str, metric: str, title: str = ""
 ) -> None:
     for text in title, *(line.label for line in series):
         _check_formulas(text)
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(6.4, 4.6 + 0.09 * len(series)), layout="constrained")
+    with drawing(path, 6.4, 4.6 + 0.09 * len(series)) as figure:
         axes = figure.subplots()
         if axis == "rank":
             _draw_bars(axes, series)
@@ -101,9 +115,6 @@ def draw(
         # Long channel strings would otherwise be cut off at both sides.
         width = legend.get_window_extent().width / figure.dpi
         figure.set_figwidth(max(figure.get_figwidth(), width + 1))
-        image = io.BytesIO()
-        figure.savefig(image, format=format_of(path), dpi=150)
-    replace_file(path, image.getvalue())
 
 
 def _add_legend(axes: Any) -> Any:
@@ -124,46 +135,72 @@ def _add_legend(axes: Any) -> Any:
 
 def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
     own = [line for line in series if line.like is None]
-    colours = {line.label: _COLOURS[i % len(_COLOURS)] for i, line in enumerate(own)}
+    styles = {
+        line.label: (COLOURS[i % len(COLOURS)], _MARKERS[i % len(_MARKERS)])
+        for i, line in enumerate(line for line in own if line.twin is None)
+    }
+    twins = [line.twin for line in own]
     for number, line in enumerate(own):
-        colour = colours[line.label]
-        marker = _MARKERS[number % len(_MARKERS)] if line.markers else ""
-        axes.plot(
-            line.x,
-            line.y,
-            marker=marker,
-            color=colour,
-            # matplotlib hides the labels that start with an underscore.
-            label=" " * line.label.startswith("_") + line.label,
-            linewidth=1.3,
-            markersize=4.5,
-            markerfacecolor="white",
-        )
-        if line.low:
-            axes.vlines(
-                line.x, line.low, line.high, color=colour, linewidth=0.8, zorder=1.9
-            )
-        if line.bounds:
-            axes.plot(*zip(*line.bounds), "v", color=colour)
+        colour, marker = styles[line.twin or line.label]
+        if line.twin and line.twin in twins[:number]:
+            marker = _MARKERS[number % len(_MARKERS)]
+        _draw_curve(axes, line, colour, marker)
     for line in series:
         if line.like is not None:
-            axes.plot(line.x, line.y, "--", color=colours[line.like], linewidth=1)
+            axes.plot(line.x, line.y, "--", color=styles[line.like][0], linewidth=1)
             axes.plot([], [], "--", color="0.4", linewidth=1, label=line.label)
     if any(line.bounds for line in own):
         axes.plot([], [], "v", color="0.4", label="no errors: 95% upper limit")
+    if any(line.losses for line in own):
+        axes.plot([], [], "x", color="0.4", label="ber_all, and the share of frames lost")
+    if any(line.limited for line in own):
+        axes.plot([], [], **_LIMITED, label="limited by the radio")
 
     values = [
-        y for line in own for y in line.y + [bound for _, bound in line.bounds] if y > 0
+        y
+        for line in own
+        for y in line.y + [point[1] for point in (*line.bounds, *line.losses)]
+        if y > 0
     ]
     if logarithmic and values:
         axes.set_yscale("log")
         axes.set_ylim(min(values) / 2, min(1.1, 3 * max(values)))
 
 
+def _draw_curve(axes: Any, line: Series, colour: str, marker: str) -> None:
+    axes.plot(
+        line.x,
+        line.y,
+        marker=marker if line.markers else "",
+        color=colour,
+        # matplotlib hides the labels that start with an underscore.
+        label=" " * line.label.startswith("_") + line.label,
+        linestyle=":" if line.measured else "-",
+        linewidth=1.3,
+        markersize=3.5 if line.twin else 4.5,
+        markerfacecolor=colour if line.measured else "white",
+    )
+    if line.low:
+        axes.vlines(line.x, line.low, line.high, color=colour, linewidth=0.8, zorder=1.9)
+    if line.bounds:
+        axes.plot(*zip(*line.bounds), "v", color=colour)
+    if line.limited:
+        axes.plot(*zip(*line.limited), **_LIMITED)
+    for loss in line.losses:
+        axes.plot(loss.x, loss.ber_all, "x", color=colour, markersize=5)
+        if loss.share is not None:
+            axes.annotate(
+                f"{float(f'{100 * loss.share:.2g}'):g}%",
+                (loss.x, loss.ber_all),
+                (4, 1),
+                textcoords="offset points",
+                color=colour,
+                fontsize=6.5,
+            )
+
+
 def _draw_bars(axes: Any, series: list[Series]) -> None:
     width = 0.8 / len(series)
     for number, bars in enumerate(series):
         x = np.array(bars.x) + (number + 0.5) * width - 0.4
-        axes.bar(
-            x, bars.y, width, color=_COLOURS[number % len(_COLOURS)], label=bars.label
-        )
+        axes.bar(x, bars.y, width, color=COLOURS[number % len(COLOURS)], label=bars.label)

@@ -1,17 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One line of a plot, from simulated points or from theory."""
+"""One line of a plot, from simulated or measured points, or from theory."""
 
 import re
 from dataclasses import dataclass, field
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
 from .. import _native, theory
 from .._schemes import codebook
-from .results import CURVE_KEYS, Point, codewords, crossing
+from .results import (
+    CURVE_KEYS,
+    SETUP_KEYS,
+    Point,
+    codewords,
+    crossing,
+    losses_matter,
+    swept_key,
+)
 
 THEORIES = ("bound", "closed-form", "capacity")
+
+
+class Loss(NamedTuple):
+    """A point at which the lost frames matter."""
+
+    x: float
+    ber_all: float
+    share: Optional[float]  # of the frames
 
 
 @dataclass
@@ -25,6 +41,14 @@ class Series:
     bounds: list[tuple[float, float]] = field(default_factory=list)
     like: Optional[str] = None  # a line of theory takes the colour of this label
     markers: bool = True
+    losses: list[Loss] = field(default_factory=list)
+    measured: bool = False
+    twin: Optional[str] = None  # a measured line takes the colour of this label
+    # Points at which the radio's own noise or distortion mattered.
+    limited: list[tuple[float, float]] = field(default_factory=list)
+
+    def is_empty(self) -> bool:
+        return not (self.x or self.bounds or self.losses)
 
     def crossing(self, level: float) -> Optional[float]:
         return crossing(self.x, self.y, level)
@@ -56,7 +80,8 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
 
     def label(point: Point) -> str:
         # A code brings its own frame size, which so needs no mention.
-        peers = [other for other in firsts if other["code"] == point["code"]]
+        alike = [other for other in firsts if is_measured(other) == is_measured(point)]
+        peers = [other for other in alike if other["code"] == point["code"]]
         words = [_shortened(point["scheme"])]
         words += [point["code"]] * (point["code"] != "none")
         if any(
@@ -65,7 +90,7 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
         ):
             words.append(point["identity"].partition(":")[2][:11])
         for key in CURVE_KEYS[2:]:
-            others = peers if key == "carriers" else firsts
+            others = peers if key == "carriers" else alike
             if point[key] and any(other[key] != point[key] for other in others):
                 words.append(
                     point[key] if isinstance(point[key], str) else f"{key}={point[key]}"
@@ -73,16 +98,50 @@ def labels_for(curves: list[list[Point]]) -> list[str]:
         if any(
             other["channel"] == point["channel"]
             and other.get("channel_id") != point.get("channel_id")
-            for other in firsts
+            for other in alike
         ):
             words.append(f"file id={str(point.get('channel_id'))[:8]}")
+        if is_measured(point):
+            words.append("measured")
+            words += [
+                f"{key}={_shortened(str(point[key]))}"
+                for key in SETUP_KEYS
+                if key != swept_key(point)
+                and point.get(key) is not None
+                and any(other.get(key) != point[key] for other in alike)
+            ]
         return "  ".join(words).replace("$", r"\$")
 
     return [label(point) for point in firsts]
 
 
+def is_measured(point: Point) -> bool:
+    return bool(point.get("sweep"))
+
+
+def simulated_twin(point: Point, firsts: list[Point]) -> Optional[int]:
+    """Which of these curves is the simulation nearest to a measured one."""
+
+    def settings(other: Point) -> set[str]:
+        return set(re.split("[:,]", str(other["channel"]).replace("awgn", "L=0")))
+
+    def likeness(number: int) -> tuple[int, bool]:
+        other = firsts[number]
+        return len(settings(other) & settings(point)), other["csi"] == point["csi"]
+
+    twins = [
+        number
+        for number, other in enumerate(firsts)
+        if not is_measured(other)
+        and (other["identity"], other["code"]) == (point["identity"], point["code"])
+    ]
+    return max(twins, key=likeness, default=None) if is_measured(point) else None
+
+
 def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:
-    known = [point for point in curve if point.get(metric) is not None]
+    """Of the points of a result file, measured ones too."""
+    placed = [point for point in curve if point.get(axis) is not None]
+    known = [point for point in placed if point.get(metric) is not None]
     seen = [point for point in known if metric not in point["bounds"]]
     return Series(
         label,
@@ -91,6 +150,17 @@ def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:
         [point.get(f"{metric}_low", point[metric]) for point in seen],
         [point.get(f"{metric}_high", point[metric]) for point in seen],
         [(point[axis], point[metric]) for point in known if metric in point["bounds"]],
+        losses=[
+            Loss(point[axis], point["ber_all"], point["frames_lost"] / point["frames"])
+            for point in placed
+            if metric == "ber" and losses_matter(point)
+        ],
+        measured=is_measured(curve[0]),
+        limited=[
+            (point[axis], point[metric])
+            for point in known
+            if point.get("limited_by_radio")
+        ],
     )
 
 
@@ -127,6 +197,8 @@ def predicted(
 ) -> Series:
     """Raises ValueError if that theory does not cover the curve."""
     first = curve[0]
+    if is_measured(first):
+        raise ValueError("it is drawn beside simulations, not measurements")
     if first["channel"].split(":")[0] not in ("iid", "taps", "mimo"):
         raise ValueError("theory covers independent Rayleigh fading")
     if (first["code"] == "none") == (kind == "capacity"):

@@ -16,14 +16,14 @@ from .._checks import as_reals, real, whole
 from .._schemes import spec_of
 from . import results as result_file
 from .experiments import Experiment
-from .results import Point, Results, curve_of
+from .result_store import ResultStore, open_results
+from .results import Point, Results, share_done
 from .workers import Workers, is_first_rank
 
 Names = Union[str, Sequence[str]]
 
 MAX_POINTS = 10_000
 _SECONDS_PER_ROUND = 0.1
-_SECONDS_PER_SAVE = 5
 
 
 class Interrupted(KeyboardInterrupt):
@@ -55,18 +55,41 @@ def ber(
     training: Optional[ArrayLike] = None,
     streams: Optional[ArrayLike] = None,
 ) -> Results:
-    """Simulates every combination of the schemes, codes, channels, CSI and detectors.
+    """Simulates error rates by the Monte Carlo method.
 
-    Each of those is a string or a list of strings. Give the levels as `snr_db` or as
-    `ebn0_db`. The result is a dictionary whose "points" are those of a result file.
+    Those arguments marked + also take a list, and every combination is a curve.
 
-    `training` and `streams` are link settings, for the channel "link". Each is a number
-    or a list of them.
+    Arguments:
+        scheme: + a string such as "mrim:n=4,k=2,M=4,W=2", or a mrimci.scheme.
+        snr_db: the levels, as SNR per data subcarrier and receive antenna.
+        ebn0_db: the levels as Eb/N0, in place of snr_db.
+        code: + "none", or LDPC in one layer or two: "olc:rate=R" or "tlc:rate=R".
+        channel: + "iid" (independent Rayleigh fading, the default), "awgn", "rician:K=6",
+            "taps:L=10", "tdl:model=C,spread=1e-6", "measured:file=PATH", "mimo", or
+            "link" for whole frames through the real receiver.
+        csi: + what the receiver knows of the channel: "perfect" (the default),
+            "additive:var=V", "fixed:var=V" or "mmse".
+        detector: + "ml", "maxlog", "llr" or "exhaustive".
+        iterations: of the LDPC decoder, at most.
+        carriers: per frame; by default 128, or 1024 if coded.
+        errors: a point ends at so many bit errors (1000), or frame errors if coded (100),
+        max_bits: or at so many bits.
+        floor: a curve ends once its BER, or FER if coded, is below this.
+        seed: by default 1, or that of `output`. It alone decides the counts.
+        threads: by default one for each core.
+        output: a result file. The run goes on from what it holds, and is merged into it
+            every few seconds.
+        progress: whether to show a bar on a terminal.
+        training, streams: + link settings, for the channel "link".
 
-    A point ends at `errors` bit errors (1000), or frame errors if coded (100), or at
-    `max_bits`. A curve ends once that error rate is below `floor`. With `output`, the
-    run is saved there as it goes, and goes on from what that file holds. On Ctrl-C, the
-    KeyboardInterrupt has the points so far as its attribute `results`.
+    Returns:
+        A dictionary as in a result file. Each of its "points" has its settings, "snr_db",
+        "ebn0_db", the counts, and the rates "ber", "fer" and "ber_all" with their 95%
+        intervals, such as "ber_low" and "ber_high". "ber" is that of the frames received,
+        and "ber_all" takes half the bits of each lost frame as wrong. A rate with no
+        errors is its upper limit, and is named in "bounds".
+
+        On Ctrl-C, the KeyboardInterrupt has the points so far as its attribute `results`.
     """
     levels = _levels(snr_db, ebn0_db)
     if not 1 <= real("max_bits", max_bits) <= 1e18:
@@ -93,11 +116,22 @@ def ber(
     workers = Workers(threads)
     try:
         path = Path(output) if output else None
-        stored = workers.from_first_rank(lambda: _open_results(path, seed))
-        sweep = _Sweep(workers, stored, path, wanted, max_bits)
+        stored = workers.from_first_rank(lambda: open_results(path, seed))
+        store = ResultStore(stored, path if is_first_rank() else None)
+        sweep = _Sweep(workers, store, wanted, max_bits)
         return sweep.run(experiments, levels, ebn0_db is not None, floor, progress)
     finally:
         workers.close()
+
+
+def progress_bar(total: float, shown: bool) -> Any:
+    """It shows only on a terminal."""
+    return tqdm(
+        total=total,
+        disable=None if shown else True,
+        bar_format="{l_bar}{bar}| {elapsed}{postfix}",
+        leave=False,
+    )
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -143,25 +177,6 @@ def _levels(snr_db: Optional[ArrayLike], ebn0_db: Optional[ArrayLike]) -> list[f
     return list(dict.fromkeys(levels.tolist()))
 
 
-def _open_results(path: Optional[Path], seed: Optional[int]) -> Results:
-    seed = None if seed is None else whole("seed", seed, 0, 2**53)
-    if path and path.exists() and path.stat().st_size > 0:
-        stored = result_file.load(path)
-        if seed not in (None, stored["seed"]):
-            raise ValueError(
-                f"{path} was run with seed {stored['seed']}, not {seed}; use that seed or"
-                " another file"
-            )
-        result_file.mark_older_points(stored)
-    else:
-        if path:
-            result_file.check_new_name(path)
-        stored = result_file.new_results(1 if seed is None else seed)
-    if path:
-        result_file.save(stored, path)
-    return stored
-
-
 class _Sweep:
     """Batches count in order, and those past the end are dropped. So the counts do not
     depend on how many workers there are."""
@@ -169,18 +184,14 @@ class _Sweep:
     def __init__(
         self,
         workers: Workers,
-        stored: Results,
-        path: Optional[Path],
+        store: ResultStore,
         errors: Optional[int],
         max_bits: float,
     ) -> None:
         self.workers = workers
-        self.stored = stored
-        self.path = path if is_first_rank() else None
+        self.store = store
         self.errors = errors
         self.max_bits = max_bits
-        self.points: list[Point] = []
-        self.saved_at = time.monotonic()
 
     def run(
         self,
@@ -190,16 +201,9 @@ class _Sweep:
         floor: float,
         progress: bool,
     ) -> Results:
-        shown = progress and is_first_rank()
-        layout = "{l_bar}{bar}| {elapsed}{postfix}"
         total = len(experiments) * len(levels)
         try:
-            with tqdm(
-                total=total,
-                disable=None if shown else True,
-                bar_format=layout,
-                leave=False,
-            ) as bar:
+            with progress_bar(total, progress and is_first_rank()) as bar:
                 for experiment in experiments:
                     shift = 10 * math.log10(experiment.core.efficiency)
                     for level in levels:
@@ -207,66 +211,42 @@ class _Sweep:
                             experiment, level + shift * per_bit, shift
                         )
                         self._run_point(experiment.core, point, bar)
-                        name = "fer" if point["layers"] else "ber"
+                        name = "fer" if point["layers"] else "ber_all"
                         if floor and (
                             name in point["bounds"] or (point[name] or 1) < floor
                         ):
                             break
         except KeyboardInterrupt:
-            raise Interrupted(self._results()) from None
+            raise Interrupted(self.store.results()) from None
         finally:
-            self._save()
-        return self._results()
-
-    def _results(self) -> Results:
-        return {
-            **self.stored,
-            "points": [point for point in self.points if point["batches"]],
-        }
-
-    def _save(self) -> None:
-        self.saved_at = time.monotonic()
-        if self.path:
-            begun = [point for point in self.stored["points"] if point["batches"]]
-            result_file.save({**self.stored, "points": begun}, self.path)
+            self.store.save()
+        return self.store.results()
 
     def _find_point(self, experiment: Experiment, snr_db: float, shift: float) -> Point:
-        point: Point = {**experiment.curve, "snr_db": round(snr_db, 6)}
-        if experiment.codebook:
-            self.stored.setdefault("codebooks", {})[
-                point["identity"]
-            ] = experiment.codebook
-        for old in self.stored["points"]:
-            if old["snr_db"] == point["snr_db"] and curve_of(old) == curve_of(point):
-                point = old
-                break
-        else:
-            point["ebn0_db"] = round(snr_db - shift, 6)
-            point["efficiency"] = experiment.core.efficiency
-            point["layers"] = [list(layer) for layer in experiment.core.layers]
-            point.update(dict.fromkeys(["batches", *_native.count_names], 0))
-            self.stored["points"].append(point)
-        if not any(point is listed for listed in self.points):
-            self.points.append(point)
-        return point
-
-    def _share_done(self, point: Point) -> float:
-        coded = bool(point["layers"])
-        found = point["frame_errors" if coded else "bit_errors"]
-        wanted = self.errors or (100 if coded else 1000)
-        # A link that loses every frame never counts a bit.
-        return max(
-            found / wanted, point["frames_lost"] / wanted, point["bits"] / self.max_bits
+        self.store.keep_codebook(experiment.curve["identity"], experiment.codebook)
+        return self.store.point(
+            {
+                **experiment.curve,
+                "snr_db": round(snr_db, 6),
+                "ebn0_db": round(snr_db - shift, 6),
+                "efficiency": experiment.core.efficiency,
+                "layers": [list(layer) for layer in experiment.core.layers],
+            }
         )
 
+    def _share_done(self, point: Point) -> float:
+        return share_done(point, self.errors, self.max_bits)
+
     def _run_point(self, experiment: Any, point: Point, bar: Any) -> None:
+        seed = self.store.stored["seed"]
+
         def work(batches: range) -> list[list[int]]:
-            return experiment.run(point["snr_db"], self.stored["seed"], list(batches))
+            return experiment.run(point["snr_db"], seed, list(batches))
 
         each, shown = 1, 0.0
         point["complete"] = self._share_done(point) >= 1
         if "older_version" in point and not point["complete"]:
-            result_file.start_anew(self.stored, point)
+            result_file.start_anew(self.store.stored, point)
         while not point["complete"]:
             began = time.monotonic()
             rows = self.workers.run(work, point["batches"], each)
@@ -284,8 +264,7 @@ class _Sweep:
                 lambda: time.monotonic() - began < _SECONDS_PER_ROUND
             )
             each = max(1, min(2 * each if grow else each, int(needed)))
-            if began - self.saved_at > _SECONDS_PER_SAVE:
-                self._save()
+            self.store.save_if_due()
         bar.update(1 - shown)
 
     def _with_rows(self, point: Point, rows: list[list[int]], burst: float) -> Point:

@@ -30,10 +30,16 @@ def is_first_rank() -> bool:
     return world is None or world.rank == 0
 
 
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 class Workers:
     def __init__(self, threads: Optional[int]) -> None:
         self._world = communicator()
-        cores = len(os.sched_getaffinity(0))
+        cores = _cores()
         self._threads = cores if threads is None else whole("threads", threads, 1, 1024)
         self._pool = ThreadPoolExecutor(self._threads)
         counts = self._world.allgather(self._threads) if self._world else [self._threads]

@@ -36,8 +36,11 @@ channel_file_reader reader_from(const py::function& read)
 
 } // namespace
 
+void bind_measure(py::module_& module);
+
 void bind_lab(py::module_& module)
 {
+    bind_measure(module);
     py::class_<experiment>(module, "experiment")
         .def(py::init([](const std::string& scheme, const std::string& code,
                          const std::string& channel, const std::string& csi,

@@ -32,11 +32,12 @@ def pairwise_error(distances: Array, snr: float, diversity: int = 1) -> Array:
 def union_bound(
     scheme: Any, snr_db: ArrayLike, samples: int = 200_000, seed: int = 1, nr: int = 1
 ) -> dict[str, Any]:
-    """An upper bound on the BER of ML detection, for any scheme.
+    """An upper bound on the BER of ML detection, at each of `snr_db`.
 
     "ber" is the sum of "pattern", "mode" and "symbol", the shares that come from wrong
-    bits of each kind. Codebooks of more than 10 bits are sampled. `nr` counts the
-    receive antennas of an OFDM scheme; a space-time scheme names its own.
+    bits of each kind. Above 10 bits per subblock, `seed` draws `samples` pairs of
+    codewords. `nr` counts the receive antennas of an OFDM scheme; a space-time scheme
+    names its own.
     """
     snr = linear_snr(snr_db)
     source = EventSource(scheme)

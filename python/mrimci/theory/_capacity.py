@@ -33,7 +33,12 @@ def _draws(
 def bicm_capacity(
     scheme: Any, snr_db: ArrayLike, samples: int = 20_000, seed: int = 1
 ) -> dict[str, Any]:
-    """ "one_layer", and "two_layers", which is the sum of "layer1" and "layer2"."""
+    """The BICM capacity in bits per subcarrier, at each of `snr_db`.
+
+    Returns "one_layer" for one code over all bits, and "two_layers" for the index bits
+    decoded first, which is the sum of "layer1" and "layer2". They are means over
+    `samples` subblocks on independent Rayleigh fading, which `seed` draws.
+    """
     made = ofdm_scheme(scheme)
     snr = linear_snr(snr_db)
     index = made.index_bits
@@ -97,7 +102,11 @@ def _normalised(logarithms: Array) -> tuple[Array, Array]:
 def achievable_rate(
     scheme: Any, snr_db: ArrayLike, samples: int = 4000, seed: int = 1
 ) -> dict[str, Any]:
-    """The "rate" of joint decoding, with equally likely codewords."""
+    """The mutual information in bits per subcarrier, at each of `snr_db`.
+
+    Returns the "rate" of joint decoding with equally likely codewords. It is a mean over
+    `samples` subblocks on independent Rayleigh fading, which `seed` draws.
+    """
     made = ofdm_scheme(scheme)
     snr = linear_snr(snr_db)
     words = _separable_codewords(made)

@@ -14,7 +14,11 @@ from ._events import EventSource
 def rank_distribution(
     scheme: Any, samples: int = 500_000, seed: int = 1
 ) -> dict[str, Any]:
-    """The "share" of pairs of codewords that differ on "rank" subcarriers, or slots."""
+    """The diversity order of a scheme's error events.
+
+    Returns the "share" of pairs of codewords that differ on "rank" subcarriers, or
+    slots. For a large scheme, `seed` draws `samples` pairs.
+    """
     source = EventSource(scheme)
     totals: Any = 0
     for events in source.chunks(sample_count(samples), seed, uniform=True):
@@ -34,7 +38,12 @@ def papr_distribution(
     seed: int = 1,
     oversampling: int = 4,
 ) -> dict[str, Any]:
-    """The share "ccdf" of OFDM symbols whose peak passes the mean by "papr_db"."""
+    """The CCDF of the peak-to-average power ratio, per OFDM symbol.
+
+    Returns the share "ccdf" of symbols whose peak passes their mean by "papr_db". `seed`
+    draws `samples` symbols of `carriers` subcarriers, and the peaks are sought at
+    `oversampling` times the Nyquist rate.
+    """
     made = ofdm_scheme(scheme)
     subblocks = whole("carriers", carriers, made.subcarriers, 4096) // made.subcarriers
     size = carriers * whole("oversampling", oversampling, 1, 16)

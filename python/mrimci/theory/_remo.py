@@ -14,9 +14,10 @@ from ._common import linear_snr, ofdm_scheme
 def remo_closed_form(
     scheme: Any, snr_db: ArrayLike, csi: str = "perfect"
 ) -> dict[str, Any]:
-    """Approximate "index_error_rate", "ser" and "ber": their (20), (22) and (12).
+    """The closed forms of Luong, Ko and Choi for a "remo" scheme, at each of `snr_db`.
 
-    `csi` is "perfect", "fixed:var=V" or "mmse".
+    Returns the approximate "index_error_rate", "ser" and "ber" of their equations (20),
+    (22) and (12). `csi` is "perfect", "fixed:var=V" or "mmse".
     """
     snr = linear_snr(snr_db)
     remo = ofdm_scheme(scheme)
