@@ -59,8 +59,11 @@ private:
 } // namespace
 
 detector::sptr detector::make(const link_settings& settings, const std::string& detector,
-                              bool framed, bool keep_bad, bool llrs, double noise_var)
+                              bool framed, bool keep_bad, bool llrs, double noise_var,
+                              const subblock_detector& own_detector)
 {
+    if (!framed && own_detector)
+        reject("a detector of your own works on frames; allowed: framed=True");
     if (!framed)
         return gnuradio::make_block_sptr<bare_detector>(settings, detector, llrs,
                                                         noise_var);
@@ -70,7 +73,7 @@ detector::sptr detector::make(const link_settings& settings, const std::string& 
         reject("detector cannot decode the code ", shown(settings.code),
                "; allowed: none. Use ldpc_two_layer_decoder");
     return gnuradio::make_block_sptr<deciding_stage<mrimci::detector>>(
-        "detector", settings, detector, 1, keep_bad);
+        "detector", settings, detector, 1, keep_bad, own_detector);
 }
 
 } // namespace gr::mrimci

@@ -3,7 +3,7 @@
 
 #include "blocks/common/stage_block.h"
 #include "link/format/header_codec.h"
-#include "ofdm/frame_writer.h"
+#include "link/transmitter/waveform.h"
 
 namespace gr::mrimci {
 namespace {
@@ -13,10 +13,11 @@ class frame_modulator_impl : public frame_modulator,
                              private stage_format
 {
 public:
-    frame_modulator_impl(const link_settings& settings, int gap, double backoff_db)
+    frame_modulator_impl(const link_settings& settings, int gap, double backoff_db,
+                         const waveform_options& waveform)
         : gr::block("frame_modulator", streams<cfloat>(), streams<cfloat>()),
-          burst_block(gap), stage_format(settings), d_headers(grid()),
-          d_writer(grid(), backoff_db)
+          burst_block(gap, 0, waveform.oversample), stage_format(settings),
+          d_headers(grid()), d_writer(make_frame_writer(format(), backoff_db, waveform))
     {
         enlarge_buffers();
     }
@@ -30,9 +31,11 @@ private:
             std::copy_n(in.items<cfloat>() + symbol * grid().fft + grid().centred_start(),
                         grid().span, carriers);
         };
-        cfloat* out = queue_burst(format().samples(header.length), timing_in(in.meta));
-        d_writer.write(format().shape(header.length), d_headers.known_symbols(header),
-                       std::ref(read), out);
+        const frame_shape shape = format().shape(header.length);
+        cfloat* out = queue_burst(d_writer.output_size(shape), timing_in(in.meta));
+        if (d_writer.waveform().papr_db)
+            tag_backoff(d_writer.backoff_db());
+        d_writer.write(shape, d_headers.known_symbols(header), std::ref(read), out);
     }
 
     header_codec d_headers;
@@ -42,9 +45,11 @@ private:
 } // namespace
 
 frame_modulator::sptr frame_modulator::make(const link_settings& settings, int gap,
-                                            double backoff_db)
+                                            double backoff_db,
+                                            const waveform_options& waveform)
 {
-    return gnuradio::make_block_sptr<frame_modulator_impl>(settings, gap, backoff_db);
+    return gnuradio::make_block_sptr<frame_modulator_impl>(settings, gap, backoff_db,
+                                                           waveform);
 }
 
 } // namespace gr::mrimci

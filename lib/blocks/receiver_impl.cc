@@ -125,10 +125,13 @@ private:
 
 receiver::sptr receiver::make(const std::vector<link_settings>& settings,
                               const std::string& detector, int iterations,
-                              double max_offset, int threads, int antennas, bool keep_bad)
+                              double max_offset, int threads, int antennas, bool keep_bad,
+                              const subblock_detector& own_detector)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        settings, receiver_options{detector, iterations, max_offset, threads, antennas},
+        settings,
+        receiver_options{detector, iterations, max_offset, threads, antennas,
+                         ending_on_error(own_detector)},
         keep_bad);
 }
 

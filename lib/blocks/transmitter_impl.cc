@@ -23,10 +23,12 @@ class transmitter_impl : public transmitter, public burst_block
 {
 public:
     transmitter_impl(const link_settings& settings, int payload_len, int gap,
-                     bool continuous, double backoff_db, int lead_in, double max_backlog)
+                     bool continuous, double backoff_db, int lead_in, double max_backlog,
+                     const waveform_options& waveform)
         : gr::block("transmitter", optional_bytes(), streams<cfloat>(ports_of(settings))),
-          burst_block(gap, lead_in), d_continuous(continuous), d_backoff_db(backoff_db),
-          d_settings(settings), d_link(settings, backoff_db)
+          burst_block(gap, lead_in, waveform.oversample), d_continuous(continuous),
+          d_backoff_db(backoff_db), d_waveform(waveform), d_settings(settings),
+          d_link(settings, backoff_db, waveform)
     {
         d_link.frame_samples(in_range("payload_len", payload_len, 1, 65535));
         const bool limited = in_range("max_backlog", max_backlog, 0, 1e9) > 0;
@@ -50,7 +52,7 @@ public:
 
     void set_settings(const link_settings& settings) override
     {
-        link_transmitter next(settings, d_backoff_db);
+        link_transmitter next(settings, d_backoff_db, d_waveform);
         const std::lock_guard lock(d_mutex);
         if (next.ports() != d_link.ports())
             reject("these settings send on ", next.ports(), " ports, but the block has ",
@@ -103,6 +105,8 @@ private:
             d_logger->warn("tx_time is ignored in continuous mode, and the frame is sent "
                            "at once; use bursts (further ones are only counted)");
         queue_burst(samples, timing);
+        if (d_link.papr_db())
+            tag_backoff(d_link.backoff_db());
         std::array<cfloat*, max_ports> ports{};
         for (size_t port = 0; port < d_link.ports(); ++port)
             ports.at(port) = queued_frame(port);
@@ -130,6 +134,7 @@ private:
 
     const bool d_continuous;
     const double d_backoff_db;
+    const waveform_options d_waveform;
     mutable std::mutex d_mutex;
     link_settings d_settings;
     link_transmitter d_link;
@@ -144,10 +149,12 @@ private:
 
 transmitter::sptr transmitter::make(const link_settings& settings, int payload_len,
                                     int gap, bool continuous, double backoff_db,
-                                    int lead_in, double max_backlog)
+                                    int lead_in, double max_backlog,
+                                    const waveform_options& waveform)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(
-        settings, payload_len, gap, continuous, backoff_db, lead_in, max_backlog);
+    return gnuradio::make_block_sptr<transmitter_impl>(settings, payload_len, gap,
+                                                       continuous, backoff_db, lead_in,
+                                                       max_backlog, waveform);
 }
 
 } // namespace gr::mrimci

@@ -20,16 +20,17 @@ class arq_sender_block : public guarded_block
 {
 public:
     arq_sender_block(const std::vector<link_settings>& ladder, double sample_rate,
-                     const arq_options& options, bool continuous, double backoff_db)
+                     const arq_options& options, bool continuous, double backoff_db,
+                     const waveform_options& waveform)
         : gr::block("two_way_sender", no_streams(), streams<gr_complex>()),
-          d_sample_rate(sample_rate), d_continuous(continuous),
+          d_sample_rate(sample_rate * waveform.oversample), d_continuous(continuous),
           d_station(
               ladder, sample_rate, options,
               {publisher(MRIMCI_KEY("received")), publisher(MRIMCI_KEY("given_up"))},
-              backoff_db)
+              backoff_db, waveform)
     {
         // The longest usual frame fits, so that the radio gets it in one piece.
-        d_min_output_buffer.assign(1, 1 << 17);
+        d_min_output_buffer.assign(1, long{waveform.oversample} << 17);
         message_port_register_out(MRIMCI_KEY("stats"));
         listen(MRIMCI_KEY("send"), [this](const pmt::pmt_t& pdu) {
             check_pdu(pdu);
@@ -147,7 +148,7 @@ private:
         message_port_pub(MRIMCI_KEY("stats"), message);
     }
 
-    const double d_sample_rate;
+    const double d_sample_rate; //!< of the output
     const bool d_continuous;
     mutable std::mutex d_mutex;
     arq_station d_station;
@@ -200,13 +201,14 @@ two_way_station::sptr two_way_station::make(int address, int peer, double samp_r
                                             double max_delay, double timeout,
                                             bool continuous, double backoff_db,
                                             const std::string& detector, int iterations,
-                                            double max_offset, int threads)
+                                            double max_offset, int threads,
+                                            const waveform_options& waveform)
 {
     std::random_device entropy;
     const uint64_t seed = uint64_t{entropy()} << 32 | entropy();
     const auto sender = gnuradio::make_block_sptr<arq_sender_block>(
         ladder, samp_rate, arq_options{address, peer, max_delay, timeout, seed},
-        continuous, backoff_db);
+        continuous, backoff_db, waveform);
     return gnuradio::make_block_sptr<two_way_station_impl>(
         sender, receiver::make(settings_of(sender->ladder()), detector, iterations,
                                max_offset, threads));

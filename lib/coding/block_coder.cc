@@ -49,12 +49,24 @@ void check_two_layers(const modem& scheme, const code_spec& code)
 } // namespace
 
 decoder_options checked_decoder_options(const modem& scheme, const std::string& detector,
-                                        int iterations)
+                                        int iterations, const subblock_detector& own)
 {
-    const decoder_options how{parse_detector(detector),
-                              in_range("iterations", iterations, 1, 1000)};
+    decoder_options how{parse_detector(detector),
+                        in_range("iterations", iterations, 1, 1000), own};
     scheme.check(how.detector);
     return how;
+}
+
+void detect_bits(const modem& scheme, const decoder_options& how, const observations& in,
+                 float noise_var, uint8_t* bits)
+{
+    if (!how.own) {
+        scheme.detect(in, how.detector, noise_var, bits);
+        return;
+    }
+    std::vector<float> llrs(in.count * scheme.bits());
+    demap_by(how.own, scheme, in, noise_var, nullptr, llrs.data());
+    decide_bits(llrs.data(), llrs.size(), bits);
 }
 
 block_coder::block_coder(modem_ptr scheme, const code_spec& code, size_t subblocks,
@@ -94,7 +106,7 @@ layer_outcome block_coder::decode(const observations& in, float noise_var,
 {
     layer_outcome outcome{true, true};
     if (d_layers.empty()) {
-        d_scheme->detect(in, how.detector, noise_var, message);
+        detect_bits(*d_scheme, how, in, noise_var, message);
         return outcome;
     }
     thread_local std::vector<float> llr_buffer;
@@ -104,10 +116,14 @@ layer_outcome block_coder::decode(const observations& in, float noise_var,
     soft_request request;
     request.noise_var = noise_var;
     request.index_only = first.n() == d_subblocks * d_scheme->index_bits();
-    if (raw_bits)
+    if (how.own)
+        demap_by(how.own, *d_scheme, in, noise_var, nullptr, llrs);
+    else if (raw_bits)
         d_scheme->demap_and_detect(in, request, llrs, raw_bits);
     else
         d_scheme->demap(in, request, llrs);
+    if (how.own && raw_bits)
+        decide_bits(llrs, channel_bits(), raw_bits);
     outcome[0] = first.decode(llrs, message, how.iterations);
     if (d_layers.size() == 1)
         return outcome;
@@ -116,7 +132,9 @@ layer_outcome block_coder::decode(const observations& in, float noise_var,
         first.encode(message, room_for(index_buffer, first.n()));
         request.known_index = index_buffer.data();
     }
-    if (outcome[0] || request.index_only) {
+    if (how.own && outcome[0]) {
+        demap_by(how.own, *d_scheme, in, noise_var, request.known_index, llrs);
+    } else if (!how.own && (outcome[0] || request.index_only)) {
         request.index_only = false;
         d_scheme->demap(in, request, llrs);
     }

@@ -5,6 +5,7 @@
 #include "coding/code_spec.h"
 #include "coding/layer_code.h"
 #include "coding/layer_split.h"
+#include "coding/own_detector.h"
 
 #include <array>
 #include <optional>
@@ -14,11 +15,17 @@ namespace gr::mrimci {
 struct decoder_options {
     detector_kind detector = detector_kind::ml; //!< for uncoded blocks
     int iterations = default_iterations;
+    subblock_detector own{}; //!< if given, for coded and uncoded blocks alike
 };
+
+//! Hard decisions, as bit planes.
+void detect_bits(const modem& scheme, const decoder_options& how, const observations& in,
+                 float noise_var, uint8_t* bits);
 
 //! Throws unless the options suit the scheme.
 decoder_options checked_decoder_options(const modem& scheme, const std::string& detector,
-                                        int iterations);
+                                        int iterations,
+                                        const subblock_detector& own = {});
 
 //! Whether each layer's parity checks held. Layers that the code lacks count as good.
 using layer_outcome = std::array<bool, 2>;
@@ -67,6 +74,9 @@ public:
     size_t subblocks_for(size_t message_bits) const;
     //! The message that fills `subblocks` at the code's rate.
     size_t message_bits_in(size_t subblocks) const;
+
+    //! About the SNR that the code needs on independent Rayleigh fading.
+    double fading_threshold_db() const { return d_splitter.threshold_db(d_code.rate); }
 
     //! Zero unless the split is automatic.
     uint8_t layer1_rate(size_t subblocks, size_t message_bits) const;

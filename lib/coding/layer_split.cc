@@ -125,6 +125,26 @@ layer_information layer_splitter::information_at(int snr_db) const
     return found->second;
 }
 
+double layer_splitter::threshold_db(double rate) const
+{
+    const double index_share = static_cast<double>(d_scheme->index_bits()) /
+                               static_cast<double>(d_scheme->bits());
+    const auto carried = [&](int snr_db) {
+        const layer_information at = information_at(snr_db);
+        return carried_bits(
+            1, index_share * at.index.mean + (1 - index_share) * at.symbol.mean, 0, 0);
+    };
+    int low = lowest_snr_db;
+    int high = highest_snr_db;
+    while (high - low > 1) {
+        const int middle = (low + high) / 2;
+        (carried(middle) < rate ? low : high) = middle;
+    }
+    return low + std::clamp((rate - carried(low)) /
+                                std::max(carried(high) - carried(low), 1e-9),
+                            0.0, 1.0);
+}
+
 uint8_t layer_splitter::layer1_rate(size_t subblocks, size_t moved,
                                     size_t message_bits) const
 {

@@ -32,6 +32,8 @@ public:
 
     //! The rate of layer 1, in 256ths. `moved` symbol bits belong to layer 1.
     uint8_t layer1_rate(size_t subblocks, size_t moved, size_t message_bits) const;
+    //! The SNR at which one long layer of that rate starts to decode.
+    double threshold_db(double rate) const;
 
 private:
     layer_information information_at(int snr_db) const;

@@ -25,8 +25,8 @@ public:
     carrier_experiment(const experiment_settings& settings, channel_spec channel)
         : experiment(settings), d_coding(make_modem(settings.scheme), settings.code),
           d_channel(std::move(channel)), d_knowledge(settings.csi),
-          d_how(
-              checked_decoder_options(scheme(), settings.detector, settings.iterations)),
+          d_how(checked_decoder_options(scheme(), settings.detector, settings.iterations,
+                                        settings.own_detector)),
           d_coder(make_coder())
     {
         const carrier_channel check(d_channel, layout());
@@ -109,13 +109,19 @@ private:
         const float assumed_noise = work.combining.noise_var();
 
         const observations in{combined.y, combined.h, subblocks};
-        scheme().detect(in, d_how.detector, assumed_noise,
-                        room_for(work.decided, work.sent.size()));
-        const uint16_t* errors = count_raw_errors(layout_of(scheme()), sent,
-                                                  work.decided.data(), subblocks, counts);
+        uint8_t* decided = room_for(work.decided, work.sent.size());
+        // A user's detector is asked once, and its LLRs give the raw bits too.
+        const bool from_llrs = coded() && d_how.own;
+        if (!from_llrs)
+            detect_bits(scheme(), d_how, in, assumed_noise, decided);
+        const layer_outcome good =
+            coded() ? d_coder.decode(in, assumed_noise, d_how,
+                                     room_for(work.decoded, message_bits),
+                                     from_llrs ? decided : nullptr)
+                    : layer_outcome{};
+        const uint16_t* errors =
+            count_raw_errors(layout_of(scheme()), sent, decided, subblocks, counts);
         if (coded()) {
-            const layer_outcome good = d_coder.decode(
-                in, assumed_noise, d_how, room_for(work.decoded, message_bits));
             counts.add_frame(message_bits,
                              count_differences(work.message.data(), work.decoded.data(),
                                                message_bits));

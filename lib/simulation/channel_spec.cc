@@ -10,9 +10,6 @@
 namespace gr::mrimci {
 namespace {
 
-//! That of `mrimci tx` and `rx`. With 128 carriers they are 15 kHz apart, as in LTE.
-constexpr double default_sample_rate = 1.92e6;
-
 bool holds_measurements(const std::string& path)
 {
     const std::string ending =
@@ -25,9 +22,7 @@ bool holds_measurements(const std::string& path)
 channel_spec::channel_spec(const std::string& spec)
 {
     options keys(spec);
-    kind = choice_named<decltype(kind)>(
-        "channel", keys.name(),
-        std::array{"awgn", "iid", "rician", "taps", "tdl", "measured", "mimo", "link"});
+    read_kind(keys);
     if (kind == iid || kind == rician || kind == mimo)
         paths = {{0, 1}};
     if (kind == rician) {
@@ -59,15 +54,80 @@ channel_spec::channel_spec(const std::string& spec)
         read_interference(keys);
         training = keys.optional_integer("training", 2, 16).value_or(training);
         streams = keys.optional_integer("streams", 1, 2).value_or(streams);
+        read_sender(keys);
     }
     antennas =
         keys.optional_integer("nr", 1, kind == link ? max_antennas : 256).value_or(0);
     name = keys.finish();
 }
 
+channel_spec::channel_spec(const std::string& spec, const stream_grid& grid)
+    : fft(grid.fft), d_default_sample_rate(grid.sample_rate)
+{
+    options keys(spec);
+    read_kind(keys);
+    if (kind == iid || kind == rician || kind == mimo)
+        reject("channel ", keys.name(), " is simulated per carrier, and cannot act on ",
+               "samples; allowed: awgn, taps, tdl, measured, link, as in ",
+               kind == rician ? "taps:L=10,K=6" : "taps:L=10");
+    if (kind == taps)
+        read_rician_taps(keys, 1);
+    if (kind == tdl)
+        read_profile(keys);
+    if (kind == measured)
+        read_measured(keys);
+    if (kind == link)
+        read_link_fading(keys);
+    kind = link;
+    if (const auto own = keys.optional_integer("fft", 64, 4096); own && *own != fft)
+        reject("the channel has fft=", *own, " and the link fft_len=", fft,
+               "; allowed: the link's alone");
+    sample_rate = keys.real("rate", 1, 1e10);
+    read_doppler(keys);
+    carrier_offset = keys.real("cfo", -4, 4).value_or(0);
+    read_interference(keys);
+    read_amplifier(keys);
+    antennas = keys.optional_integer("nr", 1, max_antennas).value_or(0);
+    name = keys.finish();
+}
+
+void channel_spec::read_kind(const options& keys)
+{
+    kind = choice_named<decltype(kind)>(
+        "channel", keys.name(),
+        std::array{"awgn", "iid", "rician", "taps", "tdl", "measured", "mimo", "link"});
+}
+
 double channel_spec::samples_per_second() const
 {
-    return sample_rate.value_or(default_sample_rate);
+    return sample_rate.value_or(d_default_sample_rate);
+}
+
+void channel_spec::read_sender(options& keys)
+{
+    waveform.shaping = keys.word("shaping", {"off", "on"}) == "on";
+    waveform.papr = keys.compact("papr").value_or("off");
+    read_amplifier(keys);
+    if (ideal_receiver && (waveform.shaping || waveform.papr != "off" || amplifier))
+        reject("link: receiver=ideal knows nothing of the sender's filter and "
+               "distortion; allowed: shaping, papr and backoff with receiver=real");
+}
+
+void channel_spec::read_amplifier(options& keys)
+{
+    const auto backoff_db = keys.real("backoff", -10, 60);
+    const auto smoothness = keys.real("rapp", 0.5, 100);
+    if (smoothness && !backoff_db)
+        reject(keys.name(), ": rapp describes an amplifier; allowed: with backoff=DB");
+    if (backoff_db)
+        amplifier = {*backoff_db, smoothness.value_or(2)};
+}
+
+void channel_spec::read_rician_taps(options& keys, int fewest)
+{
+    read_equal_taps(keys, fewest);
+    if (const auto k_factor_db = keys.real("K", -60, 60))
+        add_line_of_sight(*k_factor_db);
 }
 
 //! Rayleigh taps of equal power, one sample apart.
@@ -94,9 +154,7 @@ void channel_spec::read_link_fading(options& keys)
     } else if (path || ahead.compact("model")) {
         read_profile(keys);
     } else {
-        read_equal_taps(keys, 0);
-        if (const auto k_factor_db = keys.real("K", -60, 60))
-            add_line_of_sight(*k_factor_db);
+        read_rician_taps(keys, 0);
         // Reading the absent keys lists them in the message about an unknown one.
         keys.compact("model");
         keys.file();
@@ -156,10 +214,11 @@ void channel_spec::read_interference(options& keys)
     const auto centre = keys.real("at", -fft / 2.0, fft / 2.0);
     const auto width = keys.real("width", 0.25, fft);
     if (tone_db && (band_db || width))
-        reject("link: a tone has no band or width; allowed: tone=DB or band=DB,width=N");
+        reject(keys.name(),
+               ": a tone has no band or width; allowed: tone=DB or band=DB,width=N");
     if (!tone_db && !band_db && (centre || width))
-        reject(
-            "link: at and width describe interference; allowed: with tone=DB or band=DB");
+        reject(keys.name(),
+               ": at and width describe interference; allowed: with tone=DB or band=DB");
     // By default it lies well inside the band, and between two carriers.
     if (tone_db || band_db)
         interference = {from_db(tone_db ? *tone_db : *band_db), centre.value_or(20.3),

@@ -34,8 +34,23 @@ struct interference_spec {
     double width; //!< zero for a tone
 };
 
+//! Rapp's model.
+struct amplifier_spec {
+    double backoff_db; //!< of the mean input power, from saturation
+    double smoothness;
+};
+
+//! What the channel of a stream takes from the link that it carries.
+struct stream_grid {
+    int fft;
+    double sample_rate;
+};
+
 struct channel_spec {
+    //! For the simulator.
     explicit channel_spec(const std::string& spec);
+    //! For a stream. Every kind becomes a link, and takes the link's keys for the air.
+    channel_spec(const std::string& spec, const stream_grid& grid);
 
     //! Fills in `paths` or `measured`, once `antennas` and `ports` are settled.
     void resolve(const channel_file_reader& read);
@@ -65,9 +80,15 @@ struct channel_spec {
     double carrier_offset = 0;
     bool ideal_receiver = false;
     std::optional<interference_spec> interference;
+    std::optional<amplifier_spec> amplifier;
+    waveform_options waveform;
 
 private:
     double samples_per_second() const;
+    void read_kind(const options& keys);
+    void read_sender(options& keys);
+    void read_amplifier(options& keys);
+    void read_rician_taps(options& keys, int fewest);
     void read_equal_taps(options& keys, int fewest);
     void add_line_of_sight(double k_factor_db);
     void read_link_fading(options& keys);
@@ -76,6 +97,8 @@ private:
     void read_doppler(options& keys);
     void read_interference(options& keys);
 
+    //! That of `mrimci tx` and `rx`. With 128 carriers they are 15 kHz apart, as in LTE.
+    double d_default_sample_rate = 1.92e6;
     bool d_normalised = false; //!< the profile's delays are in units of the spread
 };
 

@@ -93,6 +93,9 @@ std::unique_ptr<experiment> make_experiment(experiment_settings settings,
     if (settings.carriers && (space_time || on_link))
         reject("carriers=", settings.carriers, " has no meaning on ", channel.name,
                "; allowed: on the channels that are simulated per carrier");
+    if (settings.own_detector && space_time)
+        reject("a detector of your own cannot take the space-time scheme ",
+               shown(settings.scheme), "; allowed: OFDM schemes");
     const bool antennas_stated = channel.antennas > 0;
     if (space_time)
         agree_on_antennas(settings.scheme, channel);

@@ -17,6 +17,7 @@ struct experiment_settings {
     std::string detector = "ml";
     int iterations = default_iterations;
     int carriers = 0; //!< per frame; 0 for 128 uncoded and 1024 coded
+    subblock_detector own_detector{};
 };
 
 class experiment

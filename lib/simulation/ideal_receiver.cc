@@ -6,10 +6,10 @@
 namespace gr::mrimci {
 
 ideal_receiver::ideal_receiver(const frame_format& format, const channel_spec& spec,
-                               link_channel& channel, const decoder_options& how,
+                               link_channel& channel, decoder_options how,
                                double backoff_db)
     : d_format(format), d_grid(format.grid()), d_spec(spec), d_channel(channel),
-      d_how(how),
+      d_how(std::move(how)),
       d_gain(static_cast<float>(
           spec.fft * std::sqrt(from_db(-backoff_db) /
                                static_cast<double>(d_grid.active() * spec.ports)))),

@@ -25,7 +25,7 @@ class ideal_receiver
 {
 public:
     ideal_receiver(const frame_format& format, const channel_spec& spec,
-                   link_channel& channel, const decoder_options& how, double backoff_db);
+                   link_channel& channel, decoder_options how, double backoff_db);
 
     frame_report receive(const arriving_frame& frame);
 

@@ -12,16 +12,18 @@ constexpr size_t bins_per_carrier = 16;
 } // namespace
 
 interferer::interferer(const channel_spec& channel, const interference_spec& source,
-                       double signal_power)
+                       double signal_power, size_t oversample)
     : d_power(source.power * signal_power),
       d_bins(static_cast<size_t>(std::lround(source.width * bins_per_carrier))),
-      d_hop(bins_per_carrier * channel.fft / 2), d_transform(2 * d_hop, fft::inverse),
-      d_phases(channel.antennas), d_block(d_hop), d_overlap(d_hop)
+      d_hop(bins_per_carrier * oversample * channel.fft / 2),
+      d_transform(2 * d_hop, fft::inverse), d_phases(channel.antennas), d_block(d_hop),
+      d_overlap(d_hop)
 {
     // The bins start at DC, so a band is shifted by less than its centre.
     const double middle =
         d_bins ? static_cast<double>(d_bins - 1) / 2 / bins_per_carrier : 0;
-    d_frequency = 2 * pi * (source.centre - middle) / channel.fft;
+    d_frequency =
+        2 * pi * (source.centre - middle) / channel.fft / static_cast<double>(oversample);
     for (size_t i = 0; i < d_hop; ++i)
         d_shift.push_back(phasor(d_frequency * static_cast<double>(i)));
     for (size_t i = 0; i < 2 * d_hop; ++i)
@@ -58,7 +60,7 @@ void interferer::make_block(random_source& random)
     d_used = 0;
 }
 
-void interferer::add(random_source& random, size_t count, cfloat* received)
+void interferer::add(random_source& random, size_t count, cfloat* received, float gain)
 {
     cfloat* latest = room_for(d_latest, count);
     for (size_t done = 0; done < count;) {
@@ -70,8 +72,9 @@ void interferer::add(random_source& random, size_t count, cfloat* received)
         done += run;
     }
     for (const cfloat phase : d_phases) {
+        const cfloat factor = phase * gain;
         for (size_t i = 0; i < count; ++i)
-            received[i] += latest[i] * phase;
+            received[i] += latest[i] * factor;
         received += count;
     }
 }

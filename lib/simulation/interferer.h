@@ -18,13 +18,13 @@ class interferer
 public:
     //! \param signal_power per sample, to which the channel's interference is relative
     interferer(const channel_spec& channel, const interference_spec& source,
-               double signal_power);
+               double signal_power, size_t oversample = 1);
 
     //! Starts anew, independent of what came before.
     void start(random_source& random);
     //! Adds the next `count` samples to received[antenna][count].
-    void add(random_source& random, size_t count, cfloat* received);
-    //! What add() added last, but for each antenna's phase.
+    void add(random_source& random, size_t count, cfloat* received, float gain = 1);
+    //! What add() added last, but for the gain and each antenna's phase.
     const cfloat* latest() const { return d_latest.data(); }
 
 private:

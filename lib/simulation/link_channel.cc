@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/link_channel.h"
 
-#include "simulation/convolution.h"
+#include "simulation/kernels.h"
+#include "support/antennas.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::mrimci {
 namespace {
@@ -28,8 +30,9 @@ bool on_a_sample(const channel_path& path)
 
 } // namespace
 
-link_channel::link_channel(const channel_spec& channel)
-    : d_channel(channel), d_pairs(channel.antennas * channel.ports), d_fading(channel)
+link_channel::link_channel(const channel_spec& channel, size_t oversample)
+    : d_channel(channel), d_pairs(channel.antennas * channel.ports),
+      d_oversample(oversample), d_fading(channel)
 {
     const std::vector<cfloat>& measured = channel.content.measured;
     if (channel.file_is_measured) {
@@ -45,13 +48,14 @@ link_channel::link_channel(const channel_spec& channel)
     }
     d_taps.resize(d_pairs * length());
     d_next_taps.resize(d_taps.size());
-    d_change.resize(length());
+    d_slopes.resize(d_taps.size());
+    d_silence.resize(length() + channel_step);
+    d_lines.assign(channel.ports, delay_line(length() * oversample));
     if (channel.doppler > 0) {
         const double steps =
-            largest_phase_step / (2 * pi * channel.doppler) / convolution_step;
-        d_interval =
-            convolution_step * static_cast<size_t>(std::clamp(steps, 1.0, 256.0));
-        d_scratch.resize(d_interval);
+            largest_phase_step / (2 * pi * channel.doppler) / channel_step;
+        d_interval = oversample * channel_step *
+                     static_cast<size_t>(std::clamp(steps, 1.0, 256.0));
     }
 }
 
@@ -80,15 +84,18 @@ void link_channel::place_paths()
 
 size_t link_channel::output_size(size_t samples) const
 {
-    return round_up(samples + length() - 1, convolution_step);
+    return round_up(samples + length() - 1, channel_step);
 }
 
-void link_channel::draw(random_source& random)
+void link_channel::draw(random_source& random, bool endless)
 {
+    d_time = 0;
     const std::vector<cfloat>& measured = d_channel.content.measured;
     if (d_channel.file_is_measured)
         d_snapshot =
             &measured[random.word() % (measured.size() / d_taps.size()) * d_taps.size()];
+    else if (endless && d_interval)
+        d_fading.draw_endless(random);
     else
         d_fading.draw(random);
 }
@@ -113,39 +120,51 @@ void link_channel::taps_at(double time, cfloat* taps)
 void link_channel::pass(const cfloat* sent, size_t samples, cfloat* received,
                         size_t stride)
 {
-    const size_t ports = d_channel.ports;
-    const size_t size = output_size(samples);
-    const size_t row = length() + size;
-    d_padded.assign(ports * row, 0);
-    for (size_t port = 0; port < ports; ++port)
-        std::copy_n(sent + port * samples, samples, &d_padded[port * row + length()]);
-
-    const size_t interval = d_interval ? d_interval : size;
-    taps_at(0, d_next_taps.data());
-    for (size_t first = 0; first < size; first += interval) {
-        d_taps.swap(d_next_taps);
-        if (d_interval)
-            taps_at(static_cast<double>(first + interval), d_next_taps.data());
-        const size_t count = std::min(interval, size - first);
-        for (size_t pair = 0; pair < d_pairs; ++pair) {
-            const cfloat* in = &d_padded[pair % ports * row + length() + first];
-            cfloat* out = received + pair / ports * stride + first;
-            add_convolution(in, &d_taps[pair * length()], length(), count, out);
-            if (d_interval)
-                add_change(in, pair, count, out);
-        }
-    }
+    std::array<const cfloat*, max_ports> ports{};
+    for (size_t port = 0; port < d_channel.ports; ++port)
+        ports.at(port) = sent + port * samples;
+    d_time = 0;
+    push(ports.data(), samples, received, stride);
+    ports.fill(d_silence.data());
+    push(ports.data(), output_size(samples) - samples, received + samples, stride);
 }
 
-//! Moves the taps on a straight line to their next values.
-void link_channel::add_change(const cfloat* in, size_t pair, size_t count, cfloat* out)
+//! The taps move on a straight line to their next values.
+void link_channel::start_interval()
 {
-    for (size_t delay = 0, i = pair * length(); delay < length(); ++delay, ++i)
-        d_change[delay] = (d_next_taps[i] - d_taps[i]) / static_cast<float>(d_interval);
-    std::fill_n(d_scratch.begin(), count, 0);
-    add_convolution(in, d_change.data(), length(), count, d_scratch.data());
-    for (size_t i = 0; i < count; ++i)
-        out[i] += d_scratch[i] * static_cast<float>(static_cast<int>(i));
+    if (d_time == 0)
+        taps_at(0, d_next_taps.data());
+    d_taps.swap(d_next_taps);
+    if (!d_interval)
+        return;
+    taps_at(static_cast<double>(d_time + d_interval) / static_cast<double>(d_oversample),
+            d_next_taps.data());
+    const float per_sample = 1 / static_cast<float>(d_interval);
+    for (size_t i = 0; i < d_taps.size(); ++i)
+        d_slopes[i] = (d_next_taps[i] - d_taps[i]) * per_sample;
+}
+
+void link_channel::push(const cfloat* const* ports, size_t count, cfloat* received,
+                        size_t stride)
+{
+    std::array<const cfloat*, max_ports> in{};
+    for (size_t port = 0; port < d_channel.ports; ++port)
+        in.at(port) = d_lines[port].push(ports[port], count);
+    for (size_t first = 0; first < count;) {
+        const size_t elapsed = d_interval ? d_time % d_interval : d_time;
+        if (elapsed == 0)
+            start_interval();
+        const size_t size =
+            d_interval ? std::min(d_interval - elapsed, count - first) : count;
+        for (size_t pair = 0; pair < d_pairs; ++pair)
+            add_convolution(in.at(pair % d_channel.ports) + first,
+                            {&d_taps[pair * length()],
+                             d_interval ? &d_slopes[pair * length()] : nullptr, length(),
+                             d_oversample, elapsed},
+                            size, received + pair / d_channel.ports * stride + first);
+        first += size;
+        d_time += size;
+    }
 }
 
 } // namespace gr::mrimci

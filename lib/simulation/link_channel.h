@@ -2,6 +2,7 @@
 // A channel in the time domain: a tapped delay line from each port to each antenna.
 #pragma once
 
+#include "simulation/delay_line.h"
 #include "simulation/fading_paths.h"
 
 namespace gr::mrimci {
@@ -11,7 +12,8 @@ namespace gr::mrimci {
 class link_channel
 {
 public:
-    explicit link_channel(const channel_spec& channel);
+    //! On an oversampled stream, the taps lie that many samples apart.
+    explicit link_channel(const channel_spec& channel, size_t oversample = 1);
 
     //! The mean power of each tap.
     const std::vector<double>& profile() const { return d_profile; }
@@ -20,12 +22,16 @@ public:
     size_t output_size(size_t samples) const;
 
     //! Starts a channel that is independent of the last.
-    void draw(random_source& random);
+    //! An endless one may move for longer than a frame.
+    void draw(random_source& random, bool endless = false);
     //! Writes taps[antenna][port][delay], as they are at that sample of the output.
     void taps_at(double time, cfloat* taps);
 
     //! Adds sent[port][samples] to the output. Each antenna's is `stride` after the last.
+    //! The channel starts from where it was drawn, and its echoes die away.
     void pass(const cfloat* sent, size_t samples, cfloat* received, size_t stride);
+    //! The same for the next samples of a stream, which may be cut anywhere.
+    void push(const cfloat* const* ports, size_t count, cfloat* received, size_t stride);
 
 private:
     struct interpolator {
@@ -34,16 +40,18 @@ private:
     };
 
     void place_paths();
-    void add_change(const cfloat* in, size_t pair, size_t count, cfloat* out);
+    void start_interval();
 
     const channel_spec& d_channel;
-    size_t d_pairs;
+    size_t d_pairs, d_oversample;
     fading_paths d_fading;
     std::vector<interpolator> d_interpolators; //!< one per path
     std::vector<double> d_profile;
     const cfloat* d_snapshot = nullptr;
     size_t d_interval = 0; //!< samples between two evaluations of a moving channel
-    std::vector<cfloat> d_padded, d_taps, d_next_taps, d_change, d_scratch;
+    uint64_t d_time = 0;   //!< samples since the draw
+    std::vector<delay_line> d_lines; //!< one per port
+    std::vector<cfloat> d_taps, d_next_taps, d_slopes, d_silence;
 };
 
 } // namespace gr::mrimci

@@ -5,6 +5,7 @@
 #include <gnuradio/mrimci/link/link_transmitter.h>
 
 #include "link/measurement/test_frames.h"
+#include "simulation/amplifier.h"
 #include "simulation/experiment.h"
 #include "simulation/ideal_receiver.h"
 #include "simulation/interferer.h"
@@ -37,20 +38,23 @@ public:
     test_link(const link_settings& settings, const frame_format& format,
               const channel_spec& spec, const receiver_options& options)
         : d_settings(settings), d_format(format), d_spec(spec), d_options(options),
-          d_transmitter(settings, backoff_db), d_channel(spec),
+          d_transmitter(settings, backoff_db, spec.waveform), d_channel(spec),
           d_payload(spec.payload_bytes)
     {
         if (spec.interference)
-            d_interferer.emplace(spec, *spec.interference, from_db(-backoff_db));
+            d_interferer.emplace(spec, *spec.interference, signal_power());
+        if (spec.amplifier)
+            d_amplifiers.assign(spec.ports, amplifier(*spec.amplifier, false));
         const decoder_options how = checked_decoder_options(
-            format.scheme(), options.detector, options.iterations);
+            format.scheme(), options.detector, options.iterations, options.own_detector);
         if (spec.ideal_receiver)
             d_ideal.emplace(format, spec, d_channel, how, backoff_db);
     }
 
     error_counts run(size_t frames, double noise_var, random_source& random)
     {
-        d_noise = std::pow(noise_voltage(-to_db(noise_var), d_settings, backoff_db), 2);
+        d_noise = std::pow(
+            noise_voltage(-to_db(noise_var), d_settings, d_transmitter.backoff_db()), 2);
         d_counts = {};
         if (!d_ideal) {
             // A receiver learns from what it hears, and batches must be independent.
@@ -79,14 +83,22 @@ public:
     }
 
 private:
+    double signal_power() const { return from_db(-d_transmitter.backoff_db()); }
+
     void run_frame(uint32_t sequence, random_source& random)
     {
         const size_t length = d_payload.size();
-        const size_t samples = d_format.samples(length);
+        const size_t samples = d_transmitter.frame_samples(length);
         write_test_payload(sequence, length, d_payload.data());
         room_for(d_sent, d_spec.ports * samples);
         d_transmitter.write_ports(d_payload.data(), length, sequence,
                                   rows_of(d_sent, d_spec.ports, samples).data());
+        // The frame's tail of zeros is longer than an amplifier's delay.
+        for (size_t port = 0; port < d_amplifiers.size(); ++port) {
+            cfloat* sent = &d_sent[port * samples];
+            const double power = signal_power() / static_cast<double>(d_spec.ports);
+            std::copy_n(d_amplifiers[port].amplify(sent, samples, power), samples, sent);
+        }
         d_awaited.insert(sequence);
 
         const size_t start = random.word() % d_spec.fft;
@@ -147,6 +159,7 @@ private:
     const channel_spec& d_spec;
     receiver_options d_options;
     link_transmitter d_transmitter;
+    std::vector<amplifier> d_amplifiers; //!< one per port, or none
     link_channel d_channel;
     std::optional<interferer> d_interferer;
     std::optional<link_receiver> d_real;
@@ -171,6 +184,7 @@ public:
                  d_channel.training, d_channel.streams),
           d_format(d_link), d_options{settings.detector, settings.iterations}
     {
+        d_options.own_detector = settings.own_detector;
         d_options.antennas = static_cast<int>(d_channel.antennas);
         // The first link checks the options.
         d_idle.emplace_back(d_link, d_format, d_channel, d_options);

@@ -9,6 +9,7 @@ from ._ldpc import ldpc_code
 from ._native import *  # noqa: F401, F403 (the blocks that gr_modtool adds)
 from ._native import (
     ber_monitor,
+    channel_emulator,
     channel_estimate_sink,
     channel_estimator,
     ci_interleaver,
@@ -24,6 +25,7 @@ from ._native import (
     link_settings,
     mirror_channel,
     noise_voltage,
+    payload_decoder,
     receiver,
     set_simd_target,
     simd_target,
@@ -43,15 +45,17 @@ from ._schemes import codebook, scheme, space_time_scheme
 __version__: str = version
 del version
 
-__all__ = [
+__all__ = [  # noqa: F405 (some are loaded on demand)
     "ber",
     "ber_monitor",
+    "channel_emulator",
     "channel_estimate_sink",
     "channel_estimator",
     "ci_interleaver",
     "codebook",
     "default_ladder",
     "detector",
+    "emulate",
     "erasure_decoder",
     "erasure_encoder",
     "frame_modulator",
@@ -63,8 +67,10 @@ __all__ = [
     "link_settings",
     "mirror_channel",
     "noise_voltage",
+    "payload_decoder",
     "radio_sink",
     "radio_source",
+    "receive",
     "receiver",
     "scheme",
     "set_simd_target",
@@ -77,14 +83,18 @@ __all__ = [
     "subcarrier_deallocator",
     "test_frame_source",
     "theory",
+    "transmit",
     "transmitter",
     "two_way_station",
 ]
 
-# These load Qt or SciPy, which most flowgraphs do without.
+# These load Qt, SciPy or the readers of files, which most flowgraphs do without.
 _ON_DEMAND = {
     "ber": "._lab.sweep",
     "dashboard": "._dashboard",
+    "emulate": "._link",
+    "receive": "._link",
+    "transmit": "._link",
     "tun_interface": "._two_way.interface",
     "two_way_dashboard": "._two_way.dashboard",
 }

@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
 
 #include <map>
 
@@ -30,10 +31,13 @@ public:
      *        decoded and lost ones as zeros, with their "status" in a tag
      * \param llrs whether a bare stream gives max-log LLRs, as floats. Positive means 0.
      * \param noise_var per carrier, for a bare stream's LLRs or "llr" detector
+     * \param own_detector takes the built-in one's place. In Python, give the function as
+     *        `detector`.
      */
     static sptr make(const link_settings& settings = {},
                      const std::string& detector = "ml", bool framed = true,
-                     bool keep_bad = false, bool llrs = false, double noise_var = 0);
+                     bool keep_bad = false, bool llrs = false, double noise_var = 0,
+                     const subblock_detector& own_detector = {});
 
     //! Has no effect on frames, which bring their own.
     virtual void set_noise_var(double /*noise_var*/) {}

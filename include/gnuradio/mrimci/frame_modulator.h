@@ -24,9 +24,11 @@ public:
     /*!
      * \param gap zeros after each frame, besides its own tail
      * \param backoff_db the mean power below a full-scale tone
+     * \param waveform shaping, papr and oversample
      */
     static sptr make(const link_settings& settings = {}, int gap = 0,
-                     double backoff_db = default_backoff_db);
+                     double backoff_db = default_backoff_db,
+                     const waveform_options& waveform = {});
 };
 
 } // namespace gr::mrimci

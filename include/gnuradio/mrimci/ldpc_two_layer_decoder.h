@@ -5,6 +5,7 @@
 #include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
 
 #include <map>
 
@@ -27,9 +28,10 @@ public:
      * \param iterations of the LDPC decoder, at most
      * \param keep_bad whether the byte stream keeps its place: bad payloads leave as
      *        decoded and lost ones as zeros, with their "status" in a tag
+     * \param detector a function of your own, in place of the demapper
      */
     static sptr make(const link_settings& settings, int iterations = default_iterations,
-                     bool keep_bad = false);
+                     bool keep_bad = false, const subblock_detector& detector = {});
 
     //! The members of link_statistics that concern frames.
     virtual std::map<std::string, uint64_t> statistics() const = 0;

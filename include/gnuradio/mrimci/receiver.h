@@ -5,6 +5,7 @@
 #include <gnuradio/mrimci/api.h>
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
 
 #include <map>
 
@@ -37,11 +38,14 @@ public:
      * \param antennas 1 to 4, which share an oscillator and a sample clock
      * \param keep_bad whether the byte stream keeps its place: bad payloads then leave as
      *        decoded and lost ones as zeros, with their status in a tag
+     * \param own_detector takes the built-in one's place. In Python, give the function as
+     *        `detector`.
      */
     static sptr make(const std::vector<link_settings>& settings = {link_settings()},
                      const std::string& detector = "ml",
                      int iterations = default_iterations, double max_offset = 4,
-                     int threads = 1, int antennas = 1, bool keep_bad = false);
+                     int threads = 1, int antennas = 1, bool keep_bad = false,
+                     const subblock_detector& own_detector = {});
 
     //! Changes the schemes and codes to follow.
     virtual void set_settings(const std::vector<link_settings>& settings) = 0;

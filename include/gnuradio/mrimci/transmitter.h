@@ -21,7 +21,8 @@ namespace gr::mrimci {
  *
  * A PDU's dictionary, or the tags on a payload's first byte, may give "sequence", "kind"
  * and "tx_time". Each frame is a burst, with the tags "packet_len", "tx_sob" and any
- * "tx_time" on its first sample, and "tx_eob" on its last.
+ * "tx_time" on its first sample, and "tx_eob" on its last. With crest-factor reduction,
+ * the tag "backoff_db" gives each frame's level.
  */
 class MRIMCI_API transmitter : virtual public gr::block
 {
@@ -34,11 +35,12 @@ public:
      * \param backoff_db the mean power below a full-scale tone
      * \param lead_in zeros at the start of each burst, for an amplifier to settle
      * \param max_backlog seconds after which a waiting PDU is dropped; 0 keeps all
+     * \param waveform shaping, papr and oversample
      */
     static sptr make(const link_settings& settings = {}, int payload_len = 1000,
                      int gap = 0, bool continuous = false,
                      double backoff_db = default_backoff_db, int lead_in = 0,
-                     double max_backlog = 0);
+                     double max_backlog = 0, const waveform_options& waveform = {});
 
     //! Takes effect from the next frame. The number of ports cannot change.
     virtual void set_settings(const link_settings& settings) = 0;

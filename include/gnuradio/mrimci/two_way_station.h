@@ -34,13 +34,14 @@ public:
 
     /*!
      * \param address, peer 0 to 255, and swapped at the other station
-     * \param samp_rate of the radio, in samples per second
+     * \param samp_rate of the link and of the input, in samples per second
      * \param ladder the schemes and codes to pick from, the same at both stations.
      *        Empty for the default ladder.
      * \param max_delay seconds that a packet may wait for its turn before it is dropped
      * \param timeout seconds after which a packet that is not confirmed is given up
      * \param continuous whether zeros fill the pauses between frames
      * \param backoff_db as for the transmitter; the rest as for the receiver
+     * \param waveform shaping, papr and oversample, which raises the output's rate alone
      */
     static sptr make(int address = 1, int peer = 2, double samp_rate = 1.92e6,
                      const std::vector<link_settings>& ladder = {},
@@ -49,7 +50,7 @@ public:
                      double backoff_db = default_backoff_db,
                      const std::string& detector = "ml",
                      int iterations = default_iterations, double max_offset = 4,
-                     int threads = 1);
+                     int threads = 1, const waveform_options& waveform = {});
 
     //! docs/two-way.md lists the keys.
     virtual std::map<std::string, double> statistics() const = 0;

@@ -194,13 +194,17 @@ frame_report report_from_pdu(const pmt::pmt_t& pdu)
     return report;
 }
 
+entries entries_of_command(const pmt::pmt_t& message, const pmt::pmt_t& usual_key)
+{
+    if (pmt::is_symbol(message))
+        return entries(pmt::list1(pmt::cons(usual_key, message)));
+    const bool one_pair = pmt::is_pair(message) && pmt::is_symbol(pmt::car(message));
+    return entries(one_pair ? pmt::list1(message) : message);
+}
+
 link_settings changed_by(const pmt::pmt_t& message, link_settings settings)
 {
-    const bool one_pair = pmt::is_pair(message) && pmt::is_symbol(pmt::car(message));
-    const entries dict(pmt::is_symbol(message)
-                           ? pmt::list1(pmt::cons(MRIMCI_KEY("scheme"), message))
-                       : one_pair ? pmt::list1(message)
-                                  : message);
+    const entries dict = entries_of_command(message, MRIMCI_KEY("scheme"));
     const auto scheme = dict.word(MRIMCI_KEY("scheme"));
     const auto code = dict.word(MRIMCI_KEY("code"));
     if (dict.pairs().empty() ||

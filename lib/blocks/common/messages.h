@@ -58,6 +58,9 @@ frame_report report_from_dict(const pmt::pmt_t& message);
 frame_report report_from_pdu(const pmt::pmt_t& pdu);
 void check_pdu(const pmt::pmt_t& pdu);
 
+//! Reads a dictionary, one pair, or a word that stands for the value of `usual_key`.
+entries entries_of_command(const pmt::pmt_t& message, const pmt::pmt_t& usual_key);
+
 //! Applies a scheme string, or a dictionary or pair with the keys "scheme" and "code".
 link_settings changed_by(const pmt::pmt_t& message, link_settings settings);
 

@@ -82,9 +82,14 @@ void packet_block::queue_packet(size_t size, const entries& meta)
             tag(key, value);
 }
 
-void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
+std::optional<size_t> packet_block::packet_length(const entries& tags) const
 {
     constexpr int64_t longest = 1 << 26;
+    return tags.integer(length_key(), 1, longest);
+}
+
+void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
+{
     d_meta = {};
     for (const auto& found : tags)
         if (found.offset == offset)
@@ -93,14 +98,14 @@ void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
     d_wanted = SIZE_MAX;
     d_state = skipped;
     guarded([&] {
-        const auto length = d_meta.integer(length_key(), 1, longest);
+        const auto length = packet_length(d_meta);
         // In a tagged stream they are the rest of a packet whose start was lost.
         d_seen_tags = d_seen_tags || length.has_value();
         if (!length && (d_untagged_length == 0 || d_seen_tags))
             reject("items without a packet_len tag; allowed: ",
                    d_seen_tags ? "tags on every packet"
                                : "the output of the stage before");
-        d_wanted = length ? static_cast<size_t>(*length) : d_untagged_length;
+        d_wanted = length.value_or(d_untagged_length);
         d_state = length ? tagged : untagged;
     });
 }

@@ -33,6 +33,8 @@ protected:
      * \param longest_wait seconds after which a waiting PDU is dropped
      */
     void accept_payloads(size_t length, double longest_wait = INFINITY);
+    //! Of the packet that starts with these tags; none if they do not tell. May throw.
+    virtual std::optional<size_t> packet_length(const entries& tags) const;
     //! When the PDU that is next in line arrived; infinite if none waits. For any thread.
     double next_pdu_arrived() const { return d_next_arrived; }
 

@@ -123,6 +123,18 @@ int queued_block::general_work(int noutput_items, gr_vector_int& ninput_items,
                                gr_vector_const_void_star& inputs,
                                gr_vector_void_star& outputs)
 {
+    try {
+        return work_on(noutput_items, ninput_items, inputs, outputs);
+    } catch (const fatal_error& error) {
+        d_logger->error("stopped: {}", error.cause);
+        return WORK_DONE;
+    }
+}
+
+int queued_block::work_on(int noutput_items, const gr_vector_int& ninput_items,
+                          const gr_vector_const_void_star& inputs,
+                          gr_vector_void_star& outputs)
+{
     if (has_congested_listener()) {
         sleep_for(0.002);
         return 0;

@@ -10,6 +10,12 @@
 
 namespace gr::mrimci {
 
+//! Ends a block, and with it the flowgraph. It is no std::exception, as those only drop
+//! one packet.
+struct fatal_error {
+    std::string cause;
+};
+
 /*!
  * Output waits in a queue until there is room for it. The last input item is consumed
  * only at the stream's end, since the scheduler would otherwise stop a sink without
@@ -61,6 +67,8 @@ protected:
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value, size_t item = 0);
 
 private:
+    int work_on(int noutput_items, const gr_vector_int& ninput_items,
+                const gr_vector_const_void_star& inputs, gr_vector_void_star& outputs);
     void drain();
     void fill_pause();
     bool has_congested_listener();

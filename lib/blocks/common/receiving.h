@@ -2,6 +2,8 @@
 // What the blocks that deliver payloads share: their outputs.
 #pragma once
 
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
+
 #include "blocks/common/messages.h"
 #include "blocks/common/place_keeper.h"
 #include "blocks/common/queued_block.h"
@@ -9,6 +11,22 @@
 #include "link/format/report_names.h"
 
 namespace gr::mrimci {
+
+//! Makes an exception in a user's detector end the flowgraph.
+inline subblock_detector ending_on_error(const subblock_detector& own)
+{
+    if (!own)
+        return {};
+    return [own](const subblock_batch& in, float* llrs) {
+        try {
+            own(in, llrs);
+        } catch (const std::exception& error) {
+            // Python's errors go on with a traceback.
+            const std::string cause = error.what();
+            throw fatal_error{cause.substr(0, cause.find('\n'))};
+        }
+    };
+}
 
 //! Good payloads leave as PDUs and as tagged bytes. Every report leaves on "frames".
 //! With keep_bad, the bytes also stand in for the payloads that are bad or lost.

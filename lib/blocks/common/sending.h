@@ -4,7 +4,7 @@
 
 #include "blocks/common/packet_block.h"
 #include "link/format/report_names.h"
-#include "support/numeric.h"
+#include "link/transmitter/waveform.h"
 
 namespace gr::mrimci {
 
@@ -51,11 +51,14 @@ inline entries timing_in(const entries& meta)
 class burst_block : public packet_block
 {
 protected:
-    //! \param gap, lead_in zeros after each frame, and at the start of each burst
-    explicit burst_block(int gap, int lead_in = 0)
+    //! \param gap, lead_in zeros after each frame, and at the start of each burst, at the
+    //! link's rate
+    burst_block(int gap, int lead_in, int oversample)
         : d_gap(in_range("gap", gap, 0, 1 << 24)),
           d_lead_in(in_range("lead_in", lead_in, 0, 1 << 24))
     {
+        d_gap *= in_range("oversample", oversample, 1, max_oversample);
+        d_lead_in *= oversample;
     }
 
     //! Room for a frame on every port, between its zeros. Returns that of port 0.
@@ -76,6 +79,12 @@ protected:
             std::fill_n(queued_frame(port) + samples, d_gap, 0);
         }
         return queued_frame(0);
+    }
+
+    //! Tells a channel emulator the level of the burst that was queued last.
+    void tag_backoff(double backoff_db)
+    {
+        tag(MRIMCI_KEY("backoff_db"), pmt::from_double(backoff_db));
     }
 
     cfloat* queued_frame(size_t port) { return queued<cfloat>(port) + d_frame_at; }

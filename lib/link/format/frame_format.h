@@ -28,6 +28,7 @@ public:
     const carrier_map& map() const { return d_map; }
     size_t ports() const { return d_sent.ports; }
     size_t streams() const { return d_sent.streams; }
+    bool is_space_time() const { return d_sent.space_time; }
     //! Whether the detector needs port_couplings().
     bool coupled() const { return d_sent.coupled; }
     //! Frame format 2 is for several ports.

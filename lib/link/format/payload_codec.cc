@@ -28,6 +28,29 @@ void scramble(uint8_t* bytes, size_t count, uint32_t sequence)
 
 } // namespace
 
+float unit_channel_scale(const cfloat* h, size_t count)
+{
+    double power = 1e-60;
+    for (size_t i = 0; i < count; ++i)
+        power += std::norm(h[i]);
+    return static_cast<float>(std::sqrt(static_cast<double>(count) / power));
+}
+
+observations payload_codec::at_unit_scale(const modem& scheme, const observations& in,
+                                          float& noise_var)
+{
+    const size_t size = in.count * scheme.subcarriers();
+    const float scale = unit_channel_scale(in.h, size);
+    cfloat* y = room_for(d_scaled, 2 * size);
+    cfloat* h = y + size;
+    for (size_t i = 0; i < size; ++i) {
+        y[i] = in.y[i] * scale;
+        h[i] = in.h[i] * scale;
+    }
+    noise_var *= scale * scale;
+    return {y, h, in.count};
+}
+
 const block_coder& payload_codec::coder_for(const coded_scheme& coding, size_t subblocks,
                                             const frame_header& header)
 {
@@ -82,8 +105,10 @@ void payload_codec::decode(const coded_scheme& coding, const observations& in,
     uint8_t* message = keep_raw_bits && coder.layers().empty()
                            ? raw.data()
                            : room_for(d_message, coder.message_bits());
+    const observations seen =
+        how.own && in.h ? at_unit_scale(coding.scheme(), in, noise_var) : in;
     report.layer_ok =
-        coder.decode(in, noise_var, how, message, keep_raw_bits ? raw.data() : nullptr);
+        coder.decode(seen, noise_var, how, message, keep_raw_bits ? raw.data() : nullptr);
 
     const size_t length = report.header.length;
     std::vector<uint8_t>& bytes = report.payload;

@@ -8,6 +8,10 @@
 
 namespace gr::mrimci {
 
+//! The factor that gives a frame's channel a mean power of one, as in a simulation. A
+//! user's detector then sees the same scale on every path.
+float unit_channel_scale(const cfloat* h, size_t count);
+
 //! Keeps the coders of the latest few frame sizes. For one thread at a time.
 class payload_codec
 {
@@ -28,11 +32,14 @@ private:
         block_coder coder;
     };
 
+    observations at_unit_scale(const modem& scheme, const observations& in,
+                               float& noise_var);
     const block_coder& coder_for(const coded_scheme& coding, size_t subblocks,
                                  const frame_header& header);
 
     std::list<cached_coder> d_coders;
     std::vector<uint8_t> d_bytes, d_message, d_planes;
+    std::vector<cfloat> d_scaled;
 };
 
 } // namespace gr::mrimci

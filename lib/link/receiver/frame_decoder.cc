@@ -1,14 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/frame_decoder.h"
 
+#include "link/receiver/frame_grid.h"
+#include "support/errors.h"
+
 namespace gr::mrimci {
 
 decoder_options checked_decoder_options(const format_list& formats,
-                                        const std::string& detector, int iterations)
+                                        const receiver_options& options)
 {
+    if (options.own_detector && options.threads > 1)
+        reject("threads=", options.threads,
+               " is impossible with a detector of your own; allowed: 1");
     decoder_options how;
-    for (const auto& format : formats.all())
-        how = checked_decoder_options(format->scheme(), detector, iterations);
+    for (const auto& format : formats.all()) {
+        if (options.own_detector && format->is_space_time())
+            reject("a detector of your own cannot take the space-time scheme ",
+                   format->scheme().name(), "; allowed: OFDM schemes");
+        how = checked_decoder_options(format->scheme(), options.detector,
+                                      options.iterations, options.own_detector);
+    }
     return how;
 }
 
@@ -31,6 +42,8 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
     };
     const float noise_var = d_equalizer.run(format, antennas.data(), frame.known,
                                             details.channel, std::ref(collect), report);
+    if (details.observed)
+        report.observed = observe_frame(frame, d_planes.all(), noise_var);
     d_codec.decode(format.coding(), d_planes.all(), noise_var, d_how, details.raw_bits,
                    report);
     report.interrupted = report.status != frame_status::ok && d_equalizer.sender_paused();

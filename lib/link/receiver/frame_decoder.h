@@ -12,17 +12,17 @@ namespace gr::mrimci {
 
 //! Throws unless the options suit all the formats.
 decoder_options checked_decoder_options(const format_list& formats,
-                                        const std::string& detector, int iterations);
+                                        const receiver_options& options);
 
 struct wanted_details {
-    bool raw_bits = false, channel = false;
+    bool raw_bits = false, channel = false, observed = false;
 };
 
 class frame_decoder
 {
 public:
-    frame_decoder(const numerology& grid, const decoder_options& how)
-        : d_how(how), d_equalizer(grid)
+    frame_decoder(const numerology& grid, decoder_options how)
+        : d_how(std::move(how)), d_equalizer(grid)
     {
     }
 

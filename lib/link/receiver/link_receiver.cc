@@ -28,8 +28,7 @@ struct link_receiver::state {
               formats, options.max_offset, checked_antennas(formats, options.antennas),
               [this](found_frame& frame) { take(frame); }, decoding())
     {
-        const decoder_options how =
-            checked_decoder_options(formats, options.detector, options.iterations);
+        const decoder_options how = checked_decoder_options(formats, options);
         if (in_range("threads", options.threads, 1, 64) == 1)
             decoder.emplace(grid, how);
         else
@@ -112,8 +111,7 @@ void link_receiver::set_settings(const std::vector<link_settings>& settings)
 {
     format_list formats(settings);
     checked_antennas(formats, d_state->options.antennas);
-    checked_decoder_options(formats, d_state->options.detector,
-                            d_state->options.iterations);
+    checked_decoder_options(formats, d_state->options);
     d_state->finder.set_formats(std::move(formats));
 }
 
@@ -121,8 +119,11 @@ void link_receiver::set_details(bool wanted) { set_details(wanted, wanted); }
 
 void link_receiver::set_details(bool raw_bits, bool channel)
 {
-    d_state->details = {raw_bits, channel};
+    d_state->details.raw_bits = raw_bits;
+    d_state->details.channel = channel;
 }
+
+void link_receiver::set_observations(bool wanted) { d_state->details.observed = wanted; }
 
 void link_receiver::add_missed_samples(uint64_t count)
 {

@@ -3,15 +3,16 @@
 
 #include "link/format/header_codec.h"
 #include "link/format/payload_codec.h"
-#include "ofdm/frame_writer.h"
+#include "link/transmitter/waveform.h"
 #include "support/errors.h"
 
 namespace gr::mrimci {
 
 struct link_transmitter::state {
-    state(const link_settings& settings, double backoff_db)
+    state(const link_settings& settings, double backoff_db,
+          const waveform_options& waveform)
         : format(settings), headers(format.grid()),
-          writer(format.grid(), backoff_db, format.ports())
+          writer(make_frame_writer(format, backoff_db, waveform))
     {
     }
 
@@ -22,8 +23,9 @@ struct link_transmitter::state {
     std::vector<cfloat> planes;
 };
 
-link_transmitter::link_transmitter(const link_settings& settings, double backoff_db)
-    : d_state(std::make_unique<state>(settings, backoff_db))
+link_transmitter::link_transmitter(const link_settings& settings, double backoff_db,
+                                   const waveform_options& waveform)
+    : d_state(std::make_unique<state>(settings, backoff_db, waveform))
 {
     // The first automatic split is slow, and must not delay a burst.
     d_state->format.header(std::min<size_t>(1000, d_state->format.longest()), 0,
@@ -36,7 +38,16 @@ link_transmitter& link_transmitter::operator=(link_transmitter&&) noexcept = def
 
 size_t link_transmitter::frame_samples(size_t payload_bytes) const
 {
-    return d_state->format.samples(d_state->format.checked_length(payload_bytes));
+    const frame_format& format = d_state->format;
+    return d_state->writer.output_size(
+        format.shape(format.checked_length(payload_bytes)));
+}
+
+double link_transmitter::backoff_db() const { return d_state->writer.backoff_db(); }
+
+std::optional<double> link_transmitter::papr_db() const
+{
+    return d_state->writer.waveform().papr_db;
 }
 
 size_t link_transmitter::ports() const { return d_state->format.ports(); }

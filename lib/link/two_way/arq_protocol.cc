@@ -245,7 +245,13 @@ bool arq_protocol::is_recent(double time, double now) const
     return connected() && now < time + silent_seconds + 2 * d_longest_frame_seconds;
 }
 
-//! The air is ours, so polls need not wait for a timeout: a lost last frame shows sooner.
+size_t arq_protocol::data_rung(double now) const
+{
+    return is_recent(d_link.answered_at, now) ? d_chooser.best() : most_robust_rung();
+}
+
+//! Each direction has its own frequency, so an early poll collides with nothing, and it
+//! shows a lost last frame sooner than a timeout would.
 double arq_protocol::poll_due() const
 {
     if (!d_sender.awaits_confirmation() && d_link.unanswered.empty())

@@ -68,6 +68,9 @@ public:
     size_t backlog_bytes() const { return d_sender.backlog_bytes(); }
     //! docs/two-way.md lists the keys.
     std::map<std::string, double> statistics(double now) const;
+    size_t most_robust_rung() const { return d_chooser.most_robust(); }
+    //! The one that suits the channel, or the most robust while the peer does not answer.
+    size_t data_rung(double now) const;
 
 private:
     struct sent_frame {

@@ -33,14 +33,32 @@ double ripple_db(const std::vector<std::complex<float>>& response)
 
 arq_station::arq_station(const std::vector<link_settings>& ladder, double sample_rate,
                          const arq_options& options, const arq_callbacks& callbacks,
-                         double backoff_db)
+                         double backoff_db, const waveform_options& waveform)
     : d_ladder(make_ladder(ladder, sample_rate)),
       d_protocol(models_of(d_ladder), options, callbacks)
 {
     for (const ladder_rung& rung : d_ladder)
-        if (d_transmitters.emplace_back(rung.settings, backoff_db).ports() > 1)
+        if (d_transmitters.emplace_back(rung.settings, backoff_db, waveform).ports() > 1)
             reject("the rung ", rung.scheme, " needs ", d_transmitters.back().ports(),
                    " transmit ports; allowed on a two-way link: settings with one");
+    const size_t robust = d_protocol.most_robust_rung();
+    for (const link_transmitter& other : d_transmitters)
+        if (const auto papr_db = other.papr_db();
+            papr_db && papr_db != d_transmitters[robust].papr_db())
+            d_robust_at.try_emplace(
+                *papr_db, d_ladder[robust].settings, backoff_db,
+                waveform_options{waveform.shaping, text(*papr_db), waveform.oversample});
+}
+
+//! The peer reports one SNR for all our frames, so ACKs take the level and the
+//! distortion of the data.
+link_transmitter& arq_station::transmitter_for(size_t rung, double now)
+{
+    if (rung == d_protocol.most_robust_rung())
+        if (const auto papr_db = d_transmitters[d_protocol.data_rung(now)].papr_db();
+            papr_db && d_robust_at.count(*papr_db))
+            return d_robust_at.at(*papr_db);
+    return d_transmitters[rung];
 }
 
 void arq_station::receive(const frame_report& report, double now)
@@ -60,7 +78,7 @@ void arq_station::write_next_frame(double now, std::vector<std::complex<float>>&
     const std::optional<outgoing_frame> frame = d_protocol.next_frame(now);
     if (!frame)
         return;
-    link_transmitter& transmitter = d_transmitters[frame->rung];
+    link_transmitter& transmitter = transmitter_for(frame->rung, now);
     samples.resize(transmitter.frame_samples(frame->payload.size()));
     transmitter.write(frame->payload.data(), frame->payload.size(), frame->number,
                       samples.data());

@@ -16,7 +16,8 @@ class arq_station
 public:
     arq_station(const std::vector<link_settings>& ladder, double sample_rate,
                 const arq_options& options, const arq_callbacks& callbacks,
-                double backoff_db = default_backoff_db);
+                double backoff_db = default_backoff_db,
+                const waveform_options& waveform = {});
 
     const std::vector<ladder_rung>& ladder() const { return d_ladder; }
     arq_protocol& protocol() { return d_protocol; }
@@ -31,9 +32,13 @@ public:
     std::map<std::string, double> statistics(double now) const;
 
 private:
+    link_transmitter& transmitter_for(size_t rung, double now);
+
     const std::vector<ladder_rung> d_ladder;
     arq_protocol d_protocol;
     std::vector<link_transmitter> d_transmitters;
+    //! The most robust rung, at each other rung's PAPR.
+    std::map<double, link_transmitter> d_robust_at;
     uint64_t d_frames_other = 0;
 };
 

@@ -8,8 +8,10 @@ namespace gr::mrimci {
 simulated_station::simulated_station(const std::vector<link_settings>& ladder,
                                      const arq_options& options,
                                      const arq_callbacks& callbacks,
-                                     const receiver_options& receiving)
-    : d_station(ladder, sample_rate, options, callbacks),
+                                     const receiver_options& receiving,
+                                     const std::string& papr)
+    : d_station(ladder, sample_rate, options, callbacks, default_backoff_db,
+                {false, papr}),
       d_receiver(
           settings_of(d_station.ladder()),
           [this](const frame_report& report) { d_station.receive(report, now()); },

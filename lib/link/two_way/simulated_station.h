@@ -17,7 +17,8 @@ public:
 
     simulated_station(const std::vector<link_settings>& ladder,
                       const arq_options& options, const arq_callbacks& callbacks,
-                      const receiver_options& receiving = {});
+                      const receiver_options& receiving = {},
+                      const std::string& papr = "off");
 
     void hear(const std::complex<float>* samples, size_t count);
     //! Writes the next samples, with zeros between the frames. That moves the clock on.

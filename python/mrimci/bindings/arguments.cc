@@ -151,6 +151,11 @@ std::string path_argument(const char* name, const py::handle& value)
     return cast<std::string>(name, path, "a file's path, or an empty string");
 }
 
+waveform_options waveform_argument(bool shaping, const py::handle& papr, int oversample)
+{
+    return {shaping, papr.is_none() ? "off" : std::string(py::str(papr)), oversample};
+}
+
 std::string space_time_argument(const char* name, const py::handle& value)
 {
     if (py::hasattr(value, "bits_per_block"))

@@ -6,6 +6,7 @@
 #include "bindings.h"
 
 #include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
 
 #include <functional>
 
@@ -19,6 +20,16 @@ T argument(const char* name, const py::handle& value);
 //! Strings that an object may stand for.
 std::string path_argument(const char* name, const py::handle& value);
 std::string space_time_argument(const char* name, const py::handle& value);
+
+//! The name of a built-in detector, or a function of the user's own.
+struct detector_choice {
+    std::string name;
+    subblock_detector own;
+};
+detector_choice detector_argument(const py::handle& value);
+
+//! Python has these as three arguments. `papr` may be None, a number or a word.
+waveform_options waveform_argument(bool shaping, const py::handle& papr, int oversample);
 
 //! Any Python value, which help() shows as a T.
 template <class T>

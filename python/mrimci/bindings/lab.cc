@@ -2,39 +2,13 @@
 // The simulator, and the workloads of the benchmark. None of it is public.
 
 #include "arguments.h"
+#include "channel_files.h"
 
 #include "simulation/channel_knowledge.h"
 #include "simulation/experiment.h"
 #include "simulation/workloads.h"
 
 namespace gr::mrimci {
-namespace {
-
-//! `read` gives a list of (delay, power, line of sight), or an array of measurements.
-channel_file_reader reader_from(const py::function& read)
-{
-    return [read](const channel_spec& channel) {
-        const py::object found =
-            read("path"_a = *channel.file, "measured"_a = channel.file_is_measured,
-                 "for_link"_a = channel.kind == channel_spec::link,
-                 "antennas"_a = channel.antennas, "ports"_a = channel.ports,
-                 "rate"_a = channel.sample_rate, "scale_each"_a = channel.scale_each,
-                 "has_spread"_a = channel.spread.has_value());
-        channel_file content;
-        if (channel.file_is_measured) {
-            const auto values = found.cast<array<cfloat>>();
-            content.measured.assign(values.data(), values.data() + values.size());
-            content.length = values.shape(3);
-        } else {
-            for (const auto& [delay, power, line_of_sight] :
-                 found.cast<std::vector<std::tuple<double, double, bool>>>())
-                content.profile.push_back({delay, power, line_of_sight});
-        }
-        return content;
-    };
-}
-
-} // namespace
 
 void bind_measure(py::module_& module);
 
@@ -44,11 +18,12 @@ void bind_lab(py::module_& module)
     py::class_<experiment>(module, "experiment")
         .def(py::init([](const std::string& scheme, const std::string& code,
                          const std::string& channel, const std::string& csi,
-                         const std::string& detector, int iterations, int carriers,
+                         const py::object& detector, int iterations, int carriers,
                          const py::function& read) {
-            return make_experiment(
-                {scheme, code, channel, csi, detector, iterations, carriers},
-                reader_from(read));
+            const detector_choice choice = detector_argument(detector);
+            return make_experiment({scheme, code, channel, csi, choice.name, iterations,
+                                    carriers, choice.own},
+                                   reader_from(read));
         }))
         .def_property_readonly("settings",
                                [](const experiment& self) {

@@ -14,15 +14,45 @@
 namespace gr::mrimci {
 namespace {
 
+template <class T>
+array<T> flat_array(const std::vector<T>& values)
+{
+    return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+py::dict described(const frame_report& report)
+{
+    const frame_header& header = report.header;
+    py::dict frame(
+        "status"_a = name_of(report.status), "kind"_a = name_of(header.kind),
+        "sequence"_a = header.sequence, "length"_a = header.length,
+        "settings_id"_a = header.settings_id, "layer1_rate"_a = header.layer1_rate,
+        "start"_a = report.start, "samples"_a = report.samples,
+        "snr_db"_a = report.snr_db, "carrier_offset"_a = report.carrier_offset,
+        "clock_ppm"_a = report.clock_ppm, "level_db"_a = report.level_db,
+        "doppler"_a = report.doppler, "interrupted"_a = report.interrupted,
+        "interference_db"_a = report.interference_db,
+        "payload"_a = py::bytes(reinterpret_cast<const char*>(report.payload.data()),
+                                report.payload.size()));
+    if (const frame_observations& seen = report.observed; !seen.grid.empty())
+        frame["observed"] =
+            py::dict("y"_a = flat_array(seen.y), "h"_a = flat_array(seen.h),
+                     "noise_var"_a = seen.noise_var, "grid"_a = flat_array(seen.grid),
+                     "bit_planes"_a = flat_array(report.details.raw_bits),
+                     "layers_ok"_a = report.layer_ok);
+    return frame;
+}
+
 //! Returns its frames, as a callback would need the interpreter's lock.
 class collecting_receiver
 {
 public:
-    collecting_receiver(const py::object& settings, const std::string& detector,
+    collecting_receiver(const py::object& settings, const detector_choice& detector,
                         int iterations, double max_offset, int threads, int antennas)
-        : d_link(argument<std::vector<link_settings>>("settings", settings),
-                 [this](const frame_report& report) { d_reports.push_back(report); },
-                 {detector, iterations, max_offset, threads, antennas}),
+        : d_link(
+              argument<std::vector<link_settings>>("settings", settings),
+              [this](const frame_report& report) { d_reports.push_back(report); },
+              {detector.name, iterations, max_offset, threads, antennas, detector.own}),
           d_antennas(antennas)
     {
     }
@@ -52,6 +82,12 @@ public:
         d_meter.emplace(1, sample_rate);
         d_link.set_details(true, false);
     }
+    //! Adds what a detector works on, and its decisions, to each frame.
+    void observe()
+    {
+        d_link.set_details(true, false);
+        d_link.set_observations(true);
+    }
     link_metrics figures() const { return d_meter.value().total(); }
     void add_missed_samples(uint64_t count)
     {
@@ -77,19 +113,7 @@ private:
         }
         py::list frames;
         for (const frame_report& report : std::exchange(d_reports, {}))
-            frames.append(py::dict(
-                "status"_a = name_of(report.status),
-                "kind"_a = name_of(report.header.kind),
-                "sequence"_a = report.header.sequence, "length"_a = report.header.length,
-                "settings_id"_a = report.header.settings_id, "start"_a = report.start,
-                "samples"_a = report.samples, "snr_db"_a = report.snr_db,
-                "carrier_offset"_a = report.carrier_offset,
-                "clock_ppm"_a = report.clock_ppm, "level_db"_a = report.level_db,
-                "doppler"_a = report.doppler, "interrupted"_a = report.interrupted,
-                "interference_db"_a = report.interference_db,
-                "payload"_a =
-                    py::bytes(reinterpret_cast<const char*>(report.payload.data()),
-                              report.payload.size())));
+            frames.append(described(report));
         return frames;
     }
 
@@ -145,19 +169,34 @@ py::tuple written_frame(link_transmitter& link, const std::string& payload,
 void bind_link(py::module_& module)
 {
     py::class_<link_transmitter>(module, "link_transmitter")
-        .def(py::init<const link_settings&, double>(), "settings"_a,
-             "backoff_db"_a = default_backoff_db)
+        .def(py::init([](const py::object& settings, double backoff_db, bool shaping,
+                         const py::object& papr, int oversample) {
+                 return link_transmitter(argument<link_settings>("settings", settings),
+                                         backoff_db,
+                                         waveform_argument(shaping, papr, oversample));
+             }),
+             "settings"_a, "backoff_db"_a = default_backoff_db, "shaping"_a = false,
+             "papr"_a = py::none(), "oversample"_a = 1)
+        .def_property_readonly("backoff_db", &link_transmitter::backoff_db)
+        .def_property_readonly("papr_db", &link_transmitter::papr_db)
+        .def("frame_samples", &link_transmitter::frame_samples)
         .def_property_readonly("ports", &link_transmitter::ports)
         .def("write", &written_frame, "payload"_a, "sequence"_a = 0, "kind"_a = "packet");
     const receiver_options usual;
     py::class_<collecting_receiver>(module, "link_receiver")
-        .def(py::init<const py::object&, const std::string&, int, double, int, int>(),
+        .def(py::init([](const py::object& settings, const py::object& detector,
+                         int iterations, double max_offset, int threads, int antennas) {
+                 return std::make_unique<collecting_receiver>(
+                     settings, detector_argument(detector), iterations, max_offset,
+                     threads, antennas);
+             }),
              "settings"_a, "detector"_a = usual.detector,
              "iterations"_a = usual.iterations, "max_offset"_a = usual.max_offset,
              "threads"_a = usual.threads, "antennas"_a = usual.antennas)
         .def("push", &collecting_receiver::push)
         .def("flush", &collecting_receiver::flush)
         .def("wait", &collecting_receiver::wait)
+        .def("observe", &collecting_receiver::observe)
         .def("measure", &collecting_receiver::measure)
         .def("figures", &collecting_receiver::figures)
         .def("add_missed_samples", &collecting_receiver::add_missed_samples)

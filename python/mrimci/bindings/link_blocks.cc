@@ -12,9 +12,17 @@ void bind_link_blocks(py::module_& module)
 {
     block_class<transmitter>(
         module, "transmitter", "PDUs or bytes in, frames of samples out.",
-        &transmitter::make, "settings"_a = "mrim", "payload_len"_a = 1000, "gap"_a = 0,
+        [](const link_settings& settings, int payload_len, int gap, bool continuous,
+           double backoff_db, int lead_in, double max_backlog, bool shaping,
+           const py::object& papr, int oversample) {
+            return transmitter::make(settings, payload_len, gap, continuous, backoff_db,
+                                     lead_in, max_backlog,
+                                     waveform_argument(shaping, papr, oversample));
+        },
+        "settings"_a = "mrim", "payload_len"_a = 1000, "gap"_a = 0,
         "continuous"_a = false, "backoff_db"_a = default_backoff_db, "lead_in"_a = 0,
-        "max_backlog"_a = 0.0)
+        "max_backlog"_a = 0.0, "shaping"_a = false, "papr"_a = py::none(),
+        "oversample"_a = 1)
         .def("set_settings", setter(&transmitter::set_settings, "settings"), "settings"_a)
         .def("statistics",
              [](const transmitter& self) {
@@ -24,13 +32,28 @@ void bind_link_blocks(py::module_& module)
              })
         .def("statistics_until", &transmitter::statistics_until, "sample"_a)
         .def("backlog", &transmitter::backlog);
-    block_class<receiver>(module, "receiver",
-                          "Samples in; PDUs, bytes, frame reports and statistics out. "
-                          "Takes a list of settings too.",
-                          &receiver::make, "settings"_a = "mrim", "detector"_a = "ml",
-                          "iterations"_a = default_iterations, "max_offset"_a = 4.0,
-                          "threads"_a = 1, "antennas"_a = 1, "keep_bad"_a = false)
-        .def("set_settings", setter(&receiver::set_settings, "settings"), "settings"_a)
+    block_class<receiver>(
+        module, "receiver",
+        "Samples in; PDUs, bytes, frame reports and statistics out. "
+        "Takes a list of settings too.",
+        [](const std::vector<link_settings>& settings, const py::object& detector,
+           int iterations, double max_offset, int threads, int antennas, bool keep_bad) {
+            const detector_choice choice = detector_argument(detector);
+            return receiver::make(settings, choice.name, iterations, max_offset, threads,
+                                  antennas, keep_bad, choice.own);
+        },
+        "settings"_a = "mrim", "detector"_a = "ml", "iterations"_a = default_iterations,
+        "max_offset"_a = 4.0, "threads"_a = 1, "antennas"_a = 1, "keep_bad"_a = false)
+        .def(
+            "set_settings",
+            [](receiver& self, const py::object& settings) {
+                const auto list =
+                    argument<std::vector<link_settings>>("settings", settings);
+                // It waits for the frame in hand, whose detector may be in Python.
+                const py::gil_scoped_release release;
+                self.set_settings(list);
+            },
+            "settings"_a)
         .def("statistics", &receiver::statistics);
 }
 

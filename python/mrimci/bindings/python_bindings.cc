@@ -23,6 +23,8 @@ void bind_measurement_blocks(py::module_& module);
 void bind_radio(py::module_& module);
 void bind_space_time_blocks(py::module_& module);
 void bind_two_way(py::module_& module);
+void bind_emulator(py::module_& module);
+void bind_frame_layout(py::module_& module);
 
 //! Returns the names that it has added.
 static py::list bind_modtool_blocks(py::module_& m)
@@ -48,6 +50,8 @@ PYBIND11_MODULE(_native, module)
     bind_radio(module);
     bind_space_time_blocks(module);
     bind_two_way(module);
+    bind_emulator(module);
+    bind_frame_layout(module);
     module.attr("__all__") = bind_modtool_blocks(module);
 }
 

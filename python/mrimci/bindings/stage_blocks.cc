@@ -12,6 +12,7 @@
 #include <gnuradio/mrimci/ldpc_two_layer_decoder.h>
 #include <gnuradio/mrimci/ldpc_two_layer_encoder.h>
 #include <gnuradio/mrimci/mirror_channel.h>
+#include <gnuradio/mrimci/payload_decoder.h>
 #include <gnuradio/mrimci/space_time_detector.h>
 #include <gnuradio/mrimci/space_time_encoder.h>
 #include <gnuradio/mrimci/subcarrier_allocator.h>
@@ -47,10 +48,15 @@ void bind_stage_blocks(py::module_& module)
     block_class<subcarrier_allocator>(module, "subcarrier_allocator",
                                       "Subblocks to OFDM symbols with pilots.",
                                       &subcarrier_allocator::make, settings, framed);
-    block_class<frame_modulator>(module, "frame_modulator",
-                                 "OFDM symbols to tagged bursts.", &frame_modulator::make,
-                                 settings, "gap"_a = 0,
-                                 "backoff_db"_a = default_backoff_db);
+    block_class<frame_modulator>(
+        module, "frame_modulator", "OFDM symbols to tagged bursts.",
+        [](const link_settings& link, int gap, double backoff_db, bool shaping,
+           const py::object& papr, int oversample) {
+            return frame_modulator::make(link, gap, backoff_db,
+                                         waveform_argument(shaping, papr, oversample));
+        },
+        settings, "gap"_a = 0, "backoff_db"_a = default_backoff_db, "shaping"_a = false,
+        "papr"_a = py::none(), "oversample"_a = 1);
     block_class<frame_synchronizer>(
         module, "frame_synchronizer",
         "Finds frames, and removes DC and the carrier offset.", &frame_synchronizer::make,
@@ -62,19 +68,41 @@ void bind_stage_blocks(py::module_& module)
         module, "subcarrier_deallocator",
         "OFDM symbols and their channel to subblocks and theirs.",
         &subcarrier_deallocator::make, settings, framed);
-    block_class<detector>(module, "detector",
-                          "Subblocks and their channel to uncoded payloads, or with "
-                          "framed=False to bits or LLRs.",
-                          &detector::make, settings, "detector"_a = "ml", framed,
-                          keep_bad, "llrs"_a = false, "noise_var"_a = 0.0)
+    block_class<detector>(
+        module, "detector",
+        "Subblocks and their channel to uncoded payloads, or with "
+        "framed=False to bits or LLRs.",
+        [](const link_settings& link, const py::object& method, bool on_frames,
+           bool keeps_bad, bool llrs, double noise_var) {
+            const detector_choice choice = detector_argument(method);
+            return detector::make(link, choice.name, on_frames, keeps_bad, llrs,
+                                  noise_var, choice.own);
+        },
+        settings, "detector"_a = "ml", framed, keep_bad, "llrs"_a = false,
+        "noise_var"_a = 0.0)
         .def("set_noise_var", setter(&detector::set_noise_var, "noise_var"),
              "noise_var"_a)
         .def("statistics", &detector::statistics);
     block_class<ldpc_two_layer_decoder>(
         module, "ldpc_two_layer_decoder",
-        "Subblocks and their channel to decoded payloads.", &ldpc_two_layer_decoder::make,
-        "settings"_a, "iterations"_a = default_iterations, keep_bad)
+        "Subblocks and their channel to decoded payloads.",
+        [](const link_settings& link, int iterations, bool keeps_bad,
+           const py::object& method) {
+            if (!method.is_none() && !PyCallable_Check(method.ptr()))
+                throw py::type_error("the decoder has its own demapper; allowed as "
+                                     "detector: None, or a function");
+            return ldpc_two_layer_decoder::make(
+                link, iterations, keeps_bad,
+                method.is_none() ? subblock_detector() : detector_argument(method).own);
+        },
+        "settings"_a, "iterations"_a = default_iterations, keep_bad,
+        "detector"_a = py::none())
         .def("statistics", &ldpc_two_layer_decoder::statistics);
+    block_class<payload_decoder>(module, "payload_decoder",
+                                 "Bits or LLRs to decoded payloads.",
+                                 &payload_decoder::make, settings, "llrs"_a = true,
+                                 "iterations"_a = default_iterations, keep_bad)
+        .def("statistics", &payload_decoder::statistics);
 }
 
 void bind_space_time_blocks(py::module_& module)

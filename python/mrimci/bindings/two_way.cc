@@ -16,13 +16,13 @@ class collecting_station
 public:
     collecting_station(const std::vector<link_settings>& ladder, int address, int peer,
                        uint64_t seed, const std::string& detector, int iterations,
-                       double max_offset, int threads)
+                       double max_offset, int threads, const std::string& papr)
         : d_link(ladder, {address, peer, INFINITY, INFINITY, seed},
                  {[this](const byte_string& packet) {
                       d_received.append(packet.begin(), packet.end());
                   },
                   [](const byte_string&) {}},
-                 {detector, iterations, max_offset, threads})
+                 {detector, iterations, max_offset, threads}, papr)
     {
     }
 
@@ -77,12 +77,23 @@ void bind_two_way(py::module_& module)
     with_constructor(
         block(module, "two_way_station",
               "One end of a link that repeats lost packets and picks its own scheme."),
-        &two_way_station::make, "address"_a = 1, "peer"_a = 2, "samp_rate"_a = 1.92e6,
-        "ladder"_a = py::tuple(), "max_delay"_a = two_way_station::default_max_delay,
+        [](int address, int peer, double samp_rate,
+           const std::vector<link_settings>& ladder, double max_delay, double timeout,
+           bool continuous, double backoff_db, const std::string& detector,
+           int iterations, double max_offset, int threads, bool shaping,
+           const py::object& papr, int oversample) {
+            return two_way_station::make(address, peer, samp_rate, ladder, max_delay,
+                                         timeout, continuous, backoff_db, detector,
+                                         iterations, max_offset, threads,
+                                         waveform_argument(shaping, papr, oversample));
+        },
+        "address"_a = 1, "peer"_a = 2, "samp_rate"_a = 1.92e6, "ladder"_a = py::tuple(),
+        "max_delay"_a = two_way_station::default_max_delay,
         "timeout"_a = two_way_station::default_timeout, "continuous"_a = false,
         "backoff_db"_a = default_backoff_db, "detector"_a = usual.detector,
         "iterations"_a = usual.iterations, "max_offset"_a = usual.max_offset,
-        "threads"_a = usual.threads)
+        "threads"_a = usual.threads, "shaping"_a = false, "papr"_a = py::none(),
+        "oversample"_a = 1)
         .def("statistics", &two_way_station::statistics);
     define_function(module, "default_ladder",
                     "The two-way link's rungs, with the FFT and carriers of `settings`.",
@@ -93,10 +104,10 @@ void bind_two_way(py::module_& module)
     module.attr("default_timeout") = two_way_station::default_timeout;
     py::class_<collecting_station>(module, "simulated_station")
         .def(py::init<const std::vector<link_settings>&, int, int, uint64_t,
-                      const std::string&, int, double, int>(),
+                      const std::string&, int, double, int, const std::string&>(),
              "ladder"_a, "address"_a, "peer"_a, "seed"_a, "detector"_a = usual.detector,
              "iterations"_a = usual.iterations, "max_offset"_a = usual.max_offset,
-             "threads"_a = usual.threads)
+             "threads"_a = usual.threads, "papr"_a = "off")
         .def_readonly_static("sample_rate", &simulated_station::sample_rate)
         .def("send", &collecting_station::send)
         .def("hear", &collecting_station::hear)

@@ -45,6 +45,17 @@ struct frame_details {
     std::vector<std::complex<float>> equalized;
 };
 
+//! What a detector or a channel estimator works on. Filled only on request. All of it is
+//! scaled so that the mean of |h|² is one.
+struct frame_observations {
+    //! The data carriers and their channel, one subblock to a row, with the antennas
+    //! combined. Empty for a space-time scheme.
+    std::vector<std::complex<float>> y, h;
+    float noise_var = 0;
+    //! [antenna][symbol][carrier], from -fft_len/2 up: the whole frame after the FFT.
+    std::vector<std::complex<float>> grid;
+};
+
 struct frame_report {
     frame_status status = frame_status::ok;
     frame_header header;
@@ -68,6 +79,7 @@ struct frame_report {
     size_t antennas = 1, ports = 1; //!< that received it, and that sent it
     //! It failed because its sender paused, as in an underrun, and not by the channel.
     bool interrupted = false;
+    frame_observations observed;
 };
 
 struct link_statistics {

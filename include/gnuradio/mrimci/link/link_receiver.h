@@ -6,6 +6,7 @@
 #include <gnuradio/mrimci/coding/ldpc_code.h>
 #include <gnuradio/mrimci/link/frame_report.h>
 #include <gnuradio/mrimci/link/link_settings.h>
+#include <gnuradio/mrimci/modulation/subblock_detector.h>
 
 #include <functional>
 #include <memory>
@@ -18,6 +19,8 @@ struct receiver_options {
     double max_offset = 4; //!< the widest carrier offset to search, in subcarriers
     int threads = 1;       //!< above 1, frames are decoded in the background
     int antennas = 1;      //!< 1 to 4, which share an oscillator and a sample clock
+    //! Takes the place of `detector` and of the demapper. It needs threads = 1.
+    subblock_detector own_detector{};
 };
 
 /*!
@@ -52,6 +55,8 @@ public:
     void set_details(bool wanted);
     //! The same for the raw bits alone, and for the details that describe the channel.
     void set_details(bool raw_bits, bool channel);
+    //! Whether reports carry frame_observations.
+    void set_observations(bool wanted);
     //! Tells of samples that a radio dropped, so that the frames in them count as lost.
     void add_missed_samples(uint64_t count);
     link_statistics statistics() const;

@@ -41,6 +41,17 @@ struct link_settings {
 //! Mean transmit power below that of a full-scale tone, in dB.
 constexpr double default_backoff_db = 12;
 
+//! What a sender does to its signal. A receiver needs to know none of it.
+struct waveform_options {
+    //! Lowers the spectrum's skirts.
+    bool shaping = false;
+    //! Crest-factor reduction: "off", "auto", or the PAPR in dB, from "4" to "12".
+    //! The output is raised until its peaks just fit.
+    std::string papr = "off";
+    //! The output's sample rate over the link's.
+    int oversample = 1;
+};
+
 //! The standard deviation of the noise per sample that gives a transmitter's frames
 //! this SNR per subcarrier, on a channel of unit gain.
 MRIMCI_API double noise_voltage(double snr_db, const link_settings& settings = {},

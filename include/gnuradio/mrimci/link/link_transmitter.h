@@ -15,16 +15,24 @@ class MRIMCI_API link_transmitter
 {
 public:
     explicit link_transmitter(const link_settings& settings = {},
-                              double backoff_db = default_backoff_db);
+                              double backoff_db = default_backoff_db,
+                              const waveform_options& waveform = {});
     ~link_transmitter();
     link_transmitter(link_transmitter&&) noexcept;
     link_transmitter& operator=(link_transmitter&&) noexcept;
 
-    //! The length of a frame of 1 to 65,535 bytes, with its tail of zeros.
+    //! The length of a frame of 1 to 65,535 bytes, with its tail of zeros, at the
+    //! output's rate.
     size_t frame_samples(size_t payload_bytes) const;
 
     //! The transmit antennas that these settings need: 1, 2 or 4.
     size_t ports() const;
+
+    //! The mean power below a full-scale tone, after crest-factor reduction has raised
+    //! it.
+    double backoff_db() const;
+    //! The level of crest-factor reduction, if it is on.
+    std::optional<double> papr_db() const;
 
     //! Writes frame_samples(length) samples, for settings with one port. Returns how many
     //! I or Q values were clipped.

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/shape/peak_reducer.h"
+
+#include "ofdm/carrier_math.h"
+#include "ofdm/shape/kernels.h"
+
+#include <algorithm>
+
+namespace gr::mrimci {
+namespace {
+
+//! How many times the excess each round subtracts.
+constexpr std::array<float, 3> relaxation{1.4F, 1.9F, 2.4F};
+
+//! No symbol gets more distortion than this above the mean. Otherwise the rare very high
+//! peak would cause errors at any SNR.
+constexpr double max_distortion_over_mean_db = 8;
+
+struct clipping_point {
+    double papr_db, clip_db, distortion_db;
+};
+
+//! Measured on shaped frames, whose samples are nearly Gaussian for every scheme.
+constexpr std::array<clipping_point, 10> clipping_curve{{{min_papr_db, 1.7, -12.8},
+                                                         {4.5, 3, -15.3},
+                                                         {5.0, 4, -17.7},
+                                                         {5.65, 5, -20.7},
+                                                         {6.4, 6, -24.5},
+                                                         {7.3, 7, -29.4},
+                                                         {8.2, 8, -35.5},
+                                                         {9.05, 9, -43},
+                                                         {10, 10, -52},
+                                                         {max_papr_db, 12, -80}}};
+
+clipping_point clipping_at(double papr_db)
+{
+    size_t next = 1;
+    while (next + 1 < clipping_curve.size() && clipping_curve.at(next).papr_db < papr_db)
+        ++next;
+    const clipping_point &low = clipping_curve.at(next - 1),
+                         &high = clipping_curve.at(next);
+    const double part = (papr_db - low.papr_db) / (high.papr_db - low.papr_db);
+    return {papr_db, low.clip_db + part * (high.clip_db - low.clip_db),
+            low.distortion_db + part * (high.distortion_db - low.distortion_db)};
+}
+
+//! The distortion is what no gain explains (Bussgang's decomposition).
+void limit_distortion(const band& sent, float sent_energy, float limit, band& out)
+{
+    const float kept = correlate(out, sent).real();
+    const float distortion = energy(out) - kept * kept / sent_energy;
+    if (distortion <= limit)
+        return;
+    const float share = std::sqrt(limit / distortion);
+    scale(out, share);
+    add_scaled(sent.data(), 1 - share, sent.size(), out.data());
+}
+
+} // namespace
+
+double distortion_db_at(double papr_db) { return clipping_at(papr_db).distortion_db; }
+
+peak_reducer::peak_reducer(const numerology& grid, double papr_db)
+    : d_grid(grid),
+      d_clip_power(static_cast<float>(from_db(clipping_at(papr_db).clip_db))),
+      d_max_distortion(static_cast<float>(
+          from_db(distortion_db_at(papr_db) + max_distortion_over_mean_db))),
+      d_inverse(2 * grid.fft, fft::inverse), d_forward(2 * grid.fft, fft::forward),
+      d_in_use(grid.band_size), d_weights(grid.band_size)
+{
+    const std::array<double, 3> delays{0.25, -0.25, 0};
+    for (size_t round = 0; round < d_ramps.size(); ++round)
+        for (size_t slot = 0; slot < grid.band_size; ++slot)
+            d_ramps.at(round).push_back(phasor(slope_of_delay(grid, delays.at(round)) *
+                                               static_cast<double>(slot)));
+    for (size_t slot = 0; slot < grid.span; ++slot)
+        d_in_use[slot] = grid.training[slot] == cfloat(0) ? 0 : 1;
+}
+
+void peak_reducer::reduce(const band& sent, bool known, band& out, energies& sums)
+{
+    const size_t size = 2 * d_grid.fft;
+    const float sent_energy = energy(sent);
+    const float usual = known ? sent_energy : static_cast<float>(d_grid.active());
+    for (size_t slot = 0; slot < d_grid.span; ++slot)
+        d_weights[slot] = sent[slot] != cfloat(0) ? 1 : known ? 0 : d_in_use[slot];
+    const float* weights = d_weights.data();
+
+    // A shift in frequency moves no peak, so the band may start at the first bin.
+    cfloat* carriers = d_inverse.in();
+    std::copy(sent.begin(), sent.end(), carriers);
+    for (size_t round = 0; round < relaxation.size(); ++round) {
+        const bool clipped = clip_excess(
+            d_inverse.execute(), std::sqrt(d_clip_power * usual), size, d_forward.in());
+        subtract_and_turn(clipped ? d_forward.execute() : d_forward.in(), weights,
+                          relaxation.at(round) / static_cast<float>(size),
+                          d_ramps.at(round).data(), sent.size(), carriers);
+    }
+    std::copy_n(carriers, sent.size(), out.begin());
+    if (sent_energy > 0)
+        limit_distortion(sent, sent_energy, d_max_distortion * usual, out);
+    sums.kept += correlate(out, sent).real();
+    sums.sent += sent_energy;
+}
+
+} // namespace gr::mrimci
