@@ -13,7 +13,7 @@ from PyQt5 import QtCore
 import pyqtgraph
 
 from .readings import Reading
-from .table import raw_bits, upper_limit
+from .table import flatters, raw_bits, upper_limit
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _BLUE, _ORANGE, _GREEN, _PURPLE = _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -76,13 +76,14 @@ class ErrorHistory(_Plot):
         )
         self.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(8)]])
         self.setRange(xRange=(-self._SECONDS, 0), yRange=(-7, 1.5), padding=0.01)
-        self._legend.setColumnCount(3)
+        self._legend.setColumnCount(4)
         self._set_curves(
             {
                 "before decoding": pyqtgraph.mkPen(_ORANGE),
                 "_raw limit": pyqtgraph.mkPen(_ORANGE, style=_STYLE.DotLine),
                 "payload": pyqtgraph.mkPen(_BLUE),
                 "_limit": pyqtgraph.mkPen(_BLUE, style=_STYLE.DotLine),
+                "with lost frames": pyqtgraph.mkPen(_PURPLE),
                 # pyqtgraph fails on a lone point of a wide line that is opaque.
                 "no frames": pyqtgraph.mkPen("#000000C0", width=4),
             }
@@ -103,6 +104,8 @@ class ErrorHistory(_Plot):
             row.append(math.log10(rate) if known and rate else math.nan)
             bounded = known and certain and not rate
             row.append(math.log10(upper_limit(trials)) if bounded else math.nan)
+        shown = reading.alive and flatters(window)
+        row.append(math.log10(window["ber_all"]) if shown else math.nan)
         self._rows.append([*row, math.nan if reading.alive else 0])
         while self._rows[0][0] < now - self._SECONDS:
             self._rows.popleft()

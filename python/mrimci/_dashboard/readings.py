@@ -38,6 +38,10 @@ class Reading:
     mood: str
 
 
+def _or_zero(count: float) -> float:
+    return 0 if math.isnan(count) else count
+
+
 class Instruments:
     def __init__(self, samp_rate: float, window: int, csv_path: str) -> None:
         self.samp_rate = samp_rate
@@ -50,7 +54,8 @@ class Instruments:
             "stats": MessageSink(self._read_stats),
             "usrp": MessageSink(self._read_radio),
         }
-        self.radio = {"overflows": 0.0, "underruns": 0.0}
+        # Unknown until a radio tells, or one has happened
+        self.radio = {"overflows": math.nan, "underruns": math.nan}
         self._failure = ""
         self._settled_at = math.inf
         self._counts: dict[str, float] = {}
@@ -58,21 +63,27 @@ class Instruments:
         self._changed_at: dict[str, float] = {}
 
     def _read_stats(self, message: Any) -> None:
-        count = numbers_in(message).get("overflows", 0)
-        self.radio["overflows"] = max(self.radio["overflows"], count)
+        if count := numbers_in(message).get("overflows"):
+            self._count("overflows", count)
+
+    def _count(self, key: str, count: float) -> None:
+        if count > 0 or (count == 0 and key in self.radio):
+            self.radio[key] = max(count, _or_zero(self.radio.get(key, 0)))
 
     def _read_radio(self, message: Any) -> None:
         if status := numbers_in(message):
             for key in "overflows", *_EVENTS.values():
-                if status.get(key, 0) > self.radio.get(key, 0):
-                    self.radio[key] = status[key]
+                self._count(key, status.get(key, math.nan))
+            # Of the radio blocks, only a source measures a level.
+            if "level_db" in status and "gain" in status:
+                self.monitor.set_gain(status["gain"])
             failure = pmt.dict_ref(message, pmt.intern("failure"), pmt.PMT_NIL)
             if pmt.is_symbol(failure):
                 self._failure = pmt.symbol_to_string(failure)
             return
         for word, key in _EVENTS.items():
             if word in pmt.write_string(message):
-                self.radio[key] = self.radio.get(key, 0) + 1
+                self._count(key, _or_zero(self.radio.get(key, 0)) + 1)
 
     def reset(self) -> None:
         self.monitor.reset()
@@ -89,7 +100,7 @@ class Instruments:
 
     def _note(self, counts: dict[str, float]) -> None:
         for key, count in counts.items():
-            if count and count != self._counts.get(key):
+            if count > 0 and count != self._counts.get(key):
                 self._changed_at[key] = time.monotonic()
         self._counts = counts
 
@@ -106,7 +117,7 @@ class Instruments:
         frames = {key: total[key] for key in ("frames", "frames_other", "frames_foreign")}
         self._note({**counts, **frames, "samples": heard["samples"]})
         for key, count in counts.items():
-            heard[key] = count - self._counts_at_reset.get(key, 0)
+            heard[key] = count - _or_zero(self._counts_at_reset.get(key, 0))
         # The monitor keeps its last window when the flowgraph ends, so check here too.
         spacing = window["seconds"] / window["frames"] if window["frames"] else 0
         alive = window["frames"] > 0 and self._lately(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The dashboard's figures, as HTML. A dash stands for whatever was not measured."""
+"""The dashboard's table, as HTML. A dash stands for whatever was not measured."""
 
 import html
 import math
@@ -11,9 +11,11 @@ from .readings import Reading
 
 _COLOURS = {"good": "#007A55", "warning": "#B35900", "bad": "#C00000"}
 _KINDS = "pattern", "mode", "symbol"
+_WITH_LOST = "  with lost frames"
 _COUNTS = {
     "frames": "Frames",
     "frames_lost": "  lost",
+    "frames_interrupted": "  interrupted",
     "frames_other": "Other settings",
     "frames_foreign": "Other stations",
 }
@@ -53,12 +55,21 @@ def _raw_rate(value: float, trials: float, figures: dict[str, float]) -> str:
     return f"&gt; {value:.1e}" if trials and value else "-"
 
 
+def flatters(figures: dict[str, float]) -> bool:
+    """Whether the lost frames move the BER out of its interval."""
+    return figures["bits_lost"] > 0 and not (
+        figures["bits"]
+        and figures["ber_low"] <= figures["ber_all"] <= figures["ber_high"]
+    )
+
+
 def _column(figures: dict[str, float]) -> dict[str, str]:
     errors = figures["bit_errors"] > 0
     return {
         "BER": _rate(figures["ber"], figures["bits"]),
         "  95% from": f"{figures['ber_low']:.2e}" if errors else "-",
         "  95% to": f"{figures['ber_high']:.2e}" if errors else "-",
+        _WITH_LOST: f"<b>{figures['ber_all']:.2e}</b>" if flatters(figures) else "",
         "Before decoding": _raw_rate(figures["ber_raw"], raw_bits(figures), figures),
         **{
             f"  {kind} bits": _raw_rate(
@@ -89,6 +100,8 @@ def table(reading: Reading, channel: Any) -> str:
     latest = _latest_frame(channel)
     if not reading.alive or not channel.frames():
         latest = dict.fromkeys(latest, "-")
+    if not (window[_WITH_LOST] or total[_WITH_LOST]):
+        del window[_WITH_LOST]
     if not reading.alive:
         window = {**dict.fromkeys(window, "-"), "Goodput (kbit/s)": "0"}
         total["Goodput (kbit/s)"] = "-"
