@@ -4,6 +4,7 @@ label: BER Monitor
 category: '[MRIM-CI]/Measurement'
 flags:
 - python
+- cpp
 
 parameters:
 - id: samp_rate
@@ -55,6 +56,15 @@ asserts:
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.ber_monitor(${samp_rate}, ${window}, ${interval}, ${csv_path}, ${by_settings})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/ber_monitor.h>']
+  declarations: 'gr::mrimci::ber_monitor::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::ber_monitor::make(${samp_rate}, ${window}, ${interval}, ${csv_path}, ${by_settings});
+  translations: {'True': 'true', 'False': 'false', "'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Counts the errors in the frames of a Test Frame Source. Connect a receiver's frames \

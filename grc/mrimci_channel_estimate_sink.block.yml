@@ -4,6 +4,7 @@ label: Channel Estimate Sink
 category: '[MRIM-CI]/Measurement'
 flags:
 - python
+- cpp
 
 parameters:
 - id: path
@@ -23,6 +24,15 @@ outputs:
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.channel_estimate_sink(${path})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/channel_estimate_sink.h>']
+  declarations: 'gr::mrimci::channel_estimate_sink::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::channel_estimate_sink::make(${path});
+  translations: {"'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Keeps the response per carrier, delay profile, SNR and offsets of the latest frame. \

@@ -4,10 +4,11 @@ label: Channel Estimator
 category: '[MRIM-CI]/Receive Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 
@@ -28,11 +29,19 @@ outputs:
   optional: true
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.channel_estimator(${settings})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/channel_estimator.h>']
+  declarations: 'gr::mrimci::channel_estimator::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::channel_estimator::make(${settings});
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Follows timing, phase and the channel through a frame. Gives the received carriers y \

@@ -4,10 +4,11 @@ label: CI Interleaver
 category: '[MRIM-CI]/Transmit Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: framed
@@ -28,11 +29,20 @@ outputs:
   dtype: complex
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.ci_interleaver(${settings}, ${framed})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/ci_interleaver.h>']
+  declarations: 'gr::mrimci::ci_interleaver::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::ci_interleaver::make(${settings}, ${framed});
+  translations: {'True': 'true', 'False': 'false'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Trades imaginary parts between the carriers of each subblock. Schemes without \

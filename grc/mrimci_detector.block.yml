@@ -4,10 +4,11 @@ label: IM Detector
 category: '[MRIM-CI]/Receive Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: detector
@@ -50,6 +51,11 @@ parameters:
   dtype: real
   default: '0.1'
   hide: ${ 'none' if not framed and (llrs or detector == 'llr') else 'all' }
+- id: own_detector
+  label: Own Detector
+  dtype: raw
+  default: None
+  hide: ${ 'none' if own_detector else 'part' }
 
 inputs:
 - label: y
@@ -74,17 +80,32 @@ outputs:
   hide: ${ not framed }
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ not framed or getattr(settings, "code", "none").strip().lower() == "none"  # For a coded link, use the LDPC Two-Layer Decoder instead. }'
 - '${ detector != "exhaustive" or mrimci.detector(settings, detector, False)  # Above 20 bits per subblock, set Detector to ML, which decides the same. }'
 - '${ framed or not llrs or detector == "ml"  # To give LLRs, set Detector to ML. }'
 - '${ framed or noise_var > 0  # Set Noise Variance to that of one carrier, 10 ** (-snr_db / 10). }'
+- '${ own_detector is None or callable(own_detector)  # Set Own Detector to None, or to a function. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.detector(${settings}, '${detector}', ${framed}, ${keep_bad}${ '' if framed() else f', {llrs}, {noise_var}' })
+  make: mrimci.detector(${settings}, ${ own_detector if own_detector() else repr(str(detector)) }, ${framed}, ${keep_bad}${ '' if framed() else f', {llrs}, {noise_var}' })
   callbacks:
   - set_noise_var(${noise_var})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/detector.h>']
+  declarations: 'gr::mrimci::detector::sptr ${id};'
+  make: |-
+    % if own_detector():
+    #error Own Detector is a Python function, and needs Python output.
+    % endif
+    this->${id} = gr::mrimci::detector::make(${settings}, '${detector}', ${framed}, ${keep_bad}${ '' if framed() else f', {llrs}, {noise_var}' });
+  callbacks:
+  - set_noise_var(${noise_var})
+  translations: {'True': 'true', 'False': 'false', "'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Decides the bits of uncoded frames, descrambles them and checks the CRC. The outputs \
@@ -100,5 +121,8 @@ documentation: |
   With Give LLRs it gives one float per bit, positive for 0; GNU Radio's FEC decoders \
   want the opposite sign. The LLRs and the LLR detector need the noise variance of one \
   carrier.
+
+  Own Detector takes a function from y, h and noise_var to bits or LLRs, such as one \
+  from a Python Module block.
 
 file_format: 1

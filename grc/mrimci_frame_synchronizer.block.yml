@@ -4,10 +4,11 @@ label: Frame Synchronizer
 category: '[MRIM-CI]/Receive Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: max_offset
@@ -30,12 +31,20 @@ outputs:
   optional: true
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ 0 <= max_offset <= settings.fft_len / 2  # Set Offset Search to between 0 and half the FFT size. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.frame_synchronizer(${settings}, ${max_offset})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/frame_synchronizer.h>']
+  declarations: 'gr::mrimci::frame_synchronizer::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::frame_synchronizer::make(${settings}, ${max_offset});
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Finds frames, reads their headers, and passes their samples on without DC or carrier \

@@ -4,10 +4,11 @@ label: IM Mapper
 category: '[MRIM-CI]/Transmit Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: payload_len
@@ -38,12 +39,21 @@ outputs:
   dtype: complex
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.im_mapper(${settings}, ${payload_len}, ${framed})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/im_mapper.h>']
+  declarations: 'gr::mrimci::im_mapper::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::im_mapper::make(${settings}, ${payload_len}, ${framed});
+  translations: {'True': 'true', 'False': 'false'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Maps the bits of an LDPC Two-Layer Encoder to subblocks, before coordinate \

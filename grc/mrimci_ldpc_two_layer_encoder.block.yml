@@ -4,10 +4,11 @@ label: LDPC Two-Layer Encoder
 category: '[MRIM-CI]/Transmit Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: payload_len
@@ -30,12 +31,20 @@ outputs:
   dtype: byte
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.ldpc_two_layer_encoder(${settings}, ${payload_len})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/ldpc_two_layer_encoder.h>']
+  declarations: 'gr::mrimci::ldpc_two_layer_encoder::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::ldpc_two_layer_encoder::make(${settings}, ${payload_len});
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Takes PDUs, or bytes. Bytes are framed by their packet_len tags, or else every \

@@ -4,6 +4,7 @@ label: Mirror Channel
 category: '[MRIM-CI]/Space-Time'
 flags:
 - python
+- cpp
 
 parameters:
 - id: scheme
@@ -48,6 +49,16 @@ templates:
   make: mrimci.mirror_channel(${scheme}.name, ${snr_db}, ${seed})
   callbacks:
   - set_snr_db(${snr_db})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/mirror_channel.h>']
+  declarations: 'gr::mrimci::mirror_channel::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::mirror_channel::make(${scheme}, ${snr_db}, ${seed});
+  callbacks:
+  - set_snr_db(${snr_db})
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Emulates RF mirrors: each antenna and mirror state has its own flat Rayleigh gains, \

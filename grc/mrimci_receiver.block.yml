@@ -4,10 +4,11 @@ label: MRIM Receiver
 category: '[MRIM-CI]'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: detector
@@ -52,6 +53,11 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: part
+- id: own_detector
+  label: Own Detector
+  dtype: raw
+  default: None
+  hide: ${ 'none' if own_detector else 'part' }
 
 inputs:
 - label: in
@@ -78,23 +84,39 @@ outputs:
   optional: true
 
 asserts:
-- '${ all(isinstance(one, mrimci.link_settings) for one in (settings if isinstance(settings, (list, tuple)) else [settings]))  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ all(isinstance(one, mrimci.link_settings) for one in (settings if isinstance(settings, (list, tuple)) else [settings]))  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ 0 <= max_offset <= (settings[0] if isinstance(settings, (list, tuple)) else settings).fft_len / 2  # Set Offset Search to at most half the FFT size. }'
 - '${ 1 <= iterations <= 1000  # Set LDPC Iterations to 1 to 1000. }'
 - '${ 1 <= threads <= 64  # Set Decoder Threads to 1 to 64. }'
 - '${ 1 <= antennas <= 4  # Set Antennas to 1 to 4. }'
 - '${ mrimci.receiver(settings, detector, antennas=antennas) is not None  # Choose the ML detector for a large scheme, and two antennas or more for two streams. }'
+- '${ own_detector is None or callable(own_detector)  # Set Own Detector to None, or to a function. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.receiver(${settings}, '${detector}', ${iterations}, ${max_offset}, ${threads}, ${antennas}, ${keep_bad})
+  make: mrimci.receiver(${settings}, ${ own_detector if own_detector() else repr(str(detector)) }, ${iterations}, ${max_offset}, ${threads}, ${antennas}, ${keep_bad})
   callbacks:
   - set_settings(${settings})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/receiver.h>']
+  declarations: 'gr::mrimci::receiver::sptr ${id};'
+  make: |-
+    % if own_detector():
+    #error Own Detector is a Python function, and needs Python output.
+    % endif
+    this->${id} = gr::mrimci::receiver::make({${ str(settings).strip('[]()') }}, '${detector}', ${iterations}, ${max_offset}, ${threads}, ${antennas}, ${keep_bad});
+  callbacks:
+  - |-
+    set_settings({${ str(settings).strip('[]()') }})
+  translations: {'True': 'true', 'False': 'false', "'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   The whole receiver. It needs no AGC or DC blocker in front.
 
-  Link Settings may be a list with one FFT size, prefix and layout; the header of each \
+  Link may be a list with one FFT size, prefix and layout; the header of each \
   frame chooses among them.
 
   Good payloads leave as bytes and on pdus. The frames port reports every frame, good \
@@ -108,5 +130,8 @@ documentation: |
   payloads leave as decoded, and lost ones as zeros.
 
   The exhaustive detector serves up to 20 bits per subblock.
+
+  Own Detector takes a function from y, h and noise_var to bits or LLRs, such as one \
+  from a Python Module block.
 
 file_format: 1

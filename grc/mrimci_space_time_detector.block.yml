@@ -4,6 +4,7 @@ label: Space-Time Detector
 category: '[MRIM-CI]/Space-Time'
 flags:
 - python
+- cpp
 
 parameters:
 - id: scheme
@@ -42,6 +43,15 @@ asserts:
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.space_time_detector(${scheme}.name, '${detector}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/space_time_detector.h>']
+  declarations: 'gr::mrimci::space_time_detector::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::space_time_detector::make(${scheme}, '${detector}');
+  translations: {"'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Decides each block by maximum likelihood, symbol by symbol where the scheme allows. \

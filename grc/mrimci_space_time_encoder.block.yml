@@ -4,6 +4,7 @@ label: Space-Time Encoder
 category: '[MRIM-CI]/Space-Time'
 flags:
 - python
+- cpp
 
 parameters:
 - id: scheme
@@ -31,6 +32,14 @@ asserts:
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.space_time_encoder(${scheme}.name)
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/space_time_encoder.h>']
+  declarations: 'gr::mrimci::space_time_encoder::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::space_time_encoder::make(${scheme});
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Takes one bit per byte. Gives a sample for each antenna, and the state of the RF \

@@ -4,10 +4,11 @@ label: Subcarrier Allocator
 category: '[MRIM-CI]/Transmit Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: framed
@@ -28,11 +29,20 @@ outputs:
   dtype: complex
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.subcarrier_allocator(${settings}, ${framed})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/subcarrier_allocator.h>']
+  declarations: 'gr::mrimci::subcarrier_allocator::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::subcarrier_allocator::make(${settings}, ${framed});
+  translations: {'True': 'true', 'False': 'false'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Spreads each subblock over the band and adds the pilots.

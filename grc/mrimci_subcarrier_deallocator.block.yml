@@ -4,10 +4,11 @@ label: Subcarrier Deallocator
 category: '[MRIM-CI]/Receive Stages'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: framed
@@ -34,11 +35,20 @@ outputs:
   dtype: complex
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.subcarrier_deallocator(${settings}, ${framed})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/subcarrier_deallocator.h>']
+  declarations: 'gr::mrimci::subcarrier_deallocator::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::subcarrier_deallocator::make(${settings}, ${framed});
+  translations: {'True': 'true', 'False': 'false'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Drops the pilots and empty carriers, and gathers y and h into subblocks, one after \

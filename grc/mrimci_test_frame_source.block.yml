@@ -4,6 +4,7 @@ label: Test Frame Source
 category: '[MRIM-CI]/Measurement'
 flags:
 - python
+- cpp
 
 parameters:
 - id: payload_len
@@ -33,6 +34,14 @@ asserts:
 templates:
   imports: from gnuradio import mrimci
   make: mrimci.test_frame_source(${payload_len}, ${frames}, ${first_sequence})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/test_frame_source.h>']
+  declarations: 'gr::mrimci::test_frame_source::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::test_frame_source::make(${payload_len}, ${frames}, ${first_sequence});
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   Gives payloads that follow from their sequence numbers, so a BER Monitor needs no \

@@ -4,10 +4,11 @@ label: MRIM Transmitter
 category: '[MRIM-CI]'
 flags:
 - python
+- cpp
 
 parameters:
 - id: settings
-  label: Link Settings
+  label: Link
   dtype: raw
   default: link
 - id: payload_len
@@ -44,6 +45,24 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: shaping
+  label: Shaping
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'none' if shaping else 'part' }
+- id: papr
+  label: PAPR (dB)
+  dtype: string
+  default: 'off'
+  options: ['off', auto, '5', '6', '7', '8']
+  hide: ${ 'part' if papr == 'off' else 'none' }
+- id: oversample
+  label: Oversample
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if oversample == 1 else 'none' }
 
 inputs:
 - label: bytes
@@ -64,18 +83,31 @@ outputs:
   multiplicity: ${ getattr(settings, 'ports', 1) }
 
 asserts:
-- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link Settings. }'
+- '${ isinstance(settings, mrimci.link_settings)  # Add an MRIM Link Settings block, and put its ID in Link. }'
 - '${ 1 <= payload_len <= 65535  # Set Payload to 1 to 65535 bytes. }'
 - '${ 0 <= gap <= 16777216  # Set Gap to 0 to 16777216 samples. }'
 - '${ 0 <= backoff_db <= 100  # Set Back-off to 0 to 100 dB. }'
 - '${ 0 <= lead_in <= 16777216  # Set Lead-in to 0 to 16777216 samples. }'
 - '${ 0 <= max_backlog <= 1e9  # Set Max Backlog to seconds, or to 0 for no limit. }'
+- '${ str(papr) in ("off", "auto") or 4 <= float(papr) <= 12  # Set PAPR to off, auto, or 4 to 12 dB. }'
+- '${ 1 <= oversample <= 64  # Set Oversample to 1 to 64. }'
 
 templates:
   imports: from gnuradio import mrimci
-  make: mrimci.transmitter(${settings}, ${payload_len}, ${gap}, ${continuous}, ${backoff_db}, ${lead_in}, ${max_backlog})
+  make: mrimci.transmitter(${settings}, ${payload_len}, ${gap}, ${continuous}, ${backoff_db}, ${lead_in}, ${max_backlog}, ${shaping}, ${papr}, ${oversample})
   callbacks:
   - set_settings(${settings})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/transmitter.h>']
+  declarations: 'gr::mrimci::transmitter::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::transmitter::make(${settings}, ${payload_len}, ${gap}, ${continuous}, ${backoff_db}, ${lead_in}, ${max_backlog}, {${shaping}, ${papr}, ${oversample}});
+  callbacks:
+  - set_settings(${settings})
+  translations: {'True': 'true', 'False': 'false', "'": '"'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   The whole transmitter. Takes PDUs, or bytes. Bytes are framed by their packet_len \
@@ -92,5 +124,9 @@ documentation: |
 
   The settings port takes a scheme string, or a dictionary with the keys scheme and \
   code.
+
+  Shaping lowers the spectrum's skirts; use it on a radio. PAPR reduces the peaks, and \
+  raises the output until they just fit. With Oversample, the output has that many times \
+  the link's sample rate.
 
 file_format: 1

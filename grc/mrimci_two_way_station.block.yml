@@ -4,6 +4,7 @@ label: MRIM Two-Way Station
 category: '[MRIM-CI]/Two-Way'
 flags:
 - python
+- cpp
 - throttle
 
 parameters:
@@ -54,6 +55,24 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: shaping
+  label: Shaping
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'none' if shaping else 'part' }
+- id: papr
+  label: PAPR (dB)
+  dtype: string
+  default: 'off'
+  options: ['off', auto, '5', '6', '7', '8']
+  hide: ${ 'part' if papr == 'off' else 'none' }
+- id: oversample
+  label: Oversample
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if oversample == 1 else 'none' }
 
 inputs:
 - label: rx
@@ -91,13 +110,25 @@ asserts:
 - '${ max_delay >= 0.001 and timeout >= 0.001  # Set both times to 0.001 or more. }'
 - '${ 0 <= backoff_db <= 100  # Set Back-off to 0 to 100 dB. }'
 - '${ 1 <= threads <= 64  # Set Decoder Threads to 1 to 64. }'
+- '${ str(papr) in ("off", "auto") or 4 <= float(papr) <= 12  # Set PAPR to off, auto, or 4 to 12 dB. }'
+- '${ 1 <= oversample <= 64  # Set Oversample to 1 to 64. }'
 
 templates:
   imports: from gnuradio import mrimci
   make: |-
     mrimci.two_way_station(
         ${address}, ${peer}, ${samp_rate}, ${ladder}, ${max_delay}, ${timeout},
-        ${continuous}, ${backoff_db}, max_offset=${max_offset}, threads=${threads})
+        ${continuous}, ${backoff_db}, max_offset=${max_offset}, threads=${threads},
+        shaping=${shaping}, papr=${papr}, oversample=${oversample})
+
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/two_way_station.h>']
+  declarations: 'gr::mrimci::two_way_station::sptr ${id};'
+  make: |-
+    this->${id} = gr::mrimci::two_way_station::make(${address}, ${peer}, ${samp_rate}, {${ '' if ladder == 'mrimci.default_ladder()' else str(ladder).strip('[]') }}, ${max_delay}, ${timeout}, ${continuous}, ${backoff_db}, 'ml', gr::mrimci::default_iterations, ${max_offset}, ${threads}, {${shaping}, ${papr}, ${oversample}});
+  translations: {'True': 'true', 'False': 'false', "'": '"', mrimci.default_ladder: 'gr::mrimci::default_ladder'}
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   One end of a link between two full-duplex stations, each sending on its own \
@@ -117,5 +148,9 @@ documentation: |
 
   Connect stats to a Two-Way Dashboard. The ports frames and receiver_stats are those \
   of the receiver inside.
+
+  Shaping lowers the spectrum's skirts; use it on a radio. PAPR reduces the peaks, and \
+  raises the output until they just fit. With Oversample, the output has that many times \
+  the link's sample rate.
 
 file_format: 1

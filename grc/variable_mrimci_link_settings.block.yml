@@ -5,6 +5,7 @@ category: '[MRIM-CI]'
 flags:
 - show_id
 - python
+- cpp
 
 value: ${ mrimci.link_settings(scheme, code, fft_len, cp_len, data_carriers, pilot_carriers, training, streams) }
 
@@ -80,6 +81,12 @@ parameters:
   default: '1'
   options: ['1', '2']
   hide: part
+# GRC's C++ output takes a variable's type from this.
+- id: value
+  label: Value
+  dtype: string
+  default: ''
+  hide: all
 
 templates:
   imports: from gnuradio import mrimci
@@ -88,6 +95,26 @@ templates:
     self.${id} = ${id} = mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}, ${training}, ${streams})  # ${no_quotes(scheme)} ${no_quotes(code)}
   callbacks:
   - self.set_${id}(mrimci.link_settings(${scheme}, ${code}, ${fft_len}, ${cp_len}, ${data_carriers}, ${pilot_carriers}, ${training}, ${streams}))
+
+# GRC knows only plain types for a variable. It takes this one for a string, the scheme,
+# and writes "std::string" before the text below.
+cpp_templates:
+  includes: ['#include <gnuradio/mrimci/link/link_settings.h>']
+  var_make: |-
+    ${id}_replace(const gr::mrimci::link_settings& all) {
+            static_cast<gr::mrimci::link_settings&>(${id}) = all;
+            return all.scheme;
+        }
+        struct ${id}_type : gr::mrimci::link_settings {
+            using link_settings::link_settings;
+            operator std::string() const { return scheme; }
+            void operator=(const std::string& name) { scheme = name; }
+        } ${id} = ${id}_type(${ str(scheme).replace("'", '"') }, ${ str(code).replace("'", '"') }, ${fft_len}, ${cp_len}, {${ str(list(data_carriers()))[1:-1] }}, {${ str(list(pilot_carriers()))[1:-1] }}, ${training}, ${streams});
+  callbacks:
+  - |-
+    this->set_${id}(this->${id}_replace(gr::mrimci::link_settings(${ str(scheme).replace("'", '"') }, ${ str(code).replace("'", '"') }, ${fft_len}, ${cp_len}, {${ str(list(data_carriers()))[1:-1] }}, {${ str(list(pilot_carriers()))[1:-1] }}, ${training}, ${streams})))
+  packages: [gnuradio-mrimci]
+  link: ['gnuradio::gnuradio-mrimci']
 
 documentation: |
   What the two ends of a link must agree on. Give this block the ID "link", which the \

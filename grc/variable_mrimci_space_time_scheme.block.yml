@@ -5,6 +5,7 @@ category: '[MRIM-CI]/Space-Time'
 flags:
 - show_id
 - python
+- cpp
 
 value: ${ mrimci.space_time_scheme(scheme) }
 
@@ -20,10 +21,20 @@ parameters:
   - ciod-sm:nt=4,M=4,nr=2
   - mbm:nrf=2,M=4,nr=2
   - simo:M=4,nr=2
+# GRC's C++ output takes a variable's type from this.
+- id: value
+  label: Value
+  dtype: string
+  default: ''
+  hide: all
 
 templates:
   imports: from gnuradio import mrimci
   var_make: self.${id} = ${id} = mrimci.space_time_scheme(${scheme})
+
+cpp_templates:
+  var_make: |-
+    ${id} = ${ str(scheme).replace("'", '"') };
 
 documentation: |
   Names a space-time scheme: ciod-mbm1, ciod-mbm2, ciod, ciod-sm, mbm or simo. Give this \
