@@ -31,16 +31,6 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
     require_version(Clang ${CMAKE_CXX_COMPILER_VERSION} 14)
 endif()
 
-include(CheckCXXSourceCompiles)
-check_cxx_source_compiles([[
-#include <charconv>
-int main() { double x; const char* s = "1"; return std::from_chars(s, s + 1, x).ptr == s; }
-]] MRIMCI_HAS_FROM_CHARS)
-if(NOT MRIMCI_HAS_FROM_CHARS)
-    message(FATAL_ERROR "The C++ standard library is too old: it has no std::from_chars "
-                        "for double. gr-mrimci needs libstdc++ 11 or later.")
-endif()
-
 # The folder of the library that is being loaded, in a run-time search path.
 if(APPLE)
     set(MRIMCI_ORIGIN @loader_path)

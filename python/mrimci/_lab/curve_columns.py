@@ -239,9 +239,10 @@ def _groups(
 
     rows = sum(map(bool, table.texts(level)))
     # Notes beside the points differ from row to row, as the names of curves do not.
-    if 2 * len(keys(words)) > rows or not all(map(any, keys(words))):
-        words = []
-    groups = [column for column in words if any(table.texts(column))]
+    words = [column for column in words if 2 * len(keys([column])) <= rows]
+    groups = [column for column in words if len(keys([column])) > 1] or words
+    if 2 * len(keys(groups)) > rows or not all(map(any, keys(groups))):
+        groups = []
     for column in sizes:
         if len(keys([*groups, column])) > len(keys(groups)):
             groups.append(column)

@@ -75,6 +75,8 @@ class Overlays(LabCase):
             "A,,B,\nX,Y,X,Y\n0,0.25,0,0.5\n5.5,0.0125,,\n10,1e-4,,",
             "x,A\n0,0.25\n5.5,0.0125\n10,1e-4\n\nx,B\n0,0.5",
             "scheme,snr,ber\nA,0,0.25\nB,0,0.5\nA,5.5,0.0125\nA,10,1e-4",
+            "scheme,snr,ber,by,note\nA,0,0.25,me,a\nB,0,0.5,me,b\nA,5.5,0.0125,me,c\n"
+            "A,10,1e-4,me,d",
         ):
             self.assertEqual(
                 curves_in(content), {"A": POINTS, "B": ([0], [0.5])}, content
