@@ -33,6 +33,12 @@ if(MRIMCI_SANITIZE)
     add_link_options(-fsanitize=${MRIMCI_SANITIZE})
 endif()
 
+# GNU Radio's package looks for Boost in a way that CMake 3.30 would warn of.
+set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW)
+endif()
+
 include(GNUInstallDirs)
 include(Requirements)
 include(UnityByFolder)
@@ -42,12 +48,11 @@ if(NOT MRIMCI_CORE_ONLY)
     set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
     set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
     mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
-    # GNU Radio's package looks for Boost in a way that CMake 3.30 would warn of.
-    set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
-    if(POLICY CMP0167)
-        cmake_policy(SET CMP0167 NEW)
-    endif()
-    find_package(Gnuradio REQUIRED COMPONENTS fft filter)
+    require_package(Gnuradio COMPONENTS fft filter)
+endif()
+refuse_if_missing()
+
+if(NOT MRIMCI_CORE_ONLY)
     # Up to 3.10.2, the lock of GNU Radio's FFT planner is Boost's, which the core cannot share.
     require_version("GNU Radio" ${Gnuradio_VERSION} 3.10.3)
     include(FindGnuradioPython)

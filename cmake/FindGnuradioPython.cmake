@@ -35,8 +35,19 @@ endif()
 set(Python3_EXECUTABLE ${gnuradio_python})
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 require_version(Python ${Python3_VERSION} 3.9)
-find_package(pybind11 REQUIRED CONFIG HINTS ${gnuradio_prefix})
+require_package(pybind11 CONFIG HINTS ${gnuradio_prefix})
+refuse_if_missing()
 require_version(pybind11 ${pybind11_VERSION} 2.10)
+
+execute_process(
+    COMMAND ${Python3_EXECUTABLE} -c [[
+import importlib.util, sys
+print(", ".join(name for name in sys.argv[1:] if not importlib.util.find_spec(name)))
+]] scipy matplotlib tqdm yaml pyqtgraph
+    OUTPUT_VARIABLE missing_modules OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(missing_modules)
+    message(WARNING "Some commands need these missing Python packages: ${missing_modules}.")
+endif()
 
 # Install where the interpreter looks under this prefix; failing that, the usual layout.
 execute_process(

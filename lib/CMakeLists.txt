@@ -13,7 +13,7 @@ endfunction()
 
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 set(core_needs Threads::Threads ZLIB::ZLIB PkgConfig::HWY PkgConfig::VOLK
-               ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW PkgConfig::MATIO PkgConfig::ISAL)
+               ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW matio::matio PkgConfig::ISAL)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      support/*.cc modulation/*.cc coding/*.cc ofdm/*.cc link/*.cc simulation/*.cc)
 set(process_state support/planner_lock.cc modulation/codebooks/table_store.cc)

@@ -22,6 +22,27 @@ _OPTIONAL = {
     "pyqtgraph": "the dashboard",
     "mpi4py": "mpirun",
 }
+_LIBRARY_PATH = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
+# A system's installer, its command for a Python package, and the names that differ.
+_INSTALLERS = {
+    "conda": (
+        "conda install -c conda-forge {}",
+        {"yaml": "pyyaml", "matplotlib": "matplotlib-base"},
+    ),
+    "apt": ("apt install python3-{}", {}),
+    "dnf": ("dnf install python3-{}", {"yaml": "pyyaml", "mpi4py": "mpi4py-openmpi"}),
+    "pacman": ("pacman -S python-{}", {}),
+    "pip": (sys.executable + " -m pip install {}", {"yaml": "pyyaml"}),
+}
+_PRINT_BLOCK_PATHS = """
+import inspect, json
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+known = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+taken = inspect.signature(Config).parameters
+config = Config(**{key: known[key] for key in known if key in taken})
+print(json.dumps(config.block_paths))
+"""
 
 
 @dataclass
@@ -42,6 +63,17 @@ def _ask(python: str, code: str) -> tuple[bool, str]:
         return False, str(error)
     lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
     return done.returncode == 0, lines[-1] if lines else f"exit status {done.returncode}"
+
+
+def _in_conda() -> bool:
+    return Path(sys.prefix, "conda-meta").is_dir()
+
+
+def install_command(module: str) -> str:
+    """For a Python package, on this system."""
+    found = [name for name in ("apt", "dnf", "pacman") if shutil.which(name)]
+    command, names = _INSTALLERS["conda" if _in_conda() else [*found, "pip"][0]]
+    return command.format(names.get(module, module))
 
 
 def _pybind_abi(extension: Path) -> Optional[str]:
@@ -96,11 +128,16 @@ class Doctor:
             f"{first} is first on PATH, and"
             f" {'imports' if works else 'cannot import'} gnuradio"
         )
+        remedy = (
+            f"conda activate {sys.prefix}"
+            if _in_conda()
+            else "leave the pyenv or conda environment"
+        )
         return _judge(
             "Python",
             works,
             detail,
-            f"run flowgraphs with {self.python}, or leave the pyenv or conda environment",
+            f"run flowgraphs with {self.python}, or {remedy}",
             "warning",
         )
 
@@ -109,19 +146,14 @@ class Doctor:
         if not self.extension or self.built.get("python_version") != running:
             detail = f"{self.package} has no extension for Python {running}"
             return Finding("libraries", "problem", detail, _REBUILD)
-        listing = subprocess.run(
-            ["ldd", str(self.extension)], capture_output=True, text=True
-        ).stdout
-        lacking = sorted(set(re.findall(r"(\S+) => not found", listing)))
-        detail = f"not found: {', '.join(lacking)}" if lacking else "all found"
+        loads, error = _ask(
+            self.python, f"import ctypes; ctypes.CDLL({str(self.extension)!r})"
+        )
         return _judge(
             "libraries",
-            not lacking,
-            detail,
-            (
-                "add their folder to LD_LIBRARY_PATH or run ldconfig; if they are gone,"
-                f" {_REBUILD}"
-            ),
+            loads,
+            "all found" if loads else error.removeprefix("OSError: "),
+            f"add that library's folder to {_LIBRARY_PATH}; if it is gone, {_REBUILD}",
         )
 
     def _pybind(self) -> Finding:
@@ -165,12 +197,7 @@ class Doctor:
         )
 
     def _block_path(self) -> Finding:
-        code = (
-            "from gnuradio import gr; from gnuradio.grc.core.Config import Config; import"
-            " json;print(json.dumps(Config(version=gr.version(),"
-            " prefs=gr.prefs()).block_paths))"
-        )
-        works, answer = _ask(self.python, code)
+        works, answer = _ask(self.python, _PRINT_BLOCK_PATHS)
         if not works:
             return Finding(
                 "GRC",
@@ -200,7 +227,7 @@ class Doctor:
                     name,
                     "warning",
                     f"missing, and needed for {use}",
-                    f"apt install python3-{name}",
+                    install_command(name),
                 )
 
     def _uhd(self) -> Finding:
@@ -211,7 +238,12 @@ class Doctor:
             "UHD",
             works,
             detail,
-            "for USRPs, install GNU Radio with gr-uhd, and uhd-host",
+            "for USRPs, "
+            + (
+                "conda install -c conda-forge gnuradio-uhd"
+                if _in_conda()
+                else "install GNU Radio with gr-uhd, and UHD's tools"
+            ),
             "warning",
         )
 

@@ -79,7 +79,8 @@ void silence_libraries()
 {
     static std::mutex mutex;
     const std::lock_guard lock(mutex);
-    Mat_LogInitFunc("mrimci", [](int, char*) {});
+    // Newer versions make the text const.
+    Mat_LogInitFunc("mrimci", [](int, auto*) {});
 }
 
 } // namespace

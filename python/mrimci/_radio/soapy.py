@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """HackRF, Pluto, LimeSDR, bladeRF, RTL-SDR and others, through gr-soapy."""
 
+import math
 import re
 from typing import Any, Optional, Sequence
 
@@ -152,7 +153,9 @@ class Soapy(Driver):
         return self.block.get_sample_rate(0)
 
     def freq_range(self) -> tuple[float, float]:
-        lowest, highest = self._model.freq_range(self.block)
+        ranges = self.block.get_frequency_range(0)
+        lowest = min((each.minimum() for each in ranges), default=0)
+        highest = max((each.maximum() for each in ranges), default=math.inf)
         return lowest - self._shift, highest - self._shift
 
     def advice(self, freq: float) -> str:

@@ -40,13 +40,6 @@ class Model:
         """The most seconds that a full buffer waits in an idle device."""
         return 0.1
 
-    def freq_range(self, block: Any) -> tuple[float, float]:
-        ranges = block.get_frequency_range(0)
-        return (
-            min((each.minimum() for each in ranges), default=0),
-            max((each.maximum() for each in ranges), default=math.inf),
-        )
-
     def auto_gain_limit(self) -> float:
         return math.inf
 
@@ -106,11 +99,6 @@ class RtlSdr(Model):
         length = _count(given, "bufflen", short)
         buffers = max(math.ceil(bytes_per_second / length), 15)
         return {"bufflen": str(length), "buffers": str(buffers)}
-
-    def freq_range(self, block: Any) -> tuple[float, float]:
-        """Direct sampling bypasses the tuner, whose range the driver still reports."""
-        direct = block.read_setting("direct_samp") not in ("0", 0)
-        return (0, 28.8e6) if direct else super().freq_range(block)
 
 
 class RtlSdrR82xx(RtlSdr):

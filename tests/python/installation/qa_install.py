@@ -3,13 +3,15 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from support import BUILD, Case, main, without_network
+from gnuradio.mrimci import _cli
+from support import BUILD, ROOT, Case, main, without_network
 
 
 class Installed(Case):
@@ -64,6 +66,16 @@ class Installed(Case):
         self.assertTrue(json.loads(done.stdout)["identical"])
         libraries = self.command("ldd", *self.package.glob("_native*.so")).stdout
         self.assertNotIn(str(BUILD), libraries)
+
+    def test_the_man_page_has_every_command_and_its_flags(self):
+        script, program = ROOT / "debian/man_page.py", self.prefix / "bin/mrimci"
+        page = self.command(sys.executable, script, program).stdout.replace("\\-", "-")
+        sections = dict(
+            re.findall(r"^\.SH MRIMCI (\w+)(.*?)(?=^\.SH)", page, re.M | re.S)
+        )
+        self.assertEqual(list(sections), [name.upper() for name in _cli._COMMANDS])
+        for flag in re.findall(r"\[(--[\w-]+)", self.cli("tx --help").stdout):
+            self.assertRegex(sections["TX"], rf"\\fB.*{flag}\b")
 
     def test_a_cpp_project_finds_the_core(self):
         example = self.prefix / "share/gnuradio/examples/mrimci/cpp"
@@ -131,7 +143,7 @@ class Installed(Case):
         )
         faults = self.doctor(1, **self.complete)
         self.assertIn("built for 3.9.8", faults["GNU Radio"])
-        self.assertIn("not found: libgnuradio-absent.so", faults["libraries"])
+        self.assertIn("libgnuradio-absent.so", faults["libraries"])
         self.assertIn("internals_v0", faults["pybind11"])
         self.assertIn(
             "mrimci doctor",

@@ -41,7 +41,9 @@ class RealDrivers(BlockCase):
         run(chain(mrimci.test_frame_source(200, frames), transmitter, sink))
         return transmitter.statistics_until(int(sink.statistics()["samples_sent"]))
 
-    def assert_heard(self, source, frames):
+    def assert_heard(self, name, rate, frames, **options):
+        # So many buffers that a busy computer loses none.
+        source = self.source(name, rate, gain=30, stream_args="buffers=500", **options)
         receiver = mrimci.receiver(mrimci.link_settings(*LINK))
         with self.running(chain(source, receiver)):
             until(lambda: receiver.statistics()["frames_ok"] == frames)
@@ -60,7 +62,7 @@ class RealDrivers(BlockCase):
                 self.assertEqual(self.send(sink, frames)["frames"], frames)
                 self.assertEqual((sink.driver.rate, sink.failure()), (made, ""))
                 del sink
-                self.assert_heard(self.source(listener, rate, gain=30), frames)
+                self.assert_heard(listener, rate, frames)
 
     def test_a_slow_hackrf_with_a_full_queue_repeats_no_sample(self):
         # A buffer lasts longer than the driver waits, and a ramp shows any repeat.
@@ -126,7 +128,7 @@ class RealDrivers(BlockCase):
         centre = np.average(np.fft.fftfreq(len(power), 1 / 8e6), weights=power)
         self.assertAlmostEqual(centre, -1.2e6, delta=50e3)
         self.assertIn("hackrf_bandwidth 5000000", self.log())
-        self.assert_heard(self.source("hackrf", gain=30, lo_offset=1.2e6), 3)
+        self.assert_heard("hackrf", RATE, 3, lo_offset=1.2e6)
 
     def test_what_a_device_cannot_do_is_refused_in_plain_words(self):
         for attempt, cause in [
@@ -136,12 +138,6 @@ class RealDrivers(BlockCase):
             (lambda: self.source("rtlsdr", lo_offset=1e6), "up to 640000"),
         ]:
             self.assertRaisesRegex(ValueError, cause, attempt)
-
-    def test_direct_sampling_takes_an_rtl_sdr_below_its_tuner(self):
-        source = self.source("rtlsdr")
-        source.driver.block.write_setting("direct_samp", "2")
-        source.set_freq(7e6)
-        self.assertEqual((source.driver.centres(), self.warnings), ([7e6], []))
 
     def test_a_hackrf_under_any_name_does_not_receive_while_it_sends(self):
         sink = self.sink(f"hackrf,serial={7:032}")
