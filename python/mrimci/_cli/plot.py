@@ -114,7 +114,7 @@ def run(args: argparse.Namespace) -> int:
             f"{len(args.label)} labels are too many; allowed: up to {len(curves)}, one"
             " per curve"
         )
-    labels = series.distinct(
+    labels = results.distinct(
         args.label + [curve.line.label for curve in curves[len(args.label) :]]
     )
     lines = []

@@ -3,7 +3,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Callable, NamedTuple, Optional, Union
 
 import numpy as np
 
@@ -13,12 +13,32 @@ from .measured_files import read_measured
 from .profile_files import read_profile
 
 
+class OwnDetector(NamedTuple):
+    name: str  # in results
+    function: Callable[..., Any]
+
+
 class Experiment:
     """One scheme and code on one channel. `curve` is what tells it from all others."""
 
-    def __init__(self, *settings: Any) -> None:
+    def __init__(
+        self,
+        spec: str,
+        code: str,
+        channel: str,
+        csi: str,
+        detector: Union[str, OwnDetector],
+        iterations: int,
+        carriers: int,
+    ) -> None:
         self.curve: dict[str, Any] = {}
-        self.core = _native.experiment(*settings, self._read_channel)
+        self.has_own_detector = isinstance(detector, OwnDetector)
+        choice: Any = detector
+        if isinstance(detector, OwnDetector):
+            self.curve["detector"], choice = detector
+        self.core = _native.experiment(
+            spec, code, channel, csi, choice, iterations, carriers, self._read_channel
+        )
         name = self.core.settings["scheme"]
         self.curve = {**self.core.settings, "identity": identity_of(name), **self.curve}
         self.codebook = codebook_table(name)

@@ -71,13 +71,19 @@ class ResultStore:
         self._path = path
         self._earlier = {place_of(point): point for point in stored["points"]}
         self._points: dict[object, Point] = {}
+        self._superseding: set[object] = set()  # until they are first saved
         self._saved_at = time.monotonic()
 
-    def point(self, new: Point, resume: bool = True) -> Point:
-        """The point with these settings and this level, with any counts that it has."""
+    def point(self, new: Point, resume: bool = True, supersede: bool = False) -> Point:
+        """The point with these settings and this level, with any counts that it has.
+
+        One that supersedes starts from zero, and takes the stored one's place at once.
+        """
         empty = {**new, **dict.fromkeys(["batches", *_native.count_names], 0)}
         place = place_of(new)
-        earlier = self._earlier.get(place) if resume else None
+        if supersede and place not in self._points:
+            self._superseding.add(place)
+        earlier = self._earlier.get(place) if resume and not supersede else None
         return self._points.setdefault(place, earlier or empty)
 
     def keep_codebook(self, identity: str, table: Optional[dict[str, Any]]) -> None:
@@ -102,9 +108,12 @@ class ResultStore:
     def _merged_into(self, current: Results) -> Results:
         points = {place_of(point): point for point in current["points"]}
         for point in self.results()["points"]:
-            rival = points.get(place_of(point), point)
-            if _progress(point) >= _progress(rival):
-                points[place_of(point)] = point
+            place = place_of(point)
+            if place in self._superseding and points.get(place, point) != point:
+                current.setdefault("superseded", []).append(points.pop(place))
+            self._superseding.discard(place)
+            if _progress(point) >= _progress(points.get(place, point)):
+                points[place] = point
         merged = {**self.stored, **current, "points": list(points.values())}
         if "codebooks" in self.stored:
             merged["codebooks"] = {**merged["codebooks"], **self.stored["codebooks"]}

@@ -275,6 +275,17 @@ def curves(points: list[Point]) -> list[list[Point]]:
     ]
 
 
+def distinct(labels: list[str]) -> list[str]:
+    """Numbers the labels that occur more than once."""
+    numbered: list[str] = []
+    for label in labels:
+        count = int(labels.count(label) > 1)
+        while count and f"{label} ({count})" in labels + numbered:
+            count += 1
+        numbered.append(f"{label} ({count})" if count else label)
+    return numbered
+
+
 def crossing(x: list[float], y: list[float], level: float) -> Optional[float]:
     """Where a falling curve passes `level`, on straight lines through its logarithm."""
     for x0, y0, x1, y1 in zip(x, y, x[1:], y[1:]):

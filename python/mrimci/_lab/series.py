@@ -63,17 +63,6 @@ def _shortened(name: str) -> str:
     return name if len(name) <= 56 else f"{name[:27]}…{name[-28:]}"
 
 
-def distinct(labels: list[str]) -> list[str]:
-    """Numbers the labels that occur more than once."""
-    numbered: list[str] = []
-    for label in labels:
-        count = int(labels.count(label) > 1)
-        while count and f"{label} ({count})" in labels + numbered:
-            count += 1
-        numbered.append(f"{label} ({count})" if count else label)
-    return numbered
-
-
 def labels_for(curves: list[list[Point]]) -> list[str]:
     """The scheme, and whichever settings tell the curves apart."""
     firsts = [curve[0] for curve in curves]

@@ -15,7 +15,7 @@ from .. import _native
 from .._checks import as_reals, real, whole
 from .._schemes import spec_of
 from . import results as result_file
-from .experiments import Experiment
+from .experiments import Experiment, OwnDetector
 from .result_store import ResultStore, open_results
 from .results import Point, Results, share_done
 from .workers import Workers, is_first_rank
@@ -42,7 +42,7 @@ def ber(
     code: Names = "none",
     channel: Optional[Names] = None,
     csi: Optional[Names] = None,
-    detector: Names = "ml",
+    detector: Any = "ml",
     iterations: int = _native.default_iterations,
     carriers: Optional[int] = None,
     errors: Optional[int] = None,
@@ -69,14 +69,16 @@ def ber(
             "link" for whole frames through the real receiver.
         csi: + what the receiver knows of the channel: "perfect" (the default),
             "additive:var=V", "fixed:var=V" or "mmse".
-        detector: + "ml", "maxlog", "llr" or "exhaustive".
+        detector: + "ml", "maxlog", "llr", "exhaustive", or a function of your own from
+            (y, h, noise_var) to bits or LLRs, with one row per subblock. Results call it
+            "python:NAME". As it may have changed, its points in `output` start anew.
         iterations: of the LDPC decoder, at most.
         carriers: per frame; by default 128, or 1024 if coded.
         errors: a point ends at so many bit errors (1000), or frame errors if coded (100),
         max_bits: or at so many bits.
         floor: a curve ends once its BER, or FER if coded, is below this.
         seed: by default 1, or that of `output`. It alone decides the counts.
-        threads: by default one for each core.
+        threads: by default one for each core, or just one if a detector is a function.
         output: a result file. The run goes on from what it holds, and is merged into it
             every few seconds.
         progress: whether to show a bar on a terminal.
@@ -109,10 +111,13 @@ def ber(
             _names("code", code),
             channels,
             _names("csi", "" if csi is None else csi),
-            _names("detector", detector),
+            _detectors(detector),
         )
     ]
 
+    # A user's function need not be safe in threads.
+    if threads is None and any(each.has_own_detector for each in experiments):
+        threads = 1
     workers = Workers(threads)
     try:
         path = Path(output) if output else None
@@ -145,6 +150,19 @@ def _names(argument: str, value: Any) -> list[str]:
             f"{argument}={value!r} is impossible; allowed: a string, or a list of them"
         )
     return names
+
+
+def _detectors(given: Any) -> list[Union[str, OwnDetector]]:
+    detectors = _as_list(given)
+    if not detectors or not all(isinstance(x, str) or callable(x) for x in detectors):
+        raise TypeError(
+            f"detector={given!r} is impossible; allowed: a string, a function of"
+            " (y, h, noise_var), or a list of them"
+        )
+    functions = [getattr(each, "func", each) for each in detectors if callable(each)]
+    names = (getattr(each, "__name__", type(each).__name__) for each in functions)
+    labels = iter(result_file.distinct([f"python:{name}" for name in names]))
+    return [OwnDetector(next(labels), x) if callable(x) else x for x in detectors]
 
 
 def _with_link_key(channels: list[str], key: str, given: Any) -> list[str]:
@@ -231,7 +249,8 @@ class _Sweep:
                 "ebn0_db": round(snr_db - shift, 6),
                 "efficiency": experiment.core.efficiency,
                 "layers": [list(layer) for layer in experiment.core.layers],
-            }
+            },
+            supersede=experiment.has_own_detector,
         )
 
     def _share_done(self, point: Point) -> float:

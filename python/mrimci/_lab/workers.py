@@ -62,10 +62,18 @@ class Workers:
     def run(self, work: Callable[[range], Rows], first: int, each: int) -> Rows:
         """The results of `each` batches per worker from `first` on, in order."""
         starts = (first + (self._first + i) * each for i in range(self._threads))
-        parts = list(self._pool.map(work, (range(s, s + each) for s in starts)))
-        if self._world:
-            parts = [part for rank in self._world.allgather(parts) for part in rank]
-        return [row for part in parts for row in part]
+        try:
+            parts = list(self._pool.map(work, (range(s, s + each) for s in starts)))
+        except Exception as error:
+            # The other ranks would wait for ever.
+            if self._world:
+                self._world.allgather(str(error))
+            raise
+        ranks = self._world.allgather(parts) if self._world else [parts]
+        for number, rank in enumerate(ranks):
+            if isinstance(rank, str):
+                raise RuntimeError(f"on rank {number}, {rank}")
+        return [row for rank in ranks for part in rank for row in part]
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 from gnuradio import mrimci
-from gnuradio.mrimci._lab import curve_files, series
+from gnuradio.mrimci._lab import curve_files, results
 from gnuradio.mrimci._lab.text_tables import read_tables
 from hypothesis import given
 from hypothesis import strategies as st
@@ -206,7 +206,7 @@ class Overlays(LabCase):
     @quick_properties
     @given(st.lists(st.sampled_from(["a", "b", "a (1)", "a (2)"])))
     def test_legend_entries_are_distinct(self, labels):
-        self.assertEqual(len(set(series.distinct(labels))), len(labels))
+        self.assertEqual(len(set(results.distinct(labels))), len(labels))
 
 
 class Exports(LabCase):

@@ -99,6 +99,25 @@ class Sharing(LabCase):
         late.save()
         self.assertEqual(stored()["points"], [long])
 
+    def test_a_function_has_its_own_curve_and_never_adds_to_old_counts(self):
+        def bpsk(sign):
+            return lambda y, h, noise_var: sign * (y * h.conj()).real
+
+        def run(detector, **options):
+            options = {"output": "run.json", "detector": detector, **options}
+            return mrimci.ber("ofdm:M=2", 10, **options)["points"]
+
+        right = mrimci.scheme("ofdm:M=2").modulate([0]).real[0]
+        ml, same, inverted = run(["ml", bpsk(right), bpsk(-right)], errors=3000)
+        self.assertEqual({**same, "detector": "ml"}, ml)
+        self.assertEqual(inverted["detector"], "python:<lambda> (2)")
+        self.assertGreater(inverted["ber"], 0.9)
+        (before,) = run(bpsk(right), errors=9000)
+        (after,) = run(bpsk(-right), errors=1)
+        self.assertGreater(after["ber"], 0.9)
+        self.assertEqual(stored()["points"], [ml, same, inverted, after])
+        self.assertEqual(stored()["superseded"], [before])
+
     def test_saved_files_keep_their_modes_and_links(self):
         line = "ber --snr 0 -o link.json --csv run.csv"
         Path("link.json").symlink_to("run.json")
