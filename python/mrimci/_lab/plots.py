@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
 from .._files.output import replace_file
-from .series import Series
+from .series import Loss, Series
 
 FORMATS = ("png", "svg", "pdf")
 AXES = {
@@ -151,7 +151,8 @@ def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
             axes.plot([], [], "--", color="0.4", linewidth=1, label=line.label)
     if any(line.bounds for line in own):
         axes.plot([], [], "v", color="0.4", label="no errors: 95% upper limit")
-    if any(line.losses for line in own):
+    if losses := [loss for line in own for loss in line.losses]:
+        _label_losses(axes, losses)
         axes.plot([], [], "x", color="0.4", label="ber_all, and the share of frames lost")
     if any(line.limited for line in own):
         axes.plot([], [], **_LIMITED, label="limited by the radio")
@@ -177,8 +178,9 @@ def _draw_curve(axes: Any, line: Series, colour: str, marker: str) -> None:
         label=" " * line.label.startswith("_") + line.label,
         linestyle=":" if line.measured else "-",
         linewidth=1.3,
-        markersize=3.5 if line.twin else 4.5,
+        markersize=3 if line.twin else 4.5,
         markerfacecolor=colour if line.measured else "white",
+        zorder=2.1 if line.measured else 2,
     )
     if line.low:
         axes.vlines(line.x, line.low, line.high, color=colour, linewidth=0.8, zorder=1.9)
@@ -188,15 +190,28 @@ def _draw_curve(axes: Any, line: Series, colour: str, marker: str) -> None:
         axes.plot(*zip(*line.limited), **_LIMITED)
     for loss in line.losses:
         axes.plot(loss.x, loss.ber_all, "x", color=colour, markersize=5)
-        if loss.share is not None:
-            axes.annotate(
-                f"{float(f'{100 * loss.share:.2g}'):g}%",
-                (loss.x, loss.ber_all),
-                (4, 1),
-                textcoords="offset points",
-                color=colour,
-                fontsize=6.5,
-            )
+
+
+def _label_losses(axes: Any, losses: list[Loss]) -> None:
+    """Crosses that lie close together share a label, which gives their range."""
+    clusters: list[list[Loss]] = []
+    for loss in sorted(losses, key=lambda each: each[:2]):
+        last = clusters[-1][-1] if clusters else None
+        if last and last.x == loss.x and loss.ber_all < 1.6 * last.ber_all:
+            clusters[-1].append(loss)
+        else:
+            clusters.append([loss])
+    for cluster in clusters:
+        shares = sorted(100 * loss.share for loss in cluster if loss.share is not None)
+        ends = (f"{float(f'{share:.2g}'):g}" for share in shares[:1] + shares[-1:])
+        axes.annotate(
+            " to ".join(dict.fromkeys(ends)) + "%" * bool(shares),
+            cluster[-1][:2],
+            (4, 3),
+            textcoords="offset points",
+            color="0.3",
+            fontsize=7,
+        )
 
 
 def _draw_bars(axes: Any, series: list[Series]) -> None:
