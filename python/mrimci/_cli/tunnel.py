@@ -59,6 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="default: %(default)s",
     )
     _add_radio(parser.add_argument_group("radio, which must be full duplex"))
+    flags.add_shaping(parser, papr_default="auto")
     flags.add_link(parser)
     flags.add_receiver(parser)
 
@@ -194,6 +195,7 @@ def run(args: argparse.Namespace) -> int:
         args.continuous,
         args.backoff,
         **flags.receiver_options(args),
+        **flags.shaping_options(args, on_radio=True),
     )
     interface = tun_interface(args.interface, args.ip, args.mtu)
     sink = radio.open_sink(args, freq=args.tx_freq, gain=args.tx_gain)
@@ -224,7 +226,7 @@ def run(args: argparse.Namespace) -> int:
     }
     troubles = {**source.statistics(), **sink.statistics()}
     radio.complain_of_troubles(troubles)
-    totals.update(radio.counters(troubles, "overflows", "underruns"))
+    totals.update(radio.counters(troubles, "overflows", "underruns", "samples_clipped"))
     show(totals, args.json)
     # IP allows for packets that are given up, so those alone are no failure.
     worked = totals["connections"] and not radio.failure_of([source, sink])

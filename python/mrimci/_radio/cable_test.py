@@ -43,9 +43,8 @@ class _Loop:
         self._monitor = _native.ber_monitor(rate)
         receiver = _native.receiver(settings)
         self._graph = gr.top_block()
-        self._graph.connect(
-            _native.test_frame_source(250), _native.transmitter(settings), self.sink
-        )
+        transmitter = _native.transmitter(settings, shaping=True)
+        self._graph.connect(_native.test_frame_source(250), transmitter, self.sink)
         self._graph.connect(self.source, receiver)
         self._graph.msg_connect(receiver, "frames", self._monitor, "frames")
 
@@ -187,9 +186,9 @@ class CableTest:
 
 
 def _trouble_of(trial: Trial) -> str:
-    found = [
-        f"{trial[key]:.0f} {key.replace('_', ' ')}" for key in TROUBLES if trial[key]
-    ]
+    # A rare peak is clipped at any rate.
+    losses = [key for key in TROUBLES if key != "samples_clipped" and trial[key] > 0]
+    found = [f"{trial[key]:.0f} {key.replace('_', ' ')}" for key in losses]
     if not found and not trial["fer"] < 0.01:
         found = [f"a FER of {trial['fer']:.2g}" if trial["frames"] else "no frames"]
     return f"{' and '.join(found)} at {trial['rate'] / 1e6:g} Msample/s" if found else ""

@@ -34,9 +34,11 @@ class Soapy(Driver):
             )
         given = _parsed(options.stream_args)
         self._open(given, "")
-        self.identity = _native.soapy_identity(self.block)
-        self._model = model_of(self.identity[0], self.identity[1], transmit)
+        driver_key, hardware_key, _ = _native.soapy_identity(self.block)
+        self._model = model_of(driver_key, hardware_key, transmit)
         self.full_duplex = self._model.full_duplex
+        if not self.full_duplex:
+            self.identity = _native.soapy_identity(self.block, serial=True)
         self.lo_offset = options.lo_offset or 0.0
         tuning = f"OFFSET={self.lo_offset}" if self.lo_offset and self._shifts() else ""
         # The part of the LO offset that the radio block makes up for

@@ -34,13 +34,16 @@ array<gr_complex> convert(rate_converter& self, const array<gr_complex>& samples
     return result;
 }
 
-//! The driver's key, the hardware's key and its details, which gr-soapy's bindings lack.
-py::tuple soapy_identity([[maybe_unused]] const gr::block_sptr& block)
+//! The driver's key and the hardware's, which gr-soapy's bindings lack. With `serial`,
+//! also the details that tell two devices of a kind apart.
+py::tuple soapy_identity([[maybe_unused]] const gr::block_sptr& block,
+                         [[maybe_unused]] bool serial)
 {
 #ifdef MRIMCI_HAS_SOAPY
     if (const auto* device = dynamic_cast<const gr::soapy::block*>(block.get()))
         return py::make_tuple(device->get_driver_key(), device->get_hardware_key(),
-                              device->get_hardware_info());
+                              serial ? device->get_hardware_info()
+                                     : gr::soapy::kwargs_t{});
 #endif
     reject("gr-mrimci was built without GNU Radio's Soapy module; build it again");
 }
@@ -94,7 +97,7 @@ void bind_device_block(py::module_& module)
 void bind_radio(py::module_& module)
 {
     bind_device_block(module);
-    module.def("soapy_identity", &soapy_identity);
+    module.def("soapy_identity", &soapy_identity, "block"_a, "serial"_a = false);
     py::class_<rate_converter>(module, "rate_converter")
         .def(py::init<double, double, size_t, double>(), "from_rate"_a, "to_rate"_a,
              "channels"_a = 1, "band_edge"_a = 0.0)

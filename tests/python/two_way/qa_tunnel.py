@@ -4,8 +4,9 @@
 import unittest
 from pathlib import Path
 
+import numpy as np
 from gnuradio.mrimci._two_way import namespaces
-from radio_support import needs_real_drivers, radio_environment
+from radio_support import RECORDED, needs_real_drivers, radio_environment
 from support import MRIMCI, Case, main, without_network
 
 # On a loaded machine, a packet may be late but must not be given up.
@@ -50,6 +51,21 @@ class Tunnel(Case):
         )
         self.alone(f"{HACKRF} --stream-args buffers=3 {second} --duration 0.5", 1)
         self.assertIn("rtlsdr_buffer 32768", Path("ether.log").read_text())
+
+    def test_it_shapes_and_fills_the_converter_unless_told_otherwise(self):
+        def skirts_and_power(flags):
+            Path("ether").unlink(missing_ok=True)
+            self.alone(f"--usrp {RECORDED} --oversample 2 --duration 0.3 {flags}", 1)
+            sent = np.fromfile("ether", np.int16).astype(float).view(complex) / 32767
+            power = abs(np.fft.fft(sent)) ** 2
+            outside = abs(np.fft.fftfreq(len(sent), 1 / 2)) > 0.47
+            skirts = power[outside].mean() / power[~outside].mean()
+            return 10 * np.log10([skirts, np.mean(abs(sent[sent != 0]) ** 2)])
+
+        skirts_db, power_db = skirts_and_power("")
+        self.assertTrue(skirts_db < -50 and power_db > -8, (skirts_db, power_db))
+        skirts_db, power_db = skirts_and_power("--shaping off --papr off")
+        self.assertTrue(skirts_db > -45 and power_db < -11, (skirts_db, power_db))
 
     def test_a_missing_permission_is_one_message(self):
         without_rights = "setpriv", "--bounding-set=-net_admin"
