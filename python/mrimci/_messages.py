@@ -24,9 +24,12 @@ class MessageSink(gr.basic_block):
         except OSError as error:
             self.error = error
 
+    def is_idle(self) -> bool:
+        return bool(self.empty_p(pmt.intern("in")))
+
     def drain(self) -> None:
         """Handles what a stopped flowgraph left waiting."""
-        while not self.empty_p(pmt.intern("in")):
+        while not self.is_idle():
             self.take(self.delete_head_nowait(pmt.intern("in")))
 
 

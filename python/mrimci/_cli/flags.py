@@ -173,7 +173,7 @@ def add_emulation(parser: Any, snr: bool = True) -> None:
 
 
 def _papr(text: str) -> Union[float, str]:
-    return text if text in ("auto", "off") else real(0, 30)(text)
+    return text if text in ("auto", "off") else real(4, 12)(text)
 
 
 def add_shaping(parser: argparse.ArgumentParser, papr_default: str = "off") -> None:
@@ -188,13 +188,13 @@ def add_shaping(parser: argparse.ArgumentParser, papr_default: str = "off") -> N
         metavar="DB",
         type=_papr,
         default=papr_default,
-        help="clips and filters the peaks at this level above the mean; auto picks it,"
+        help="lowers the peaks to this level above the mean, 4 to 12; auto picks it,"
         f" and raises the output to fit; or off; default: {papr_default}",
     )
     group.add_argument(
         "--oversample",
         metavar="N",
-        type=integer(1, 16),
+        type=integer(1, 64),
         default=1,
         help="the output's sample rate over the link's; default: 1",
     )

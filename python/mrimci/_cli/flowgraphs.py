@@ -5,6 +5,7 @@ import contextlib
 import math
 import threading
 import time
+from collections import deque
 from typing import Any, Callable, Optional
 
 import numpy as np
@@ -27,16 +28,32 @@ class PartSource(gr.sync_block):
         super().__init__("file_parts", None, [np.uint8])
         self._parts = numbered(parts)
         self._rest = b""
-        self.error: Optional[OSError] = None
+        self.error: Optional[Exception] = None
+        self._frames = self._checks = self._check_bytes = 0
+        # The place and size of the latest check frames, some of which may not have left.
+        self._recent_checks: deque[tuple[int, int]] = deque(maxlen=1 << 16)
+
+    def checks_among(self, frames: int) -> tuple[int, int]:
+        """How many of the first so many frames were check frames, and their bytes."""
+        unsent = [size for place, size in self._recent_checks if place >= frames]
+        return self._checks - len(unsent), self._check_bytes - sum(unsent)
+
+    def _count(self, kind: str, size: int) -> None:
+        if kind == "file_check":
+            self._recent_checks.append((self._frames, size))
+            self._checks += 1
+            self._check_bytes += size
+        self._frames += 1
 
     def work(self, _: Any, outputs: Any) -> int:
         if not self._rest:
             try:
                 sequence, self._rest, kind = next(self._parts, (0, b"", ""))
-            except OSError as error:
+            except (OSError, ValueError) as error:
                 self.error = error
             if not self._rest:
                 return -1
+            self._count(kind, len(self._rest))
             tags = {"packet_len": len(self._rest), "kind": kind, "sequence": sequence}
             for key, value in tags.items():
                 self.add_item_tag(
@@ -55,7 +72,7 @@ class Recorder(gr.sync_block):
         streams = [np.complex64] * channels
         super().__init__("recorder", streams, streams)
         self.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
-        self._output = output
+        self.output = output
         self._overflows = _native.overflow_reader()
         self.error: Optional[OSError] = None
 
@@ -67,7 +84,7 @@ class Recorder(gr.sync_block):
             tags = self.get_tags_in_window(0, 0, count)
             for sample, lost in self._overflows.read(tags) if tags else ():
                 self._write(values[done : sample - first])
-                self._output.mark_gap(lost)
+                self.output.mark_gap(lost)
                 done = sample - first
             self._write(values[done:count])
         except OSError as error:
@@ -78,7 +95,12 @@ class Recorder(gr.sync_block):
         return count
 
     def _write(self, values: Any) -> None:
-        self._output.write(samples.encode(values.T, samples.CF32))
+        self.output.write(samples.encode(values.T, samples.CF32))
+
+
+def connect_all(graph: Any, source: Any, target: Any, streams: int) -> None:
+    for stream in range(streams):
+        graph.connect((source, stream), (target, stream))
 
 
 def frame_of(pdu: Any) -> Frame:
@@ -98,6 +120,7 @@ def frame_of(pdu: Any) -> Frame:
             "snr_db",
             "carrier_offset",
             "clock_ppm",
+            "interrupted",
         )
     }
     return {**frame, "payload": bytes(pmt.u8vector_elements(pmt.cdr(pdu)))}

@@ -16,6 +16,8 @@ from .console import DATA_LOST, SUCCESS, complain
 from .loopback_files import LoopbackFiles
 from .reception import Reception, show_totals
 
+_USUAL_TAPS = "1,0,0.3+0.2j,0,0,-0.2j"
+
 
 def _taps(text: str) -> list[complex]:
     try:
@@ -63,9 +65,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--taps",
         metavar="LIST",
         type=_taps,
-        default="1,0,0.3+0.2j,0,0,-0.2j",
-        help="scaled to unit power; default: %(default)s",
+        help=f"scaled to unit power; default: {_USUAL_TAPS}",
     )
+    flags.add_emulation(group, snr=False)
     group.add_argument(
         "--channels",
         metavar="LIST",
@@ -82,10 +84,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     loopback_arq.configure(parser)
     flags.add_link(parser)
+    flags.add_shaping(parser)
     flags.add_receiver(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.emulate and args.taps:
+        raise ValueError("--emulate and --taps both name the channel; give one of them")
+    args.taps = args.taps or _taps("1" if args.emulate else _USUAL_TAPS)
     if loopback_arq.is_wanted(args):
         return loopback_arq.run(args)
     settings = flags.link_settings(args)
@@ -98,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
         )
     with ExitStack() as stack:
         files = LoopbackFiles(args, [settings.scheme], stack)
-        reception = Reception(settings, files.write)
+        reception = Reception(settings, files)
         totals = _run_link(args, settings, files.parts(), reception)
     totals["identical"] = totals.pop("complete") and files.identical()
     if totals["frames_lost"] == totals["frames_sent"]:
@@ -117,16 +123,17 @@ def _run_link(
     reception: Reception,
 ) -> dict[str, Any]:
     source = flowgraphs.PartSource(parts)
-    transmitter = _native.transmitter(settings, args.payload)
+    transmitter = _native.transmitter(
+        settings, args.payload, **flags.shaping_options(args, on_radio=False)
+    )
+    channel = loopback_channel.LoopbackChannel(args, settings)
     receiver = _native.receiver(
-        settings,
-        **flags.receiver_options(args),
-        antennas=loopback_channel.antennas_of(args, settings),
+        settings, **flags.receiver_options(args), antennas=channel.antennas
     )
     sink = MessageSink(lambda pdu: reception.add(flowgraphs.frame_of(pdu)))
     graph = gr.top_block()
     graph.connect(source, transmitter)
-    loopback_channel.connect(graph, transmitter, receiver, args, settings)
+    channel.connect(graph, transmitter, receiver)
     graph.msg_connect(receiver, "frames", sink, "in")
     ended = flowgraphs.run(graph, goes_on=lambda: not sink.error)
     sink.drain()
@@ -139,14 +146,14 @@ def _run_link(
     totals = reception.finish(receiver.statistics())
     frames = transmitter.statistics()["frames"]
     totals["frames_lost"] = frames - totals["frames_ok"] - totals["frames_bad"]
-    for radio_only in ("overflows", "samples_lost", "dropped"):
-        del totals[radio_only]
+    for needless in "overflows", "samples_lost", "dropped", "verified":
+        del totals[needless]
     return {
         "scheme": link["scheme"],
         "code": link["code"],
         "simd": _native.simd_target(),
         "ports": settings.ports,
-        "antennas": loopback_channel.antennas_of(args, settings),
+        "antennas": channel.antennas,
         "frames_sent": frames,
         **totals,
     }

@@ -31,6 +31,11 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(
             "a station has one antenna each way; allowed: one number in --channels"
         )
+    if args.emulate or args.shaping == "on" or args.papr != "off" or args.oversample > 1:
+        raise ValueError(
+            "--emulate, --shaping, --papr and --oversample are for the one-way link;"
+            " allowed: without --arq"
+        )
     ladder = ladder_flags.ladder(args)
     with ExitStack() as stack:
         files = LoopbackFiles(args, [rung.scheme for rung in ladder], stack)

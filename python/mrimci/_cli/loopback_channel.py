@@ -9,10 +9,10 @@ from gnuradio import blocks, channels, filter
 
 from .. import _native
 from .._checks import Array
-
-
-def antennas_of(args: argparse.Namespace, settings: Any) -> int:
-    return len(args.channels or range(settings.ports))
+from .._files.output import check_distinct
+from .._files.reading import band_edge
+from . import emulation
+from .flags import DEFAULT_RATE
 
 
 def path_taps(taps: list[complex], antennas: int, ports: int, seed: int) -> Array:
@@ -27,22 +27,51 @@ def path_taps(taps: list[complex], antennas: int, ports: int, seed: int) -> Arra
     return np.array(taps) * np.exp(2j * np.pi * (cycles - cycles[0, 0]))
 
 
-def connect(
-    graph: Any, transmitter: Any, receiver: Any, args: argparse.Namespace, settings: Any
-) -> None:
-    def model(taps: list[complex], seed: int) -> Any:
-        noise = _native.noise_voltage(args.snr, settings)
-        offset, clock = args.cfo / settings.fft_len, 1 / (1 + args.ppm * 1e-6)
-        return channels.channel_model(noise, offset, clock, taps, seed, block_tags=True)
+class LoopbackChannel:
+    """The emulator or fixed taps, at the link's rate, and then the two offsets."""
 
-    antennas = antennas_of(args, settings)
-    if antennas == settings.ports == 1:
-        graph.connect(transmitter, model(args.taps, args.seed), receiver)
-        return
-    paths = path_taps(args.taps, antennas, settings.ports, args.seed)
-    for antenna in range(antennas):
+    def __init__(self, args: argparse.Namespace, settings: Any) -> None:
+        backoff_db = emulation.level_db(args, settings, _native.default_backoff_db)
+        self._args, self._settings, self._emulator = args, settings, None
+        self._noise = _native.noise_voltage(args.snr, settings, backoff_db)
+        self.antennas = len(args.channels or range(settings.ports))
+        if args.emulate:
+            options = emulation.options(args, settings, DEFAULT_RATE, backoff_db)
+            check_distinct([_native.link_emulator(**options).file], [args.output])
+            self._emulator, self._noise = _native.channel_emulator(**options), 0
+            self.antennas = len(emulation.channels_for(args, self._emulator.antennas()))
+
+    def connect(self, graph: Any, transmitter: Any, receiver: Any) -> None:
+        args, ports = self._args, self._settings.ports
+        ends = [(transmitter, port) for port in range(ports)]
+        if self._emulator:
+            for port, end in enumerate(ends):
+                graph.connect(end, (self._emulator, port))
+            ends = [(self._emulator, antenna) for antenna in range(self.antennas)]
+        ends = [self._decimated(graph, end) for end in ends]
+        taps = args.taps
+        if not self._emulator and (self.antennas, ports) != (1, 1):
+            paths = path_taps(taps, self.antennas, ports, args.seed)
+            ends, taps = [self._mixed(graph, ends, each) for each in paths], [1]
+        offset, clock = args.cfo / self._settings.fft_len, 1 / (1 + args.ppm * 1e-6)
+        for antenna, end in enumerate(ends):
+            model = channels.channel_model(
+                self._noise, offset, clock, taps, args.seed + antenna, block_tags=True
+            )
+            graph.connect(end, model, (receiver, antenna))
+
+    def _decimated(self, graph: Any, end: Any) -> Any:
+        factor = self._args.oversample
+        if factor == 1:
+            return end
+        width = max(1 - 2 * band_edge(self._settings), 0.1)
+        low_pass = filter.firdes.low_pass_2(1, factor, 0.5, width, 70)
+        graph.connect(end, decimator := filter.fir_filter_ccf(factor, low_pass))
+        return decimator
+
+    @staticmethod
+    def _mixed(graph: Any, ports: list[Any], paths: Array) -> Any:
         total = blocks.add_cc()
-        for port, taps in enumerate(paths[antenna]):
-            path = filter.fir_filter_ccc(1, list(taps))
-            graph.connect((transmitter, port), path, (total, port))
-        graph.connect(total, model([1], args.seed + antenna), (receiver, antenna))
+        for port, (end, taps) in enumerate(zip(ports, paths)):
+            graph.connect(end, filter.fir_filter_ccc(1, list(taps)), (total, port))
+        return total

@@ -13,7 +13,8 @@ from .._files.excerpts import Excerpts
 from .._files.output import check_distinct, is_file
 from .._files.samples import READ_FORMATS
 from .._files.source import Source, open_samples
-from . import flags
+from .._files.udp import is_udp
+from . import flags, rx_figures
 from .console import complain
 from .reception import Reception
 
@@ -35,7 +36,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="moves its spectrum up: -250e3 for a signal 250 kHz above its centre",
     )
     group.add_argument(
-        "--swap-iq", action="store_true", help="for a capture whose I and Q are swapped"
+        "--swap-iq",
+        action="store_true",
+        help="for a capture or a radio whose I and Q are swapped",
     )
     group.add_argument(
         "--recording",
@@ -81,11 +84,12 @@ def ctrl_c_deferred() -> Iterator[None]:
         signal.raise_signal(caught[0])
 
 
-def receive(
-    args: argparse.Namespace, write: Callable[[Any], None], stack: ExitStack
-) -> dict[str, Any]:
+def receive(args: argparse.Namespace, output: Any, stack: ExitStack) -> dict[str, Any]:
     check_distinct([args.input], [args.output])
-    source = stack.enter_context(opened(args))
+    waits: list[Callable[[float], None]] = []
+    source = stack.enter_context(
+        opened(args, on_wait=lambda seconds: [each(seconds) for each in waits])
+    )
     capture, settings, reading = source.capture, source.settings, source.reading
     check_distinct(capture.other_files, [args.output])
     flags.spare_scheme_files([settings.scheme], [args.output])
@@ -97,22 +101,36 @@ def receive(
     receiver = _native.link_receiver(
         settings, **flags.receiver_options(args), antennas=len(reading.channels)
     )
-    live = not is_file(args.input, 0) and not is_file(args.output, 1)
-    reception = Reception(settings, write, live)
+    if not output:
+        receiver.measure(source.rate)
+    is_piped = not is_file(args.input, 0)
+    live = is_udp(args.output) or (is_piped and not is_file(args.output, 1))
+    reception = Reception(settings, output, source.rate, live, is_piped, args.file_id)
     converter = source.converter
     excerpts: Optional[Excerpts] = Excerpts(capture.layout.datatype, capture.is_raw)
 
+    def on_wait(seconds: float) -> None:
+        with nullcontext() if live else ctrl_c_deferred():
+            for frame in receiver.wait():
+                reception.add(frame)
+            reception.stream.advance(receiver.statistics()["samples"], seconds)
+
+    waits.append(on_wait)
     size, interrupted = 0, False
     try:
-        for chunk in capture.chunks:
+        for missed, chunk in source.stored_chunks():
             size += len(chunk)
             # A live output may block for ever, so there Ctrl-C must act at once.
             with nullcontext() if live else ctrl_c_deferred():
+                if missed:
+                    receiver.add_missed_samples(missed)
                 values = converter.convert(chunk)
                 frames = receiver.push(values)
                 for frame in frames:
                     reception.add(frame)
-            if any(frame["status"] == "ok" for frame in frames):
+            if reception.stream.frames and is_piped:
+                on_wait(0)
+            if reception.kinds:
                 excerpts = None
             elif excerpts:
                 excerpts.add(chunk, values, has_header=bool(frames))
@@ -122,9 +140,19 @@ def receive(
     for frame in receiver.push(converter.convert(b"", is_end=True)) + receiver.flush():
         reception.add(frame)
 
+    def totals(explained: bool = False) -> dict[str, Any]:
+        figures = {} if output else receiver.figures()
+        if not figures.get("bits") or reception.file_frames or reception.stream.frames:
+            return reception.finish(counts, explained)
+        return {
+            **reception.finish_test_frames(counts),
+            **rx_figures.totals_of(figures),
+            "complete": rx_figures.is_flawless(counts),
+        }
+
     counts = receiver.statistics()
     if interrupted:
-        return {**reception.finish(counts), "interrupted": True}
+        return {**totals(), "interrupted": True}
     if not size:
         raise ValueError(f"{args.input} is empty")
     for fault in capture.faults:
@@ -135,7 +163,7 @@ def receive(
         explained = _explain(args, capture, used, excerpts, counts)
     if converter.rest:
         complain(f"{args.input} is truncated: it ends inside a sample")
-    return reception.finish(counts, explained)
+    return totals(explained)
 
 
 def _explain(

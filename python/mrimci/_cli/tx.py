@@ -2,17 +2,18 @@
 """mrimci tx"""
 
 import argparse
+import os
 from contextlib import ExitStack
-from typing import Any
-
-import numpy as np
+from typing import Any, Optional
 
 from .. import _native
-from .._files import formats, samples, sigmf
-from .._files.output import check_distinct, open_input
-from .._files.transfer import Parts, file_parts, numbered
-from . import flags, tx_radio
-from .console import DATA_LOST, SUCCESS, complain, show
+from .._files import check_frame, samples, udp
+from .._files.output import is_file, open_input
+from .._files.protection import protected_parts
+from .._files.stream_sender import StreamSender
+from .._files.transfer import Parts, file_parts
+from . import flags, radio, tx_capture, tx_radio
+from .console import DATA_LOST, SUCCESS, complain, note, show
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file",
         metavar="FILE",
         nargs="?",
-        help="- for standard input; without it, a radio sends test frames",
+        help="- for standard input, or udp://HOST:PORT to listen on; without it, test"
+        " frames are sent",
     )
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="the samples; - for standard output"
@@ -28,11 +30,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     flags.add_format(parser, samples.WRITTEN_FORMATS)
     flags.add_payload(parser)
     parser.add_argument(
-        "--repeat",
+        "--frames",
         metavar="N",
-        type=flags.integer(1, 1e9),
-        default=1,
-        help="send the file N times, so that copies fill each other's holes; default: 1",
+        type=flags.integer(1, 1e15),
+        default=0,
+        help="test frames to send; default on a radio: no end",
     )
     parser.add_argument(
         "--gap",
@@ -48,67 +50,172 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=_native.default_backoff_db,
         help="mean power below full scale; default: 12",
     )
+    _add_protection(parser.add_argument_group("against lost frames"))
     flags.add_link(parser)
+    flags.add_shaping(parser)
+    group = parser.add_argument_group("emulated channel")
+    flags.add_emulation(group)
+    group.add_argument(
+        "--seed",
+        metavar="N",
+        type=flags.integer(0, 2**31 - 1),
+        default=1,
+        help="of the fading and the noise; default: 1",
+    )
     tx_radio.configure(parser)
 
 
+def _add_protection(group: Any) -> None:
+    group.add_argument(
+        "--redundancy",
+        metavar="R",
+        type=flags.real(0, _native.max_redundancy),
+        help="adds R parity frames for each frame of data, and a file's hash; 0 sends the"
+        " hash alone, as is the default on a radio",
+    )
+    group.add_argument(
+        "--repeat",
+        metavar="N",
+        type=flags.integer(1, 1e9),
+        default=1,
+        help="send the file N times, so that copies fill each other's holes; default: 1",
+    )
+    group.add_argument(
+        "--live",
+        action="store_true",
+        help="a stream: it is sent as it comes, and rx passes it on as it arrives",
+    )
+    group.add_argument(
+        "--repair-delay",
+        metavar="SECONDS",
+        type=flags.real(0.001, 60),
+        help="within which a stream's parity repairs a loss; default:"
+        f" {_native.default_repair_delay:g}",
+    )
+
+
+def _check(args: argparse.Namespace) -> None:
+    if radio.given(args) == (args.output is not None):
+        raise ValueError("give either -o OUT or --usrp ARGS, or --soapy ARGS")
+    radio.refuse_without_radio(
+        argparse.Namespace(**{**vars(args), "duration": None}) if args.live else args
+    )
+    faults = {
+        "give the FILE to send, or --frames N for test frames": (
+            args.output and not args.file and not args.frames
+        ),
+        "--frames counts test frames; allowed: without a FILE": args.file and args.frames,
+        "--repeat is for a FILE; --frames counts test frames": (
+            args.repeat > 1 and not args.file
+        ),
+        "--redundancy and --live are for a FILE, - or udp://HOST:PORT": (
+            not args.file and (args.live or args.redundancy is not None)
+        ),
+        "a stream cannot be repeated; give --redundancy in place of --repeat": (
+            args.live and args.repeat > 1
+        ),
+        "--repair-delay is for a stream with parity; give --live and --redundancy R": (
+            args.repair_delay and not (args.live and args.redundancy)
+        ),
+        "-o takes samples; udp://HOST:PORT is for the FILE to send": udp.is_udp(
+            args.output
+        ),
+    }
+    for message, applies in faults.items():
+        if applies:
+            raise ValueError(message)
+
+
 def run(args: argparse.Namespace) -> int:
-    tx_radio.check(args)
-    if args.repeat > 1 and not args.file:
-        raise ValueError("--repeat is for a FILE; --frames counts test frames")
+    args.live |= udp.is_udp(args.file)
+    _check(args)
     settings = flags.link_settings(args)
-    _native.describe_link(settings, args.payload)
+    _check_payload(args, settings)
+    sender = tx_capture if args.output else tx_radio
     with ExitStack() as stack:
-        parts = (
-            file_parts(
-                stack.enter_context(open_input(args.file)),
-                args.payload,
-                args.file,
-                args.repeat,
-            )
-            if args.file
-            else None
-        )
-        totals = (
-            _to_file(args, settings, parts)
-            if parts and args.output
-            else tx_radio.send(args, settings, parts)
-        )
+        if args.live:
+            stream = _stream(args, settings, stack)
+            totals = _stream_totals(stream, sender.send_stream(args, settings, stream))
+        else:
+            totals = sender.send(args, settings, _parts(args, stack))
     if totals["clipped"] > totals["samples"] / 1000:
         complain(f"{totals['clipped']} I or Q values were clipped; raise --backoff")
     show(totals, args.json, beside=args.output)
     return SUCCESS if totals.get("complete", True) else DATA_LOST
 
 
-def _to_file(args: argparse.Namespace, settings: Any, parts: Parts) -> dict[str, Any]:
-    if args.channels and len(args.channels) != settings.ports:
-        raise ValueError(
-            f"--channels names {len(args.channels)}, but these link settings send on"
-            f" {settings.ports}"
+def _check_payload(args: argparse.Namespace, settings: Any) -> None:
+    longest = _native.describe_link(settings, args.payload)["longest_payload"]
+    if args.live or args.redundancy:
+        header = _native.stream_overhead if args.live else check_frame.HEADER_BYTES
+        if args.payload + header > longest:
+            raise ValueError(
+                f"--payload {args.payload} leaves no room for the {header} bytes that"
+                f" {'--live' if args.live else '--redundancy'} adds; allowed: up to"
+                f" {longest - header}"
+            )
+
+
+def _parts(args: argparse.Namespace, stack: ExitStack) -> Optional[Parts]:
+    if not args.file:
+        return None
+    cut = stack.enter_context(open_input(args.file)), args.payload, args.file, args.repeat
+    if args.redundancy is None and args.output:
+        return file_parts(*cut)
+    return protected_parts(*cut, args.redundancy or 0, is_file(args.file, 0))
+
+
+def _stream(args: argparse.Namespace, settings: Any, stack: ExitStack) -> StreamSender:
+    rate, redundancy = radio.rate_of(args), args.redundancy or 0
+    delay = args.repair_delay or _native.default_repair_delay
+    encoder = _native.stream_encoder(
+        settings,
+        rate,
+        args.gap + args.lead_in,
+        redundancy,
+        delay,
+        args.payload,
+        stream=int.from_bytes(os.urandom(4), "little"),
+    )
+    if encoder.delay() > delay:
+        complain(
+            f"a repair takes up to {encoder.delay():.3g} s, as the frames are so long;"
+            " lower --payload, or raise --rate"
         )
-    transmitter = _native.link_transmitter(settings, args.backoff)
-    sample_format = samples.written_format(args.output, args.format)
-    totals = dict.fromkeys(["frames", "bytes", "samples", "clipped"], 0)
-    targets = sigmf.paths_of(args.output, sample_format)
-    check_distinct([args.file], targets)
-    flags.spare_scheme_files([settings.scheme], targets)
-    with ExitStack() as stack:
-        output, datatype = formats.create_capture(
-            args.output,
-            sample_format,
-            settings,
-            settings.ports,
-            args.rate or flags.DEFAULT_RATE,
-            1,
-            stack,
+    is_udp = udp.is_udp(args.file)
+
+    def on_start() -> None:
+        if is_udp:
+            note(f"listening on {args.file}")
+
+    def on_excess() -> None:
+        if not is_udp and is_file(args.file, 0):
+            return
+        frame = _native.describe_link(settings, args.payload + _native.stream_overhead)
+        seconds = (frame["frame_samples"] + args.gap + args.lead_in) / rate
+        complain(
+            "the source is faster than the link, which carries up to"
+            f" {8e-3 * args.payload / seconds / (1 + redundancy):.0f} kbit/s; send less,"
+            " raise --rate, or take a denser --scheme"
         )
-        gap = samples.encode(np.zeros(args.gap * settings.ports, np.complex64), datatype)
-        for sequence, payload, kind in numbered(parts):
-            frame, clipped = transmitter.write(payload, sequence, kind)
-            output.write(samples.encode(frame, datatype))
-            output.write(gap)
-            for key, count in zip(
-                totals, (1, len(payload), frame.shape[-1] + args.gap, clipped)
-            ):
-                totals[key] += count
-    return {**totals, "channels": settings.ports}
+
+    source: Any = udp.listening(args.file) if is_udp else open_input(args.file)
+    descriptor = stack.enter_context(source).fileno()
+    return StreamSender(
+        descriptor, None if is_udp else args.payload, encoder, on_start, on_excess
+    )
+
+
+def _stream_totals(stream: StreamSender, sent: dict[str, Any]) -> dict[str, Any]:
+    if stream.dropped:
+        complain(f"{stream.dropped} datagrams were dropped, as the link was full")
+    counts = stream.encoder.statistics()
+    if not counts["packets"]:
+        complain("no input came, so nothing was sent")
+    return {
+        **sent,
+        **{key: counts[key] for key in ("bytes", "packets", "parity_frames")},
+        "datagrams_dropped": stream.dropped,
+        "repair_delay": stream.encoder.delay(),
+        "complete": sent.get("complete", True) and not stream.dropped,
+    }

@@ -6,7 +6,7 @@ It advises only what made the receiver find frames.
 
 import itertools
 import math
-from typing import Any, Iterable, Iterator, NamedTuple, Optional
+from typing import Any, Callable, Iterable, Iterator, NamedTuple, Optional
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .. import _native
 from . import other_settings
 from .excerpts import Excerpt, likely_format
 from .reading import Converter, Reading, band_edge, fault_of
-from .samples import RAW_FORMATS, Layout
+from .samples import CF32, LARGEST_VALUE, RAW_FORMATS, Layout
 
 # The usual choices for an RTL-SDR, HackRF, Airspy, Pluto or USRP, in Msample/s.
 _USUAL_RATES = [
@@ -93,8 +93,15 @@ def _mirrored_too(trials: Iterable[Trial]) -> Iterator[Trial]:
 
 
 class _Search:
-    def __init__(self, used: Trial, is_raw: bool, has_rate: bool) -> None:
+    def __init__(
+        self,
+        used: Trial,
+        is_raw: bool,
+        has_rate: bool,
+        is_cancelled: Callable[[], bool] = lambda: False,
+    ) -> None:
         self._used, self._is_raw, self._has_rate = used, is_raw, has_rate
+        self._is_cancelled = is_cancelled
 
     def run(self, excerpts: list[Excerpt]) -> Outcome:
         """The best of all ways, or the first to give a good frame."""
@@ -102,7 +109,11 @@ class _Search:
         for rank, excerpt in enumerate(excerpts):
             likely = self._likely(excerpt)
             for trials in self._stages(likely, excerpt, rank < _SEARCHED_WIDELY):
-                probes = [_receive(trial, excerpt, briefly=True) for trial in trials]
+                probes = [
+                    _receive(trial, excerpt, briefly=True)
+                    for trial in trials
+                    if not self._is_cancelled()
+                ]
                 # Floats read as integers are merely clipped, and still give headers.
                 credible = [
                     each
@@ -292,6 +303,10 @@ def _mistunings(used: Trial, right: Trial, has_rate: bool) -> Iterator[str]:
             if reading.shift
             else "the signal lies at the capture's centre; leave out --shift"
         )
+    yield from _wrong_settings(used, right)
+
+
+def _wrong_settings(used: Trial, right: Trial) -> Iterator[str]:
     if right.max_offset != used.max_offset:
         yield (
             "the carrier offset is beyond the search; give --max-offset"
@@ -301,30 +316,83 @@ def _mistunings(used: Trial, right: Trial, has_rate: bool) -> Iterator[str]:
         yield f"frames were sent with other link settings: {advice}"
 
 
+def _wrong_scale(used: Trial, excerpt: Excerpt) -> Optional[Finding]:
+    """For floats far outside the range of any converter."""
+    layout = used.reading.layout
+    if layout.datatype.kind != "f":
+        return None
+    data = excerpt.data[-excerpt.offset % layout.sample_bytes :]
+    stored = f"{layout.datatype.order}f{layout.datatype.size}"
+    values = np.frombuffer(data, stored, len(data) // layout.datatype.size).astype(float)
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    usual = float(np.percentile(sizes, 99)) if sizes.size else 1
+    if 1e-4 < usual < LARGEST_VALUE / 10:
+        return None
+    scaled = excerpt._replace(data=(values / usual).astype("<f4").tobytes(), offset=0)
+    trial = _with(used, layout=layout._replace(datatype=CF32))
+    if not _receive(trial, scaled, briefly=False).good:
+        return None
+    cause = f"its values reach {usual:.0e}, outside the receiver's range; divide by that"
+    return Finding(cause, True)
+
+
+def _in_words(advice: list[str], best: Outcome) -> str:
+    caveat = "" if best.good else ". That finds frames, though no good one"
+    return "; also, ".join(advice) + caveat
+
+
 @np.errstate(all="ignore")  # misread bytes are NaN, or overflow
 def diagnose(
     excerpts: list[Excerpt], used: Trial, is_raw: bool, has_rate: bool
 ) -> Optional[Finding]:
     """None if no other way does better. `has_rate`: the capture's rate is known."""
+    if finding := _wrong_scale(used, excerpts[0]):
+        return finding
     best = _Search(used, is_raw, has_rate).run(excerpts)
     misreadings = list(_misreadings(used, best.trial))
     advice = misreadings + list(_mistunings(used, best.trial, has_rate))
     if advice:
-        caveat = "" if best.good else ". That finds frames, though no good one"
-        return Finding("; also, ".join(advice) + caveat, bool(misreadings))
+        return Finding(_in_words(advice, best), bool(misreadings))
     datatype = used.reading.layout.datatype
     if not best.frames and datatype.kind == "f":
         values = used.reading.layout.decode(excerpts[0].data).T.copy().view(np.float32)
         sizes = np.abs(values)
         if (
             sizes.size
-            and np.mean(~(sizes < 1e5) | ((sizes < 1e-30) & (sizes > 0))) > 0.05
+            and np.mean(~(sizes < LARGEST_VALUE) | ((sizes < 1e-30) & (sizes > 0))) > 0.05
         ):
             return Finding(
                 f"this does not look like {_name_of(used.reading.layout)} samples, and no"
                 " other format gave a frame"
                 if is_raw
-                else "many of its values are not finite or above 1e5; scale them down",
+                else "many of its values are not finite, or of an absurd size",
                 True,
             )
     return None
+
+
+def _stands_out(used: Trial, excerpt: Excerpt) -> bool:
+    """From a radio's noise, which is steady and white."""
+    bands = _spectrum(used, excerpt).reshape(16, -1).mean(axis=1)
+    return bool(excerpt.peak > 3 * excerpt.typical or np.ptp(bands) > 2)
+
+
+def _retunings(used: Trial, right: Trial, freq: float) -> Iterator[str]:
+    reading = right.reading
+    if reading.link_rate != used.reading.link_rate:
+        yield f"the sender has another sample rate; give --rate {reading.link_rate:.0f}"
+    if reading.shift:
+        offset = reading.shift if reading.swapped else -reading.shift
+        yield f"the signal lies {offset:+.0f} Hz off; give --freq {freq + offset:.0f}"
+    yield from _wrong_settings(used, right)
+
+
+@np.errstate(all="ignore")
+def diagnose_radio(
+    excerpts: list[Excerpt], used: Trial, freq: float, is_cancelled: Callable[[], bool]
+) -> Optional[str]:
+    """The same for a radio's samples, with advice for its flags."""
+    heard = [each for each in excerpts if _stands_out(used, each)][:_SEARCHED_WIDELY]
+    best = _Search(used, False, True, is_cancelled).run(heard)
+    advice = [*_misreadings(used, best.trial), *_retunings(used, best.trial, freq)]
+    return _in_words(advice, best) if advice else None

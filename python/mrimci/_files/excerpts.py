@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .samples import RAW_FORMATS, Datatype
+from .samples import LARGEST_VALUE, RAW_FORMATS, Datatype
 
 # In bytes. Excerpts overlap, so that a frame which one cuts is whole in another.
 _STRIDE, _OVERLAP, _BLOCK = 3 << 19, 3 << 18, 3 << 13
@@ -33,7 +33,7 @@ def _variances(rows: Array, datatype: Datatype) -> Array:
     values = values.reshape(len(rows), -1)
     with np.errstate(all="ignore"):
         sizes = np.abs(values)
-        absurd = ~(sizes < 1e5) | ((sizes < 1e-15) & (sizes > 0))
+        absurd = ~(sizes < LARGEST_VALUE) | ((sizes < 1e-15) & (sizes > 0))
         variances = np.where(absurd, 0, values).var(axis=1)
     return np.where(absurd.mean(axis=1) < 0.05, variances, np.inf)
 

@@ -1,18 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Output that leaves an existing file alone until its new content is whole."""
 
+import io
 import os
+import select
 import shutil
 import stat
 import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, Iterable, Iterator, Optional, Union
+from typing import Any, BinaryIO, Callable, Iterable, Iterator, Optional, Union
 
 Name = Union[str, Path, None]
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
+_WAIT_STEP = 0.01
 
 
 def _status(name: Name, stream: int) -> Optional[os.stat_result]:
@@ -50,6 +53,15 @@ def check_distinct(sources: Iterable[Name], targets: Iterable[Name]) -> None:
         if any(status and os.path.samestat(status, written) for status in read):
             name = "standard output" if str(target) == "-" else target
             raise ValueError(f"{name} is also the input; allowed: another file")
+
+
+def check_writable_apart(names: Iterable[str], others: Iterable[Name]) -> None:
+    """For outputs that need not exist yet."""
+    taken = {Path(other).resolve() for other in others if other}
+    for name in names:
+        check_writable(Path(name))
+        if Path(name).resolve() in taken:
+            raise ValueError(f"{name} is named for two things; allowed: another file")
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -117,6 +129,15 @@ class Output:
         """For a stream, whose reader cannot wait for the end. Call it before writing."""
         self._drafts = False
 
+    @property
+    def can_restart(self) -> bool:
+        return not self._piped and is_file(self.name, _STANDARD_OUTPUT)
+
+    def restart(self) -> None:
+        self.truncate(0)
+        if self._file:
+            self._file.seek(0)
+
     def _open(self) -> BinaryIO:
         if self._drafts:
             folder = tempfile.mkdtemp(dir=self._target.parent, prefix=".mrimci")
@@ -150,7 +171,21 @@ def is_file(name: Name, stream: int) -> bool:
     return not status or stat.S_ISREG(status.st_mode)
 
 
-def open_input(name: str) -> BinaryIO:
-    if name == "-":
-        return open(sys.stdin.fileno(), "rb", closefd=False)
-    return open(name, "rb")
+class _WatchedPipe(io.FileIO):
+    """Tells how long it has waited for bytes, every few milliseconds."""
+
+    on_wait: Callable[[float], None]
+
+    def readinto(self, buffer: Any) -> Optional[int]:
+        while not select.select([self], [], [], _WAIT_STEP)[0]:
+            self.on_wait(_WAIT_STEP)
+        return super().readinto(buffer)
+
+
+def open_input(name: str, on_wait: Optional[Callable[[float], None]] = None) -> BinaryIO:
+    source: Any = sys.stdin.fileno() if name == "-" else name
+    if not on_wait or is_file(name, _STANDARD_INPUT):
+        return open(source, "rb", closefd=name != "-")
+    pipe = _WatchedPipe(source, closefd=name != "-")
+    pipe.on_wait = on_wait
+    return io.BufferedReader(pipe)

@@ -8,11 +8,9 @@ import numpy as np
 
 from .. import _native
 from .._checks import Array
-from .samples import Layout
+from .samples import LARGEST_VALUE, Layout
 
 _MAX_OVERSAMPLING = 1000
-# The receiver takes larger values for damage. A filter must not smear them about.
-_LARGEST_VALUE = 1e5
 
 
 class Reading(NamedTuple):
@@ -78,10 +76,9 @@ class Converter:
         if self._reading.swapped:
             values = values.conj()
         if self._resampler or self._cycles_per_sample:
+            # A filter must not smear damaged values about.
             with np.errstate(all="ignore"):
-                values = np.where(
-                    np.abs(values) <= _LARGEST_VALUE, values, np.complex64()
-                )
+                values = np.where(np.abs(values) <= LARGEST_VALUE, values, np.complex64())
         if self._cycles_per_sample:
             values = values * self._oscillator(values.shape[1])
         values = np.ascontiguousarray(values)

@@ -9,6 +9,9 @@ import numpy as np
 
 from .._checks import Array
 
+# The receiver takes larger values for damage.
+LARGEST_VALUE = 1e11
+
 
 class Datatype(NamedTuple):
     """How one I or Q value is stored."""

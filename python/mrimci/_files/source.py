@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Any capture, as samples at the link's rate, a chunk at a time."""
 
+import functools
 from contextlib import ExitStack, contextmanager
-from typing import Any, Iterator, Optional, Sequence, Union
+from typing import Any, Callable, Iterator, Optional, Sequence, Union
 
 from .. import _native
 from .._checks import Array
@@ -78,16 +79,19 @@ def open_samples(
     capture_rate: Optional[float] = None,
     shift: float = 0,
     swap_iq: bool = False,
+    on_wait: Optional[Callable[[float], None]] = None,
 ) -> Iterator[Source]:
     """The keywords are the flags of `mrimci rx`.
 
     `settings` replace those that a recording holds; a dictionary replaces only its keys.
     `rate` is the link's, or "capture" to leave the samples at the rate that they have.
+    `on_wait` is given the seconds that pass while a pipe is empty.
     """
     name = str(name)
+    opener = functools.partial(open_input, on_wait=on_wait)
     with ExitStack() as stack:
         capture = formats.open_capture(
-            name, sample_format, len(channels or [0]), recording, open_input, stack
+            name, sample_format, len(channels or [0]), recording, opener, stack
         )
         settings = _settings(settings, capture.settings)
         stated = None if capture_rate else capture.rate

@@ -39,6 +39,11 @@ class Examples(GrcCase):
         noisy = self.figures("loopback_console", "--snr-db", "8")
         self.assertTrue(noisy["ber"] > 1e-3 and 7 < noisy["snr_db"] < 8.5, noisy)
 
+    def test_the_erasure_code_makes_up_for_lost_frames(self):
+        figures = self.figures("loopback_erasure")
+        self.assertEqual((figures["packets"], figures["parts_lost"]), (200, 0))
+        self.assertGreater(figures["parts_rebuilt"], 2)
+
     def test_the_space_time_loopback(self):
         expected = mrimci.ber("ciod-mbm1", 8)["points"][0]["ber"]
         self.assertAlmostEqual(

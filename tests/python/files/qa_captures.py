@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Captures as other tools write them give the file back, or a cause that holds."""
 
-import contextlib
 import gzip
 import hashlib
 import io
@@ -18,8 +17,8 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from command_support import CommandCase
 from gnuradio import blocks, gr, mrimci
-from gnuradio.mrimci import _cli
 from gnuradio.mrimci._files import wav
 from gnuradio.mrimci._files.capture import Stream
 from gnuradio.mrimci._files.reading import Converter, Reading
@@ -28,7 +27,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat, wavfile
 from scipy.signal import resample_poly
-from support import MRIMCI, Case, chain, gaussian, main, quick_properties, run
+from support import MRIMCI, chain, gaussian, main, quick_properties, run
 
 RATE = 1_920_000
 
@@ -73,20 +72,11 @@ def turned(samples, cycles_per_sample):
     return samples * np.exp(2j * np.pi * cycles_per_sample * np.arange(len(samples)))
 
 
-class CaptureCase(Case):
+class CaptureCase(CommandCase):
     def setUp(self):
         super().setUp()
         self.data = self.random_file("data", 2500)
         self.air = self.sent()
-
-    def run_here(self, line):
-        """Without a process of its own, which would take most of the time."""
-        shown, said = io.StringIO(), io.StringIO()
-        with contextlib.redirect_stdout(shown), contextlib.redirect_stderr(
-            said
-        ), np.errstate(invalid="raise", over="raise"):
-            status = _cli.main(line.split() + ["--json"])
-        return status, json.loads(shown.getvalue() or "{}"), said.getvalue()
 
     def hiss(self, *shape):
         return 0.007 * gaussian(self.rng, *shape)

@@ -50,8 +50,9 @@ class Usrp(RadioCase):
         data = self.random_file("data", 3 * 65535)
         sent = self.radio("tx data --payload 65535 --rate 15.36e6")
         self.assertEqual((sent["frames"], sent["underruns"]), (3, 0))
-        frame = self.cli_json("info --payload 65535")["frame_samples"]
-        self.assertEqual(self.bursts(), [frame] * 3)
+        shaped = _native.link_transmitter("mrim", shaping=True)
+        sizes = 70, 65535, 65535, 65535, 70, 70, 58  # with the check frames
+        self.assertEqual(self.bursts(), [shaped.frame_samples(size) for size in sizes])
         totals = self.assert_arrives(data, "--rate 15.36e6")
         self.assertAlmostEqual(totals["carrier_offset"], 1.3, 3)
         for side in "tx", "rx":
@@ -200,7 +201,7 @@ for model, rate, width in CASES:
     def test_an_overflow_is_reported_with_the_bytes_that_it_cost(self):
         self.random_file("data", 20_000)
         self.radio("tx data")
-        totals = self.radio("rx -o back", ",overflow_at=50000", 1)
+        totals = self.radio("rx -o back", ",overflow_at=52000", 1)
         self.assertEqual(
             (totals["overflows"], totals["samples_lost"], totals["missing"]),
             (1, 30000, [[5000, 9000]]),
