@@ -91,6 +91,8 @@ def report(args: argparse.Namespace, results: Results) -> None:
         replace_file(args.csv, exports.as_csv(results))
     if args.mat:
         replace_file(args.mat, exports.as_mat(results))
+    if not results["points"] and not args.json:
+        return
     show(
         results,
         args.json,

@@ -158,7 +158,8 @@ def _link_text(args: argparse.Namespace, sweep: Sweep) -> str:
         "data": " ".join(map(str, link.data_carriers)),
         "pilots": " ".join(map(str, link.pilot_carriers)),
         "channels": " ".join(map(str, args.channels or [])),
-        **(signal_of(args) if args.input is None else {}),
+        # Only the sender knows these.
+        **(signal_of(args) if args.input is None and args.role is None else {}),
     }
     return ",".join(
         f"{key}={value}" for key, value in values.items() if value not in ("", None)
@@ -199,7 +200,7 @@ def run(args: argparse.Namespace) -> int:
     with Run(args, measurement) as session:
         for visit in sender.visits(measurement.wanted):
             for piece in itertools.chain([sender.pause()], sender.pieces(visit)):
-                session.push(piece)
+                session.score(piece)
     return session.report()
 
 
@@ -217,6 +218,11 @@ def _from_capture(args: argparse.Namespace) -> int:
                     " the flags of the sweep with its levels"
                 )
             sweep = recorded.sweep
+        elif not (args.snr or args.tx_gain):
+            raise ValueError(
+                f"{args.input} does not say what was swept; give the flags of that sweep."
+                " For plain test frames, use mrimci rx"
+            )
         else:
             sweep = _sweep(args, source.rate)
         chunks = (values for _, values in source.chunks())
@@ -234,7 +240,7 @@ def _from_capture(args: argparse.Namespace) -> int:
         measurement = measurer(setup, source.antennas)
         with Run(args, measurement) as session:
             for values in itertools.chain([start], chunks):
-                session.push(values)
+                session.score(values)
                 if measurement.is_complete():
                     break
     return session.report()

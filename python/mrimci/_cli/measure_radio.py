@@ -98,26 +98,20 @@ class _Watch:
         cycle = measurement.schedule.cycle_seconds()
         self._timeout = cycle + _TIMEOUT_SECONDS if hears_itself else math.inf
         self._heard, self._heard_at = 0, time.monotonic()
-        self._said: set[str] = set()
         self.gave_up = False
 
-    def goes_on(self) -> bool:
+    def goes_on(self, say: Callable[[str], None]) -> bool:
         tally, total = self._measurement.tally, self._measurement.total
         if tally.frames_heard > self._heard:
             self._heard, self._heard_at = tally.frames_heard, time.monotonic()
         self.gave_up = time.monotonic() > self._heard_at + self._timeout
         if self._source.statistics()["clipped_share"] > HARMFUL_CLIPPING:
-            self._say_once("the input clips; lower --gain, or add attenuation")
+            say("the input clips; lower --gain, or add attenuation")
         if tally.frames_foreign > 10 and not tally.frames_heard:
-            self._say_once(OTHER_SWEEP)
+            say(OTHER_SWEEP)
         if total("frames_left_out") > 1000 + total("frames"):
-            self._say_once("most frames meet an underrun or overflow; lower --rate")
+            say("most frames meet an underrun or overflow; lower --rate")
         return not self.gave_up and not self._measurement.is_complete()
-
-    def _say_once(self, message: str) -> None:
-        if message not in self._said:
-            self._said.add(message)
-            complain(message)
 
 
 def measure(
@@ -151,7 +145,9 @@ def measure(
 
         def goes_on() -> bool:
             session.update()
-            return watch.goes_on() and not any(block.error for block in blocks)
+            return watch.goes_on(session.say_once) and not any(
+                block.error for block in blocks
+            )
 
         if not measurement.is_complete():
             began = time.monotonic()

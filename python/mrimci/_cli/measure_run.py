@@ -3,6 +3,7 @@
 
 import argparse
 import secrets
+import sys
 from contextlib import ExitStack
 from typing import Any, Optional
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from .._checks import Array
 from .._lab.measure.measurement import Measurement, snr_loss_db
-from .._lab.measure.recordings import recording
+from .._lab.measure.recordings import recording, unused_name
 from .._lab.measure.schedule import Schedule
 from .._lab.measure.sender import Sender
 from .._lab.sweep import progress_bar
@@ -50,25 +51,42 @@ class Run(ExitStack):
         super().__init__()
         self._args, self._measurement = args, measurement
         self._was_complete = measurement.is_complete()
+        self._said: set[str] = set()
         self.interrupted = False
 
     def __enter__(self) -> "Run":
         measurement = self._measurement
         self.callback(measurement.store.save)
-        self.enter_context(recording(self._args.record, measurement))
+        self.enter_context(recording(self._recording_name(), measurement))
         self._bar = self.enter_context(progress_bar(len(measurement.points), True))
         self.callback(measurement.finish)
         return self
+
+    def _recording_name(self) -> Optional[str]:
+        """A run that goes on must not replace the samples of its earlier part."""
+        given: Optional[str] = self._args.record
+        if not given or self._was_complete or not self._measurement.total("frames"):
+            return given
+        name = unused_name(given)
+        if name != given:
+            complain(f"{given} stays as it is; this part of the run goes into {name}")
+        return name
 
     def __exit__(self, kind: Any, *details: Any) -> bool:
         self.interrupted = self.interrupted or kind is KeyboardInterrupt
         super().__exit__(kind, *details)
         return kind is KeyboardInterrupt
 
-    def push(self, samples: Array) -> None:
+    def score(self, samples: Array) -> None:
         with ctrl_c_deferred():
             self._measurement.push(samples)
             self.update()
+
+    def say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            with self._bar.external_write_mode(file=sys.stderr):
+                complain(message)
 
     def update(self) -> None:
         measurement = self._measurement
@@ -88,13 +106,13 @@ class Run(ExitStack):
         self._name_limits()
         if count := measurement.total("frames_left_out"):
             complain(
-                f"{count} frames were left out, as an underrun or overflow broke the"
-                " stream near them; a lower --rate makes that rarer"
+                f"frames left out: {count}. An underrun or overflow broke the stream"
+                " near them; a lower --rate makes that rarer"
             )
         if self.interrupted:
             raise KeyboardInterrupt
         if not measurement.tally.frames_heard and not self._was_complete:
-            complain(
+            self.say_once(
                 OTHER_SWEEP
                 if measurement.tally.frames_foreign
                 else "no frame arrived; check the cable, the frequency and the gains"

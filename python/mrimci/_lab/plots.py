@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import LogFormatterSciNotation
 
 from .._files.output import replace_file
 from .series import Loss, Series
@@ -160,18 +161,23 @@ def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
     values = [
         y
         for line in own
-        for y in line.y + [point[1] for point in (*line.bounds, *line.losses)]
+        for y in line.y + [y for _, y in line.bounds] + [x.ber_all for x in line.losses]
         if y > 0
     ]
     if logarithmic and values:
         axes.set_yscale("log")
+        # Under two decades, the axis might otherwise have only one number.
+        axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
         axes.set_ylim(min(values) / 2, min(1.1, 3 * max(values)))
 
 
 def _draw_curve(axes: Any, line: Series, colour: str, marker: str) -> None:
+    # The line must not bridge a point that had no errors.
+    x, y = np.array(line.x, float), np.array(line.y, float)
+    gaps = np.searchsorted(x, [at for at, _ in line.bounds])
     axes.plot(
-        line.x,
-        line.y,
+        np.insert(x, gaps, np.nan),
+        np.insert(y, gaps, np.nan),
         marker=marker if line.markers else "",
         color=colour,
         # matplotlib hides the labels that start with an underscore.

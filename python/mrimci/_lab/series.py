@@ -124,7 +124,7 @@ def simulated_twin(point: Point, firsts: list[Point]) -> Optional[int]:
         if not is_measured(other)
         and (other["identity"], other["code"]) == (point["identity"], point["code"])
     ]
-    return max(twins, key=likeness, default=None) if is_measured(point) else None
+    return max(twins, key=likeness) if twins and is_measured(point) else None
 
 
 def simulated(label: str, curve: list[Point], axis: str, metric: str) -> Series:

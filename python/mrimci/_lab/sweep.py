@@ -105,8 +105,8 @@ def ber(
     channels = _with_link_key(channels, "training", training)
     channels = _with_link_key(channels, "streams", streams)
     experiments = [
-        Experiment(*names, limit, size)
-        for names in itertools.product(
+        Experiment(spec, coding, fading, knowledge, decider, limit, size)
+        for spec, coding, fading, knowledge, decider in itertools.product(
             _names("scheme", [spec_of(spec) for spec in _as_list(scheme)]),
             _names("code", code),
             channels,

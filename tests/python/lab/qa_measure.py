@@ -92,6 +92,7 @@ class Sweeps(LabCase):
 
     def test_ctrl_c_keeps_the_counts_and_the_same_command_goes_on(self):
         line = "measure --snr 8,40 --emulate taps --max-bits 6e5 --errors 1e9 -o run.json"
+        line += " --record air.sigmf-meta"
         real, pushes = Measurement.push, []
 
         def interrupting(*arguments):
@@ -108,6 +109,12 @@ class Sweeps(LabCase):
             self.assertTrue(0 < before["bits"] < 6e5 <= after["bits"] < 9e5)
             self.assertEqual(after["frames_lost"] + after["frames_left_out"], 0)
         self.assertEqual(self.here_json(line)["points"], done)
+        first, second = (
+            self.here_json(f"measure {name}.sigmf-meta")["points"][0]["bit_errors"]
+            for name in ("air", "air-2")
+        )
+        self.assertEqual(first, kept[0]["bit_errors"])
+        self.assertEqual(first + second, done[0]["bit_errors"])
 
     def test_a_recording_gives_the_same_figures_again(self):
         line = (
@@ -147,7 +154,9 @@ class Sweeps(LabCase):
             self.assertEqual(found, {float(efficiency)})
 
     def test_bad_input_names_its_cause(self):
+        mrimci.transmit(1).tofile("plain.cf32")
         for line, cause in {
+            "plain.cf32": "use mrimci rx",
             "": "give the levels",
             "--tx-gain 0:5:20": "without --usrp",
             "--snr 5 --role rx": "without --usrp",

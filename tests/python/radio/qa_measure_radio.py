@@ -69,6 +69,13 @@ class Measure(RadioCase):
         self.assertIn("at 30 dB the radio's own noise", self.done.stderr)
         self.assertNotIn(":info:", self.done.stderr)
 
+    def test_a_radio_that_hears_nothing_says_so_and_ends(self):
+        heard = self.radio(
+            "measure --snr 8 --rate 1e6", ",loss=200", status=1, device=LIVE
+        )
+        self.assertEqual(heard["points"], [])
+        self.assert_one_message("no frame arrived")
+
     def test_a_sweep_of_the_gain_never_passes_its_top(self):
         points = self.radio(
             "measure --tx-gain 30,36,42.8 --gain 40 --max-bits 1e5 --rate 1e6",

@@ -21,6 +21,7 @@ from .tally import Share, Tally, Visit
 _MAX_LOSS_DB = 0.25
 # or if the SNR lags so far behind the gain, from a point at which it could be measured.
 _MAX_LAG_DB, _RELIABLE_SNR_DB = 1.5, 5
+_PROBE_VISITS = 3  # after which a level ends even if no probe was heard
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Measurement:
         self._done = [self._update_done(points) for points in self.points]
 
     def _point(self, curve: Point, level: float) -> Point:
-        point = {**curve, "identity": identity_of(curve["scheme"])}
+        point: Point = {**curve, "identity": identity_of(curve["scheme"])}
         self.store.keep_codebook(point["identity"], codebook_table(curve["scheme"]))
         point.update(snr_db=None, ebn0_db=None, frames_left_out=0)
         point.update(received_snr_db=None, radio_snr_db=None, limited_by_radio=False)
@@ -101,7 +102,11 @@ class Measurement:
         for point in points:
             shares.append(results.share_done(point, **vars(self.limits)))
             point["complete"] = shares[-1] >= 1
-        return min(*shares, 1.0)
+        # A receiver that starts late misses the first probe.
+        visits = max(point["batches"] for point in points)
+        heard = any(point.get("radio_snr_db") is not None for point in points)
+        awaits_probe = "device" in self.setup and not heard and visits < _PROBE_VISITS
+        return min(*shares, 0.99 if awaits_probe else 1.0)
 
     def wanted(self, level: int) -> bool:
         return self._done[level] < 1

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's received samples as SigMF, with all that is needed to score them again."""
 
+import itertools
+import re
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Iterator, NamedTuple, Optional
 
 from ..._checks import real, whole
@@ -17,6 +20,16 @@ class Recorded(NamedTuple):
     sweep: Sweep
     limits: Limits
     setup: dict[str, Any]
+
+
+def unused_name(name: str) -> str:
+    """Numbered, if a recording has this one."""
+    stem, ending = re.split(r"(?=\.sigmf(?:-meta|-data)?$)|$", name, maxsplit=1)
+    for number in itertools.count(2):
+        if not any(Path(each).exists() for each in sigmf.paths_of(name, "sigmf")):
+            break
+        name = f"{stem}-{number}{ending}"
+    return name
 
 
 @contextmanager
