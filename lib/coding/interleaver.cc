@@ -147,7 +147,7 @@ void stride_permutation::apply(uint8_t* from, uint8_t* to) const
     for (size_t done = 0; done < columns; done += d_count)
         std::copy_n(from, std::min(d_count, columns - done), from + d_count + done);
 
-    const auto transpose = &HWY_DYNAMIC_DISPATCH(transpose_kernel);
+    const auto transpose = HWY_DYNAMIC_DISPATCH(transpose_kernel);
     for (const rectangle& part : d_rectangles)
         transpose(from + part.first_column, row_starts, part.rows, to,
                   column_starts + part.first_column, part.columns);
