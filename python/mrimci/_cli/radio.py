@@ -7,7 +7,7 @@ import os
 from typing import Any, Callable, Optional, Sequence, Union
 
 from .._radio import radio_sink, radio_source
-from .._radio.device import TROUBLES
+from .._radio.device import TROUBLES, troubles_in
 from . import flags, flowgraphs
 from .console import complain
 from .flags import real
@@ -185,6 +185,5 @@ def counters(statistics: dict[str, float], *keys: str) -> dict[str, Optional[int
 
 
 def complain_of_troubles(counts: dict[str, Any]) -> None:
-    for key, meaning in TROUBLES.items():
-        if (counts.get(key) or 0) > 0:
-            complain(f"{counts[key]:.0f} {meaning}")
+    for key, count in troubles_in(counts).items():
+        complain(f"{count:.0f} {TROUBLES[key]}")

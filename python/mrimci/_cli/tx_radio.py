@@ -67,7 +67,7 @@ class _Chain:
         counts = radio.counters(
             device, "samples_clipped", "underruns", "packets_dropped", "packets_late"
         )
-        radio.complain_of_troubles(counts)
+        radio.complain_of_troubles(device)
         failed = (
             self.sink.failure() or counts["packets_dropped"] or counts["packets_late"]
         )

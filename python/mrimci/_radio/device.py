@@ -6,7 +6,7 @@ import math
 import threading
 import time
 import weakref
-from typing import Any, Callable, Iterator, Optional, Union
+from typing import Any, Callable, Iterator, Mapping, Optional, Union
 
 from gnuradio import gr
 
@@ -25,13 +25,25 @@ _MAX_OVERSAMPLING = 1000  # that the resampler takes
 
 # What each counter of a device means to its user.
 TROUBLES = {
-    "samples_clipped": "samples were clipped at full scale; raise the backoff",
+    "samples_clipped": "samples were clipped at full scale; lower the signal's level",
     "underruns": "underruns: samples reached the radio too late; lower the sample rate",
     "packets_dropped": "packets were dropped on their way to the radio; check its link",
     "packets_late": "packets were not sent, as their time had passed",
     "times_ignored": "tx_time tags were ignored, as this device has no timed bursts",
     "overflows": "overflows: the computer fell behind the radio; lower the sample rate",
 }
+# A few peaks in so many do no harm, and pass full scale even with papr="auto".
+_HARMLESS_CLIPPED_SHARE = 1e-4
+
+
+def troubles_in(counts: Mapping[str, Optional[float]]) -> dict[str, float]:
+    """Those of a radio's counters that deserve a warning."""
+    harmless = {
+        "samples_clipped": _HARMLESS_CLIPPED_SHARE * (counts.get("samples_sent") or 0)
+    }
+    found = {key: counts.get(key) or 0 for key in TROUBLES}
+    return {key: count for key, count in found.items() if count > harmless.get(key, 0)}
+
 
 # A sink and a source may share hardware, and start at the same time.
 _devices: "weakref.WeakSet[Device]" = weakref.WeakSet()
@@ -262,9 +274,9 @@ class Device:
         if self.failure() and "failure" not in self._logged:
             self._logged["failure"] = 1
             gr.logger(self._name).error(self.failure())
-        for key, count in block.statistics().items():
+        for key, count in troubles_in(block.statistics()).items():
             due = time.monotonic() > self._logged_at + _WARNING_SECONDS
-            if due and key in TROUBLES and count > self._logged.get(key, 0):
+            if due and count > self._logged.get(key, 0):
                 self._logged[key], self._logged_at = count, time.monotonic()
                 self._warn(f"{count:.0f} {TROUBLES[key]}")
 

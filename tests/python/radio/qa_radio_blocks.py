@@ -8,6 +8,7 @@ from pathlib import Path
 import pmt
 from flowgraph_support import until
 from gnuradio import blocks, gr, mrimci
+from gnuradio.mrimci._radio.device import troubles_in
 from radio_support import LIVE, RECORDED, BlockCase, main_with_radios, needs_uhd
 from support import chain, post, run
 
@@ -136,6 +137,8 @@ class Blocks(BlockCase):
         sink = self.sink()
         run(chain(blocks.vector_source_c([0.5, 1 - 1j, 1.01, -2j, 2 + 2j] * 10), sink))
         self.assertEqual(sink.statistics()["samples_clipped"], 30)
+        self.assertEqual(troubles_in(sink.statistics()), {"samples_clipped": 30})
+        self.assertEqual(troubles_in({**sink.statistics(), "samples_sent": 1e6}), {})
 
     def test_at_32_khz_the_source_has_the_buffer_that_is_asked_for(self):
         source, sink = self.source(rate=32e3, device=LIVE), blocks.vector_sink_c()
