@@ -64,6 +64,12 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: oversample
+  label: Oversample
+  category: Options
+  dtype: int
+  default: '1'
+  hide: part
 - id: subdev
   label: Subdevice
   category: Options
@@ -120,7 +126,7 @@ templates:
         channels=${channels}, antenna=${antenna}, lo_offset=${lo_offset},
         bandwidth=${bandwidth}, subdev=${subdev}, wire_format=${wire_format},
         stream_args=${stream_args}, clock_source=${clock_source},
-        time_source=${time_source}, device_rate=${device_rate})
+        time_source=${time_source}, device_rate=${device_rate}, oversample=${oversample})
   callbacks:
   - set_freq(${freq})
   - set_gain(${gain})
@@ -134,6 +140,9 @@ documentation: |
   options leave the device's default. With LO Offset None, a USRP's LO is moved off the \
   band where there is room for that. With Lowest Device Rate 0, a HackRF runs at \
   8 Msample/s or more.
+
+  Behind a transmitter that oversamples, give the raised Sample Rate and the same \
+  Oversample.
 
   The port command takes gr-uhd's commands for freq and gain.
 
