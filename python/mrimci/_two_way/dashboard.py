@@ -22,8 +22,14 @@ _SHOWN_SECONDS = 30
 
 
 class two_way_dashboard(gr.hier_block2):
-    """Shows the rung, the repeats and the goodput. Its port "stats" takes a station's,
-    and "radio" the "status" of a radio source, for the input level."""
+    """Shows a two-way station's rung (MCS), retransmissions and goodput.
+
+    It takes no arguments, and needs a QApplication. `widget` is its Qt widget.
+
+    Message ports:
+        stats, in: a two_way_station's "stats".
+        radio, in: a radio_source's "status", for the input level.
+    """
 
     def __init__(self) -> None:
         if not QtWidgets.QApplication.instance():

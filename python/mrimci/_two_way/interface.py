@@ -73,9 +73,12 @@ def tun_interface(
 ) -> Any:
     """Returns GNU Radio's TUN block, whose ports "pdus" carry IP packets.
 
-    With an address such as "10.73.0.1/24", the interface gets it and is brought up. A
-    missing permission raises a ValueError that says what to do. With `fatal`, that
-    message ends the program instead.
+    Arguments:
+        name: of the network interface, which is made if it does not exist.
+        address: such as "10.73.0.1/24". The interface gets it, and is brought up.
+        mtu: the longest packet, in bytes.
+        fatal: whether a missing permission ends the program with a message that says
+            what to do. Otherwise it raises ValueError.
     """
     try:
         return _open(name, address, mtu)
