@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Times each kernel on each instruction set, for work on the kernels themselves.
+// Times each kernel on each instruction set, and beside VOLK's nearest, for work on the
+// kernels themselves.
 
 #include <gnuradio/mrimci/simd.h>
 
+#include "beside_volk.h"
 #include "simulation/workloads.h"
 #include "support/text.h"
 
@@ -20,11 +22,17 @@ void measure(benchmark::State& state, const workload& work, const std::string& t
     state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(work.items));
 }
 
+void add(const std::string& name, const workload& work, const std::string& target)
+{
+    // NOLINTNEXTLINE(clang-analyzer-*): it keeps them
+    benchmark::RegisterBenchmark(name.c_str(), measure, work, target);
+}
+
 std::vector<std::pair<std::string, workload>> workloads()
 {
     std::vector<std::pair<std::string, workload>> all{{"fft/128", fft_workload(128)}};
-    for (const char* scheme :
-         {"mrim", "mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8", "dm", "remo", "iqim", "ofdm"})
+    for (const char* scheme : {"mrim", "mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8", "dm",
+                               "remo", "iqim", "mm", "s-im", "ofdm", "ofdm:M=64"})
         for (const char* step :
              {"modulate", "ml", "maxlog", "index-llrs", "layer2-llrs", "all-llrs"})
             all.emplace_back(text(scheme, "/", step), scheme_workload(scheme, step));
@@ -40,8 +48,12 @@ int main(int argc, char** argv)
     benchmark::Initialize(&argc, argv);
     for (const auto& [name, work] : workloads())
         for (const auto& target : simd_targets())
-            benchmark::RegisterBenchmark(
-                text(name, "/", target).c_str(), measure, work,
-                target); // NOLINT(clang-analyzer-*): it keeps them
+            add(text(name, "/", target), work, target);
+    for (const auto& pair : kernels_beside_volk()) {
+        const auto items = static_cast<double>(pair.items);
+        for (const auto& target : simd_targets())
+            add(text("beside/", pair.name, "/", target), {pair.ours, items}, target);
+        add(text("beside/", pair.name, "/volk"), {pair.volk, items}, "auto");
+    }
     benchmark::RunSpecifiedBenchmarks();
 }

@@ -15,8 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
-template <class Use>
-HWY_INLINE void along_ramp(double phase, double step, size_t count, Use use)
+void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
     // Each bit of a lane's number adds its power of the step.
     complexes first = broadcast(fast_phasor(phase));
@@ -30,21 +29,7 @@ HWY_INLINE void along_ramp(double phase, double step, size_t count, Use use)
     }
     cdouble offset = 1;
     for (size_t i = 0; i < count; i += lanes, offset *= stride)
-        use(times(first, broadcast(cfloat(offset))), i);
-}
-
-void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
-{
-    along_ramp(phase, step, count, [out](const complexes& ramp, size_t i) HWY_ATTR {
-        store_complex(ramp, out + i);
-    });
-}
-
-void rotate_kernel(double phase, double step, size_t count, cfloat* values)
-{
-    along_ramp(phase, step, count, [values](const complexes& ramp, size_t i) HWY_ATTR {
-        store_complex(times(load_complex(values + i), ramp), values + i);
-    });
+        store_complex(times(first, broadcast(cfloat(offset))), out + i);
 }
 
 void product_moments_kernel(const cfloat* a, const cfloat* b, const float* x,
@@ -274,35 +259,6 @@ void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows
     }
 }
 
-void correlate_kernel(const cfloat* a, const cfloat* b, size_t count, cfloat* total)
-{
-    complexes sum = broadcast(0);
-    for (size_t i = 0; i < count; i += lanes)
-        sum = plus(sum, times_conjugate(load_complex(a + i), load_complex(b + i)));
-    *total = {lane_sum(sum.re), lane_sum(sum.im)};
-}
-
-float energy_kernel(const cfloat* a, size_t count)
-{
-    const auto* parts = reinterpret_cast<const float*>(a);
-    floats even = hn::Zero(df);
-    floats odd = hn::Zero(df);
-    for (size_t i = 0; i < 2 * count; i += 2 * lanes) {
-        even = hn::MulAdd(hn::LoadU(df, parts + i), hn::LoadU(df, parts + i), even);
-        odd = hn::MulAdd(hn::LoadU(df, parts + i + lanes),
-                         hn::LoadU(df, parts + i + lanes), odd);
-    }
-    return lane_sum(hn::Add(even, odd));
-}
-
-float peak_power_kernel(const cfloat* a, size_t count)
-{
-    floats peak = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes)
-        peak = hn::Max(peak, power_of(load_complex(a + i)));
-    return hn::GetLane(hn::MaxOfLanes(df, peak));
-}
-
 size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat* out)
 {
     const auto* from = reinterpret_cast<const float*>(in);
@@ -357,10 +313,6 @@ HWY_EXPORT(match_pilots_kernel);
 HWY_EXPORT(capped_sum_kernel);
 HWY_EXPORT(add_squared_error_kernel);
 HWY_EXPORT(combine_rows_kernel);
-HWY_EXPORT(correlate_kernel);
-HWY_EXPORT(energy_kernel);
-HWY_EXPORT(peak_power_kernel);
-HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(product_moments_kernel);
 HWY_EXPORT(copy_runs_kernel);
 HWY_EXPORT(add_scaled_kernel);
@@ -427,34 +379,12 @@ void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_
     HWY_DYNAMIC_DISPATCH(combine_rows_kernel)(matrix, weights, rows, columns, out);
 }
 
-cfloat correlate(const cfloat* a, const cfloat* b, size_t count)
-{
-    cfloat total;
-    HWY_DYNAMIC_DISPATCH(correlate_kernel)(a, b, count, &total);
-    return total;
-}
-
-float energy(const cfloat* a, size_t count)
-{
-    return HWY_DYNAMIC_DISPATCH(energy_kernel)(a, count);
-}
-
-float peak_power(const cfloat* a, size_t count)
-{
-    return HWY_DYNAMIC_DISPATCH(peak_power_kernel)(a, count);
-}
-
 std::array<cfloat, 3> product_moments(const cfloat* a, const cfloat* b, const float* x,
                                       size_t count)
 {
     std::array<cfloat, 3> moments;
     HWY_DYNAMIC_DISPATCH(product_moments_kernel)(a, b, x, count, moments.data());
     return moments;
-}
-
-void rotate(double phase, double step, size_t count, cfloat* values)
-{
-    HWY_DYNAMIC_DISPATCH(rotate_kernel)(phase, step, count, values);
 }
 
 void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cfloat* h,

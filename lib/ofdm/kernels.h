@@ -73,7 +73,7 @@ void add_squared_error(const cfloat* a, const cfloat* b, float weight, size_t co
 void combine_rows(const float* matrix, const cfloat* weights, size_t rows, size_t columns,
                   cfloat* out);
 
-// On one band, these three take a third of the time of VOLK's.
+// These three and rotate() are VOLK's own: see volk_kernels.cc.
 //! Σ a × conj(b)
 cfloat correlate(const cfloat* a, const cfloat* b, size_t count);
 //! Σ |a|²

@@ -57,14 +57,6 @@ void chunk_powers_kernel(const cfloat* samples, const cfloat& dc, size_t chunks,
     }
 }
 
-void sample_sum_kernel(const cfloat* samples, size_t count, cfloat* total)
-{
-    complexes sum = broadcast(0);
-    for (size_t i = 0; i < count; i += lanes)
-        sum = plus(sum, load_complex(samples + i));
-    *total = {lane_sum(sum.re), lane_sum(sum.im)};
-}
-
 void apply_window_kernel(const cfloat* samples, const cfloat& dc, const float* window,
                          size_t count, cfloat* out)
 {
@@ -136,7 +128,6 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mrimci {
 
 HWY_EXPORT(chunk_powers_kernel);
-HWY_EXPORT(sample_sum_kernel);
 HWY_EXPORT(apply_window_kernel);
 HWY_EXPORT(cell_powers_kernel);
 HWY_EXPORT(ranked_power_kernel);
@@ -145,13 +136,6 @@ HWY_EXPORT(subtract_overlapped_kernel);
 void chunk_powers(const cfloat* samples, const cfloat& dc, size_t chunks, float* powers)
 {
     HWY_DYNAMIC_DISPATCH(chunk_powers_kernel)(samples, dc, chunks, powers);
-}
-
-cfloat sample_sum(const cfloat* samples, size_t count)
-{
-    cfloat total;
-    HWY_DYNAMIC_DISPATCH(sample_sum_kernel)(samples, count, &total);
-    return total;
 }
 
 void apply_window(const cfloat* samples, const cfloat& dc, const float* window,
