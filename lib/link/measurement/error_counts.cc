@@ -56,7 +56,9 @@ const uint16_t* count_raw_errors(const bit_layout& layout, const uint8_t* sent,
                                  error_counts& counts)
 {
     thread_local std::vector<uint16_t> totals;
-    totals.assign(count, 0);
+    // Unlike assign(), these two become a memset.
+    totals.clear();
+    totals.resize(count);
     const auto take = [&](size_t first_plane, size_t planes) {
         return compare_planes(sent + first_plane * count, decided + first_plane * count,
                               planes, count, totals.data());

@@ -97,6 +97,8 @@ static HWY_NOINLINE void write_index_llrs(const component_tables& part, tile_row
         sum_patterns_of_one_mode(part, terms, work);
     else if (part.slots == 2)
         sum_patterns_of_two_modes<2>(part, terms, work, mode_llrs, stride);
+    else if (part.slots == 3)
+        sum_patterns_of_two_modes<3>(part, terms, work, mode_llrs, stride);
     else
         sum_patterns_of_two_modes<0>(part, terms, work, mode_llrs, stride);
     for (size_t v = 0; v < tile_vectors; ++v)

@@ -110,6 +110,8 @@ struct corrected_max_log {
         return corrected(hn::Min(a, b), hn::Abs(hn::Sub(a, b)), 1);
     }
 
+    static HWY_INLINE floats llr(floats zero, floats one) { return hn::Sub(one, zero); }
+
     //! The other metric is larger by `factor` times `gap`.
     static HWY_INLINE floats corrected(floats smaller, floats gap, float factor)
     {
@@ -154,25 +156,63 @@ HWY_INLINE floats marginalize(rows_of<Vectors> metrics, int bits, rows_of<Vector
     return metrics[0];
 }
 
-//! marginalize() in registers, with corrected max-log, for the first 2^Bits metrics.
-//! Writes the LLRs to planes.
+/*!
+ * A float's bits, read as an integer, are its logarithm to within 0.06 (Schraudolph,
+ * 1999). With that, likelihoods are added as they are, in one operation where the
+ * Jacobian logarithm takes seven. Each is kept relative to the likeliest, and an LLR
+ * saturates near 165.
+ */
+struct likelihood_sum {
+    static HWY_INLINE floats from_metric(floats metric, floats least)
+    {
+        // From 512 up, a float's mantissa is the biased exponent with 14 more bits.
+        const floats exponent = hn::MulAdd(hn::Sub(least, metric), hn::Set(df, 1.442695F),
+                                           hn::Set(df, 512 + 240));
+        return hn::BitCast(df, hn::ShiftLeft<9>(hn::BitCast(
+                                   di, hn::Max(exponent, hn::Set(df, 512 + 1)))));
+    }
+    static HWY_INLINE floats combine(floats a, floats b) { return hn::Add(a, b); }
+    static HWY_INLINE floats llr(floats zero, floats one)
+    {
+        const ints steps = hn::Sub(hn::BitCast(di, zero), hn::BitCast(di, one));
+        return hn::Mul(hn::ConvertTo(df, steps), hn::Set(df, 0.6931472F * 0x1p-23F));
+    }
+};
+
+//! marginalize() in registers, for the first 2^Bits values. Writes the LLRs to planes.
+template <class Sum, int Bits, size_t Count>
+HWY_INLINE void write_marginals(vector_array<floats, Count>& values, float* plane,
+                                size_t stride)
+{
+    constexpr size_t half = size_t{1} << (Bits - 1);
+    floats zero = values.at[0];
+    floats one = values.at[half];
+    values.at[0] = Sum::combine(zero, one);
+    for (size_t i = 1; i < half; ++i) {
+        zero = Sum::combine(zero, values.at[i]);
+        one = Sum::combine(one, values.at[half + i]);
+        values.at[i] = Sum::combine(values.at[i], values.at[half + i]);
+    }
+    hn::StoreU(Sum::llr(zero, one), df, plane);
+    if constexpr (Bits > 1)
+        write_marginals<Sum, Bits - 1>(values, plane + stride, stride);
+}
+
+//! From the metrics of all 2^Bits labels, which it overwrites.
 template <int Bits, size_t Count>
 HWY_INLINE void write_bit_llrs(vector_array<floats, Count>& metrics, float* plane,
                                size_t stride)
 {
-    using sum = corrected_max_log;
-    constexpr size_t half = size_t{1} << (Bits - 1);
-    floats zero = metrics.at[0];
-    floats one = metrics.at[half];
-    metrics.at[0] = sum::combine(zero, one);
-    for (size_t i = 1; i < half; ++i) {
-        zero = sum::combine(zero, metrics.at[i]);
-        one = sum::combine(one, metrics.at[half + i]);
-        metrics.at[i] = sum::combine(metrics.at[i], metrics.at[half + i]);
+    if constexpr (Bits <= 2) {
+        write_marginals<corrected_max_log, Bits>(metrics, plane, stride);
+    } else {
+        floats least = metrics.at[0];
+        for (size_t i = 1; i < Count; ++i)
+            least = hn::Min(metrics.at[i], least);
+        for (floats& metric : metrics.at)
+            metric = likelihood_sum::from_metric(metric, least);
+        write_marginals<likelihood_sum, Bits>(metrics, plane, stride);
     }
-    hn::StoreU(hn::Sub(one, zero), df, plane);
-    if constexpr (Bits > 1)
-        write_bit_llrs<Bits - 1>(metrics, plane + stride, stride);
 }
 
 //! Calls step(first) so that every subblock is covered. The last call may overlap the

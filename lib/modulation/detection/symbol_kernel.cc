@@ -28,52 +28,74 @@ HWY_INLINE void with_label_bits(const component_tables& part, const Work& work)
         work(std::integral_constant<int, max_register_bits>());
 }
 
-//! One axis of the subblocks from `first` to `end`, which are at least a tile.
+//! The first of equal metrics wins.
+template <size_t Labels>
+HWY_INLINE ints nearest_label(const floats* metrics)
+{
+    best_choice best{metrics[0], same_choice(0)};
+    for (size_t label = 1; label < Labels; ++label)
+        best.consider({metrics[label], same_choice(label)});
+    return best.choice;
+}
+
+//! The LLRs and decisions of one axis for a tile, from its g and z of tables.h.
 template <int Bits>
-HWY_NOINLINE void demap_axis(const component_tables& part, observations in, size_t first,
-                             size_t end, float scale, float* llrs, uint8_t* bits)
+HWY_INLINE void demap_axis(const float* weights, const tile<floats>& gain,
+                           const tile<floats>& match, float* llrs, uint8_t* bits,
+                           size_t stride)
 {
     constexpr size_t labels = size_t{1} << Bits;
-    std::array<float, 2 * labels> weights;
-    std::copy_n(part.weights.begin(), weights.size(), weights.begin());
-    const bool is_quadrature = part.targets[0] == quadrature(0);
-    const size_t plane = part.first_label_bit * in.count;
+    const auto metric = [&](size_t label, size_t v) HWY_ATTR {
+        return hn::MulAdd(gain.at[v], hn::Set(df, weights[2 * label]),
+                          hn::Mul(match.at[v], hn::Set(df, weights[2 * label + 1])));
+    };
+    tile<ints> decided;
+    for (size_t v = 0; v < tile_vectors; ++v) {
+        vector_array<floats, labels> metrics;
+        for (size_t label = 0; label < labels; ++label)
+            metrics.at[label] = metric(label, v);
+        if (bits)
+            decided.at[v] = nearest_label<labels>(metrics.at);
+        if (llrs)
+            write_bit_llrs<Bits>(metrics, llrs + v * lanes, stride);
+    }
+    if (bits)
+        store_numbers(decided, Bits, bits, stride);
+}
 
-    for (; first < end; first += tile_size) {
-        first = HWY_MIN(first, end - tile_size);
+//! Plain QAM, whose first axis has `Bits` bits and whose second has `OtherBits`.
+template <int Bits, int OtherBits>
+HWY_NOINLINE void demap_both_axes(const scheme_tables& tables, observations in,
+                                  float scale, float* llrs, uint8_t* bits)
+{
+    // Copies, which the compiler knows that the stores leave alone.
+    std::array<std::array<float, 2 << Bits>, 2> weights{};
+    for (size_t axis = 0; axis < tables.components.size(); ++axis) {
+        const component_tables& part = tables.components[axis];
+        std::copy_n(part.weights.begin(), 2 * part.labels(), weights[axis].begin());
+    }
+    const auto step = [&](size_t first) HWY_ATTR {
         tile<floats> gain;
-        tile<floats> match;
+        vector_array<tile<floats>, 2> match;
         for (size_t v = 0; v < tile_vectors; ++v) {
             const complexes h = load_complex(in.h + first + v * lanes);
             const complexes weight = scaled(h, hn::Set(df, scale));
             const complexes z =
                 times_conjugate(load_complex(in.y + first + v * lanes), weight);
             gain.at[v] = hn::MulAdd(h.re, weight.re, hn::Mul(h.im, weight.im));
-            match.at[v] = is_quadrature ? z.im : z.re;
+            match.at[0].at[v] = z.re;
+            match.at[1].at[v] = z.im;
         }
-        const auto metric = [&](size_t label, size_t v) HWY_ATTR {
-            return hn::MulAdd(gain.at[v], hn::Set(df, weights[2 * label]),
-                              hn::Mul(match.at[v], hn::Set(df, weights[2 * label + 1])));
+        const auto at = [&](auto* planes, size_t plane) {
+            return planes ? planes + plane * in.count + first : nullptr;
         };
-        for (size_t v = 0; llrs && v < tile_vectors; ++v) {
-            vector_array<floats, labels> metrics;
-            for (size_t label = 0; label < labels; ++label)
-                metrics.at[label] = metric(label, v);
-            write_bit_llrs<Bits>(metrics, llrs + plane + first + v * lanes, in.count);
-        }
-        if (bits) {
-            tile<best_choice> best;
-            for (size_t v = 0; v < tile_vectors; ++v)
-                best.at[v] = {metric(0, v), same_choice(0)};
-            for (size_t label = 1; label < labels; ++label)
-                for (size_t v = 0; v < tile_vectors; ++v)
-                    best.at[v].consider({metric(label, v), same_choice(label)});
-            tile<ints> decided;
-            for (size_t v = 0; v < tile_vectors; ++v)
-                decided.at[v] = best.at[v].choice;
-            store_numbers(decided, Bits, bits + plane + first, in.count);
-        }
-    }
+        demap_axis<Bits>(weights[0].data(), gain, match.at[0], at(llrs, 0), at(bits, 0),
+                         in.count);
+        if constexpr (OtherBits > 0)
+            demap_axis<OtherBits>(weights[1].data(), gain, match.at[1], at(llrs, Bits),
+                                  at(bits, Bits), in.count);
+    };
+    in_steps_of<tile_size>(in.count, step);
 }
 
 //! Each lane's own one of max_shuffled_alphabets weights, by a shuffle of bytes.
@@ -194,16 +216,12 @@ HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics
 void axes_kernel(const scheme_tables& tables, const observations& in, float noise_var,
                  float* llrs, uint8_t* bits)
 {
-    // So few that the second axis finds them in the first-level cache.
-    constexpr size_t batch = 512;
-    for (size_t first = 0; first < in.count; first += batch) {
-        const size_t end = HWY_MIN(first + batch, in.count);
-        for (const auto& part : tables.components)
-            with_label_bits(part, [&](auto label_bits) HWY_ATTR {
-                demap_axis<decltype(label_bits)::value>(part, in, first, end,
-                                                        1 / noise_var, llrs, bits);
-            });
-    }
+    with_label_bits(tables.components[0], [&](auto label_bits) HWY_ATTR {
+        constexpr int first = decltype(label_bits)::value;
+        (tables.bits() == 2 * first
+             ? demap_both_axes<first, first>
+             : demap_both_axes<first, first - 1>)(tables, in, 1 / noise_var, llrs, bits);
+    });
 }
 
 void small_alphabets_kernel(const scheme_tables& tables, const observations& in,
@@ -256,11 +274,15 @@ void demap_small_alphabets(const scheme_tables& tables, const observations& in,
 
 bool has_independent_axes(const scheme_tables& tables)
 {
-    return tables.subcarriers == 1 && tables.index_bits() == 0 &&
-           has_small_alphabets(tables) &&
-           std::all_of(
-               tables.components.begin(), tables.components.end(),
-               [](const component_tables& part) { return part.targets.size() == 1; });
+    const auto& parts = tables.components;
+    if (tables.subcarriers > 1 || tables.index_bits() > 0 || !has_small_alphabets(tables))
+        return false;
+    for (size_t axis = 0; axis < parts.size(); ++axis)
+        if (parts[axis].targets.size() != 1 ||
+            parts[axis].targets[0] != (axis ? quadrature(0) : in_phase(0)))
+            return false;
+    const int surplus = 2 * parts[0].label_bits - tables.bits();
+    return surplus == 0 || surplus == 1;
 }
 
 void demap_axes(const scheme_tables& tables, const observations& in, float noise_var,

@@ -77,6 +77,21 @@ TEST(qa_link_llrs, few_patterns_are_near_the_exact_llrs)
     }
 }
 
+TEST(qa_link_llrs, signs_hold_at_any_snr)
+{
+    for (const char* name : shapes) {
+        for (const float noise_var : {1e-7F, 1e-25F}) {
+            const faded_planes in(name, noise_var);
+            on_every_target([&](const std::string& target) {
+                const std::vector<float> llrs = in.llrs(llr_form::corrected, false, true);
+                for (size_t i = in.count * in.scheme->index_bits(); i < llrs.size(); ++i)
+                    CPPUNIT_ASSERT_MESSAGE(text(name, " on ", target, ": ", llrs[i]),
+                                           (in.bits[i] ? -llrs[i] : llrs[i]) > 100);
+            });
+        }
+    }
+}
+
 TEST(qa_link_llrs, thousands_of_patterns_are_near_the_exact_llrs)
 {
     for (const char* name :
@@ -119,8 +134,7 @@ TEST(qa_link_llrs, two_of_four_mode_pairs_lose_less_than_a_tenth_of_a_decibel)
 TEST(qa_link_llrs, decisions_beside_the_llrs_change_neither)
 {
     for (const char* name : shapes) {
-        // More than one batch of the kernel for plain QAM, and part of a tile.
-        const faded_planes in(name, 0.5F, 515);
+        const faded_planes in(name, 0.5F, 131);
         const bool index_only = in.scheme->index_bits() > 0;
         on_every_target([&](const std::string& target) {
             bytes alone(in.bits.size());
