@@ -6,6 +6,8 @@
 #include "ofdm/clean/kernels.h"
 #include "ofdm/combine/combiner.h"
 #include "ofdm/kernels.h"
+#include "ofdm/shape/kernels.h"
+#include "simulation/kernels.h"
 #include "simulation/random_source.h"
 
 #include <volk/volk.h>
@@ -205,6 +207,63 @@ void add_sample_passes(const operands& x, std::vector<kernel_pair>& pairs)
         });
 }
 
+void add_shaping_and_channel(const operands& x, std::vector<kernel_pair>& pairs)
+{
+    const auto add = [&pairs](const char* name, auto ours, auto volk) {
+        pairs.push_back({name, run, ours, volk});
+    };
+    constexpr size_t filter_taps = 33, echoes = 10;
+    add(
+        "apply_filter", [&] { apply_filter(x.a, x.reals, filter_taps, run, x.out); },
+        [&] {
+            for (size_t i = 0; i < run; ++i)
+                volk_32fc_32f_dot_prod_32fc(x.out + i, x.a + i, x.reals, filter_taps);
+        });
+    add(
+        "add_convolution",
+        [&] {
+            add_convolution(x.a, {x.b, nullptr, echoes, 1, 0}, run, x.out);
+        },
+        [&] {
+            for (size_t echo = 0; echo < echoes; ++echo) {
+                volk_scale(x.a - echo, run, x.work);
+                volk_32fc_x2_add_32fc(x.out, x.out, x.work, run);
+            }
+        });
+    add(
+        "clip_excess", [&] { clip_excess(x.a, 1.5F, run, x.out); },
+        [&] {
+            volk_32fc_magnitude_32f(x.real_work, x.a, run);
+            volk_32f_x2_max_32f(x.real_out, x.real_work, x.reals, run);
+            volk_32f_x2_divide_32f(x.real_out, x.real_out, x.real_work, run);
+            volk_32fc_32f_multiply_32fc(x.out, x.a, x.real_out, run);
+        });
+    add(
+        "subtract_and_turn", [&] { subtract_and_turn(x.a, x.reals, 1, x.b, run, x.out); },
+        [&] {
+            volk_32fc_32f_multiply_32fc(x.work, x.a, x.reals, run);
+            volk_32f_x2_subtract_32f(parts(x.work), parts(x.a), parts(x.work), 2 * run);
+            volk_32fc_x2_multiply_32fc(x.out, x.work, x.b, run);
+        });
+    add(
+        "largest_part", [&] { largest_part(x.a, run); },
+        [&] {
+            uint32_t index = 0;
+            volk_32f_x2_multiply_32f(parts(x.work), parts(x.a), parts(x.a), 2 * run);
+            volk_32f_index_max_32u(&index, parts(x.work), 2 * run);
+        });
+    add(
+        "rapp_distortion", [&] { rapp_distortion(x.a, 4, 2, run, x.out); },
+        [&] {
+            volk_32fc_magnitude_squared_32f(x.real_work, x.a, run);
+            for (size_t power = 0; power < 2; ++power) {
+                volk_32f_log2_32f(x.real_out, x.real_work, run);
+                volk_32f_exp_32f(x.real_out, x.real_out, run);
+            }
+            volk_32fc_32f_multiply_32fc(x.out, x.a, x.real_out, run);
+        });
+}
+
 void add_demapping(const operands& x, std::vector<kernel_pair>& pairs)
 {
     const auto add = [&pairs](const char* name, auto ours, auto volk) {
@@ -225,6 +284,16 @@ void add_demapping(const operands& x, std::vector<kernel_pair>& pairs)
             volk_32fc_x2_add_32fc(x.out, x.work, x.a, run);
             volk_32f_invsqrt_32f(x.real_out, x.real_work, run);
             volk_32fc_32f_multiply_32fc(x.out, x.out, x.real_out, run);
+        });
+    add(
+        "whiten",
+        [&] {
+            whiten({x.a, x.b, x.reals, 1}, 1, run, x.out, x.work);
+        },
+        [&] {
+            volk_32f_invsqrt_32f(x.real_out, x.reals, run);
+            volk_32fc_32f_multiply_32fc(x.out, x.a, x.real_out, run);
+            volk_32fc_32f_multiply_32fc(x.work, x.b, x.real_out, run);
         });
     add(
         "qpsk_llrs",
@@ -251,6 +320,7 @@ std::vector<kernel_pair> kernels_beside_volk()
     add_estimation(shared, pairs);
     add_batches(shared, pairs);
     add_sample_passes(shared, pairs);
+    add_shaping_and_channel(shared, pairs);
     add_demapping(shared, pairs);
     return pairs;
 }
