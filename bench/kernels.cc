@@ -32,7 +32,8 @@ std::vector<std::pair<std::string, workload>> workloads()
 {
     std::vector<std::pair<std::string, workload>> all{{"fft/128", fft_workload(128)}};
     for (const char* scheme : {"mrim", "mrim:n=8,k=4,M=16,W=4", "mrim:n=16,k=8", "dm",
-                               "remo", "iqim", "mm", "s-im", "ofdm", "ofdm:M=64"})
+                               "remo", "iqim", "mrim:M=16", "mm:M=2", "s-im:k=3",
+                               "s-im:M=16,symbols=qam", "s-im", "ofdm", "ofdm:M=64"})
         for (const char* step :
              {"modulate", "ml", "maxlog", "index-llrs", "layer2-llrs", "all-llrs"})
             all.emplace_back(text(scheme, "/", step), scheme_workload(scheme, step));

@@ -42,7 +42,7 @@ _OTHERS = {
     "share": "Share of events",
 }
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
+# Okabe and Ito's colours, which stay apart for colour-blind readers, and then a few more.
 COLOURS = [
     "#0072B2",
     "#D55E00",
@@ -53,6 +53,8 @@ COLOURS = [
     "#000000",
     "#777777",
     "#882255",
+    "#999933",
+    "#7744DD",
 ]
 _MARKERS = "osD^P<>X*hp"
 _LIMITED = dict(marker="o", markersize=11, fillstyle="none", color="0.4", linestyle="")

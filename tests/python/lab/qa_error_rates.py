@@ -148,7 +148,8 @@ class Uncoded(Case):
 
 class Coded(Case):
     def test_ldpc_reaches_one_percent_as_soon_as_srsran_and_has_no_floor(self):
-        for n, k, ebn0_db in (4608, 2816, 1.81), (2816, 1440, 1.43):
+        # The first Eb/N0 is srsRAN's on base graph 2, which these sizes take.
+        for n, k, ebn0_db in (4608, 2816, [1.70, 2.31]), (2816, 1440, [1.43, 1.93]):
             options = {
                 "code": f"olc:rate={k / n}",
                 "carriers": n,
@@ -157,7 +158,7 @@ class Coded(Case):
             }
             limit, beyond = mrimci.ber(
                 "ofdm:M=2",
-                ebn0_db=[ebn0_db, ebn0_db + 0.5],
+                ebn0_db=ebn0_db,
                 errors=100,
                 max_bits=60_000 * k,
                 **options,
