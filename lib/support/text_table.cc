@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -106,7 +107,8 @@ std::vector<std::string> sample_of(const std::vector<std::string>& lines)
     return sample;
 }
 
-//! That which leaves the most rows of numbers, and the least else in them.
+//! That which leaves the most rows of numbers of one width, and the least else in them.
+//! A title with numbers in it is no such row.
 std::string choose_separator(const std::vector<std::string>& lines, cell_kind kind)
 {
     const std::vector<std::string> sample = sample_of(lines);
@@ -119,15 +121,18 @@ std::string choose_separator(const std::vector<std::string>& lines, cell_kind ki
             continue;
         decltype(best_score) score;
         auto& [rows, tidiness, lone_numbers] = score;
+        std::map<size_t, size_t> rows_by_width;
         for (const std::string& line : sample) {
             size_t numbers = 0;
             int64_t other_bytes = 0;
-            for (const std::string& cell : split_cells(line, separator, kind))
+            const std::vector<std::string> cells = split_cells(line, separator, kind);
+            for (const std::string& cell : cells)
                 if (parse_cell(cell, kind))
                     ++numbers;
                 else
                     other_bytes += static_cast<int64_t>(cell.size());
-            rows += numbers >= 2 ? 1 : 0;
+            if (numbers >= 2)
+                rows = std::max(rows, ++rows_by_width[cells.size()]);
             tidiness -= numbers >= 2 ? other_bytes : 0;
             lone_numbers += numbers == 1 ? 1 : 0;
         }

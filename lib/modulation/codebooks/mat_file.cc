@@ -74,13 +74,21 @@ void check_not_cut_short(const std::string& path)
     }
 }
 
+//! Whether matio or HDF5 has reported an error since silence_libraries().
+bool& libraries_complained()
+{
+    thread_local bool complained = false;
+    return complained;
+}
+
 //! matio and HDF5 would print their call stacks. HDF5 keeps this setting per thread.
 void silence_libraries()
 {
     static std::mutex mutex;
     const std::lock_guard lock(mutex);
+    libraries_complained() = false;
     // Newer versions make the text const.
-    Mat_LogInitFunc("mrimci", [](int, auto*) {});
+    Mat_LogInitFunc("mrimci", [](int, auto*) { libraries_complained() = true; });
 }
 
 } // namespace
@@ -111,6 +119,8 @@ mat_file::mat_file(const std::string& path) : d_handles(std::make_unique<handles
             d_matrices.push_back(
                 {found.name, found.shape[0], found.shape[1], found.is_complex});
     }
+    if (d_arrays.empty() && libraries_complained())
+        reject("this MATLAB file is damaged, or cut short");
 }
 
 mat_file::~mat_file() = default;

@@ -98,6 +98,8 @@ def receive(args: argparse.Namespace, output: Any, stack: ExitStack) -> dict[str
             f"{settings.streams} streams need as many channels, but only one of"
             f" {args.input} is read; if it holds two, give --channels 0,1"
         )
+    if "mrimci:sweep" in capture.fields:
+        complain(f"{args.input} holds a sweep; mrimci measure scores each level of it")
     receiver = _native.link_receiver(
         settings, **flags.receiver_options(args), antennas=len(reading.channels)
     )

@@ -192,6 +192,7 @@ class Measurements(Case):
         for flag in "--channel measured", "--scheme codebook":
             said = self.cli(f"ber --snr 5 {flag}:file=h.mat", status=2).stderr
             self.assertEqual(said.count("\n"), 1, said)
+            self.assertIn("damaged", said)
 
     @needs_air
     def test_indoor_channels_cost_the_link_what_they_cost_per_carrier(self):
