@@ -114,7 +114,7 @@ class ResultStore:
             self._superseding.discard(place)
             if _progress(point) >= _progress(points.get(place, point)):
                 points[place] = point
-        merged = {**self.stored, **current, "points": list(points.values())}
+        merged: Results = {**self.stored, **current, "points": list(points.values())}
         if "codebooks" in self.stored:
             merged["codebooks"] = {**merged["codebooks"], **self.stored["codebooks"]}
         for old in self.stored.get("superseded", []):

@@ -60,7 +60,7 @@ class Table:
 
     def numbers(self, column: int, limits: bool = False) -> list[Optional[float]]:
         """None where a cell is empty. With `limits`, a cell may be such as <1e-6."""
-        cells = map(_without_limit if limits else str, self.texts(column))
+        cells = [_without_limit(x) if limits else x for x in self.texts(column)]
         return [self._number(row.line, cell) for row, cell in zip(self.rows, cells)]
 
     def _number(self, line: int, cell: str) -> Optional[float]:
