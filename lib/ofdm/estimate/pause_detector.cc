@@ -3,54 +3,12 @@
 
 #include "ofdm/carrier_math.h"
 #include "ofdm/clean/kernels.h"
+#include "ofdm/estimate/dropout.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::mrimci {
-namespace {
-
-//! The variance of any run of samples, from running sums. It leaves out their mean,
-//! because a paused sender's LO still leaks.
-class running_variance
-{
-public:
-    running_variance(const cfloat* samples, size_t first, size_t end)
-        : d_first(first), d_sums(end - first + 1), d_energies(end - first + 1)
-    {
-        for (size_t i = 0; i < end - first; ++i) {
-            const cdouble value = samples[first + i];
-            d_sums[i + 1] = d_sums[i] + value;
-            d_energies[i + 1] = d_energies[i] + std::norm(value);
-        }
-    }
-
-    double operator()(size_t first, size_t end) const
-    {
-        const auto count = static_cast<double>(end - first);
-        first -= d_first;
-        end -= d_first;
-        const double energy = d_energies[end] - d_energies[first] -
-                              std::norm(d_sums[end] - d_sums[first]) / count;
-        return std::max(energy / (count - 1), 1e-12 * d_energies.back() / count + 1e-60);
-    }
-
-private:
-    size_t d_first;
-    std::vector<cdouble> d_sums;
-    std::vector<double> d_energies;
-};
-
-//! The log-likelihood ratio of two variances against one, for complex Gaussian samples.
-double step_evidence(double before, double before_count, double after, double after_count)
-{
-    const double pooled =
-        (before * before_count + after * after_count) / (before_count + after_count);
-    return before_count * std::log(pooled / before) +
-           after_count * std::log(pooled / after);
-}
-
-} // namespace
 
 pause_detector::pause_detector(const numerology& grid)
     : d_grid(grid), d_forward(grid.fft, fft::forward), d_inverse(grid.fft, fft::inverse),
@@ -72,7 +30,7 @@ void pause_detector::add_response(const cfloat* window, const band& sent, float 
 }
 
 //! Takes d_response, from a window `shift` samples late, to the taps above the noise.
-void pause_detector::keep_paths(ptrdiff_t shift, sounding& result)
+void pause_detector::keep_paths(ptrdiff_t shift, bool preamble, sounding& result)
 {
     // Noise passes the first in one tap of 1,000, and the second in no symbol.
     constexpr float path_factor = 7;
@@ -92,7 +50,10 @@ void pause_detector::keep_paths(ptrdiff_t shift, sounding& result)
     // The median of an exponential variable is ln 2 times its mean.
     const float tap_noise = ranked_power(result.powers.data(), size, size / 2) / 0.69F;
     for (size_t i = 0; i < size; ++i) {
-        const bool path = result.powers[i] > path_factor * tap_noise;
+        // A phase step between the preamble's two symbols repeats its taps after N/2.
+        const bool repeated =
+            preamble && (i + size + size / 4 - d_grid.prefix / 2) % size >= size / 2;
+        const bool path = !repeated && result.powers[i] > path_factor * tap_noise;
         d_forward.in()[i] = path ? taps[i] : 0;
         result.powers[i] = path ? result.powers[i] : 0;
     }
@@ -100,6 +61,7 @@ void pause_detector::keep_paths(ptrdiff_t shift, sounding& result)
     result.spectrum.assign(bins, bins + size);
     result.signal = std::accumulate(result.powers.begin(), result.powers.end(), 0.0F);
     result.noise = tap_noise * static_cast<float>(size * size) / active;
+    result.noise *= preamble ? 2 : 1;
     result.usable =
         result.signal > usable_factor * result.noise / static_cast<float>(size) + 1e-30F;
 }
@@ -117,6 +79,7 @@ void pause_detector::sound_all(const frame_samples& frame, const frame_shape& sh
     d_sent = plan.training[0];
     if (plan.ports > 1)
         add_scaled(plan.training[1].data(), 1, d_sent.size(), d_sent.data());
+    d_ports = plan.ports;
     d_count = shape.segments() + 1;
     room_for(d_soundings, d_count);
     for (size_t i = 0; i < d_count; ++i) {
@@ -131,8 +94,7 @@ void pause_detector::sound_all(const frame_samples& frame, const frame_shape& sh
             add_response(window(result.position), d_sent,
                          1 / std::sqrt(static_cast<float>(plan.ports)));
         }
-        keep_paths(shift, result);
-        result.noise *= preamble ? 2 : 1;
+        keep_paths(shift, preamble, result);
         if (!result.usable)
             continue;
 
@@ -140,10 +102,11 @@ void pause_detector::sound_all(const frame_samples& frame, const frame_shape& sh
         const auto strongest =
             std::max_element(result.powers.begin(), result.powers.end()) -
             result.powers.begin();
-        const auto wanted = std::lround(
-            std::remainder(static_cast<double>(strongest - shift) -
-                               static_cast<double>(d_grid.prefix) / 2,
-                           size / 2));
+        const auto wanted =
+            std::lround(std::remainder(static_cast<double>(strongest - shift) -
+                                           static_cast<double>(d_grid.prefix) / 2,
+                                       size / 2));
+        result.delay = shift + wanted + static_cast<ptrdiff_t>(d_grid.prefix / 2);
         const auto step = static_cast<ptrdiff_t>(largest_drift(shape.segment + 1));
         if (std::abs(wanted) > static_cast<ptrdiff_t>(d_grid.prefix / 2))
             shift = std::clamp(shift + (wanted > 0 ? step : -step), -widest, widest);
@@ -192,7 +155,10 @@ bool pause_detector::slipped(size_t before, size_t after)
                                 : compare(d_soundings[before], d_soundings[after]);
     if (!(step.displaced < max_mismatch && step.in_place > step.displaced + 0.3F))
         return false;
-    if (step.lag > 2 * d_grid.prefix + 2) // further than any echo
+    // No echo is so far off. Two ports show as two paths N/2 apart.
+    const size_t widest_echo = 2 * d_grid.prefix + 2;
+    if (step.lag > widest_echo &&
+        (d_ports == 1 || step.lag + widest_echo < d_grid.fft / 2))
         return true;
 
     float mismatch = 0;
@@ -212,82 +178,30 @@ bool pause_detector::slipped(size_t before, size_t after)
            max_chance;
 }
 
-//! Whether the next few soundings all lack the paths of this one.
-bool pause_detector::vanishes_after(size_t index) const
-{
-    constexpr size_t checked = 4;
-    const sounding& last = d_soundings[index];
-    const float strong = 0.03F * *std::max_element(last.powers.begin(), last.powers.end());
-    for (size_t later = index + 1; later < std::min(index + 1 + checked, d_count);
-         ++later) {
-        float left = 0;
-        for (size_t i = 0; i < d_grid.fft; ++i)
-            left += last.powers[i] > strong ? d_soundings[later].powers[i] : 0;
-        if (left > 0.2F * last.signal)
-            return false;
-    }
-    return last.usable;
-}
-
-//! Whether cleaning took much of these samples, which makes a burst look like silence.
-bool pause_detector::blanked(const frame_samples& frame, size_t first, size_t end) const
-{
-    if (!frame.loss)
-        return false;
-    const size_t size = d_grid.band_size;
-    for (size_t symbol = first / d_grid.symbol(); symbol * d_grid.symbol() < end; ++symbol)
-        if (std::accumulate(frame.loss + symbol * size, frame.loss + (symbol + 1) * size,
-                            0.0F) > 0.15F * static_cast<float>(size))
-            return true;
-    return false;
-}
-
-//! Looks up to the next sounding for a step from a steady level down to the noise, and
-//! tries silences of every length by factors of two.
+//! Whether the next sounding lacks the paths of this one, and a dropout lies between.
 bool pause_detector::drops_out_after(size_t index, const frame_samples& frame,
-                                     const frame_shape& shape)
+                                     const frame_shape& shape) const
 {
-    // A steady signal passes this in one search of 10,000.
-    constexpr double min_evidence = 15;
-    const size_t symbol = d_grid.symbol();
-    const size_t longest = 4 * d_grid.fft;
-    const size_t first = d_soundings[index].position * symbol;
-    const size_t last = (d_soundings[index + 1].position + 1) * symbol;
-    const size_t end = std::min(last + longest, shape.symbols() * symbol - d_grid.prefix -
-                                                    largest_drift(shape.symbols()));
-    const size_t begin = first - std::min(first - d_grid.prefix, 4 * longest);
-    const running_variance variance(frame.samples + frame_samples::lead(d_grid), begin,
-                                    std::max(begin, end));
-    double noise = d_soundings[index].noise;
-    double signal = 0;
-    for (size_t i = index - std::min<size_t>(index, 1); i <= index + 1; ++i) {
-        noise = std::min<double>(noise, d_soundings[i].noise);
-        signal = std::max<double>(signal, d_soundings[i].signal);
-    }
-    const double independent =
-        static_cast<double>(d_grid.active()) / static_cast<double>(d_grid.fft);
+    const sounding& last = d_soundings[index];
+    const sounding& next = d_soundings[index + 1];
+    const float strong =
+        0.03F * *std::max_element(last.powers.begin(), last.powers.end());
+    float in_place = 0;
+    for (size_t i = 0; i < d_grid.fft; ++i)
+        in_place += last.powers[i] > strong ? next.powers[i] : 0;
+    if (!last.usable || in_place > 0.2F * last.signal)
+        return false;
 
-    for (size_t length = 8; length <= longest; length *= 2) {
-        const size_t flank = std::max(length, d_grid.fft);
-        for (size_t edge = std::max(first, begin + 3 * flank / 2);
-             edge < last && edge + length <= end; edge += length / 8) {
-            const double after = variance(edge, edge + length);
-            const double before = variance(edge - flank, edge);
-            if (after > 1.3 * noise + 0.15 * (before - noise) || after > before ||
-                before - after > 3 * signal)
-                continue;
-            const double earlier =
-                variance(edge - std::min(4 * flank, edge - begin), edge - flank);
-            if (before - after > 0.65 * (earlier - after) &&
-                before - after < 2 * (earlier - after) &&
-                step_evidence(before, independent * static_cast<double>(flank), after,
-                              independent * static_cast<double>(length - 1)) >
-                    min_evidence &&
-                !blanked(frame, edge - flank, edge + length))
-                return true;
-        }
-    }
-    return false;
+    const float noise =
+        std::min({d_soundings[index ? index - 1 : 0].noise, last.noise, next.noise});
+    const float misplaced = next.signal - in_place + next.noise - noise;
+    const size_t symbol = d_grid.symbol();
+    return drops_out(
+        d_grid, frame,
+        {last.position * symbol, (next.position + 1) * symbol,
+         shape.symbols() * symbol - d_grid.prefix - largest_drift(shape.symbols()),
+         last.delay, noise,
+         misplaced > 0.5F * noise + 2 * in_place && misplaced > 0.05F * last.signal});
 }
 
 bool pause_detector::paused(const frame_samples& frame, const frame_shape& shape,
@@ -301,7 +215,7 @@ bool pause_detector::paused(const frame_samples& frame, const frame_shape& shape
         // A pause inside a training symbol spoils it, so the next stands in.
         if (slipped(i, i + 1) ||
             (i + 2 < d_count && d_neighbours[i].in_place > 0.1F && slipped(i, i + 2)) ||
-            (vanishes_after(i) && drops_out_after(i, frame, shape)))
+            drops_out_after(i, frame, shape))
             return true;
     }
     return false;
