@@ -29,6 +29,16 @@ private:
         return loss ? pmt::f32vector_elements(loss, size) : nullptr;
     }
 
+    static cfloat sender_image_in(const entries& meta)
+    {
+        const pmt::pmt_t image = meta.find(MRIMCI_KEY("sender_image"));
+        if (image && !(pmt::is_complex(image) && std::abs(pmt::to_complex(image)) < 1))
+            reject(
+                "a frame with a sender_image tag of the wrong form; allowed: a complex "
+                "number below 1 in size");
+        return image ? cfloat(pmt::to_complex(image)) : 0;
+    }
+
     void process(const packet& in) override
     {
         frame_report report =
@@ -38,7 +48,8 @@ private:
         report.antennas = report.ports = 1;
         const frame_samples samples{
             in.items<cfloat>(), loss_in(in.meta, report.header),
-            static_cast<float>(in.meta.real(MRIMCI_KEY("interference")).value_or(0))};
+            static_cast<float>(in.meta.real(MRIMCI_KEY("interference")).value_or(0)),
+            sender_image_in(in.meta)};
         const size_t size = symbol_carriers(report.header);
         queue(size);
         const auto write = [&](size_t symbol, const combined_symbol& carriers) {

@@ -55,6 +55,8 @@ private:
         tag(MRIMCI_KEY("frame"), report_to_dict(frame.report));
         if (clean.interference > 0)
             tag(MRIMCI_KEY("interference"), pmt::from_double(clean.interference));
+        if (clean.sender_image != cfloat(0))
+            tag(MRIMCI_KEY("sender_image"), pmt::from_complex(clean.sender_image));
         if (!clean.loss.empty())
             tag(MRIMCI_KEY("loss"), pmt::init_f32vector(clean.loss.size(), clean.loss));
     }

@@ -30,6 +30,18 @@ void scale(band& values, cfloat factor)
 #endif
 }
 
+void mirror(const numerology& grid, const band& in, band& out)
+{
+    const ptrdiff_t opposite = grid.mirror_slot(0);
+    const auto span = static_cast<ptrdiff_t>(grid.span);
+    const ptrdiff_t first = std::clamp<ptrdiff_t>(opposite - span + 1, 0, span);
+    const ptrdiff_t end = std::clamp(opposite + 1, first, span);
+    std::fill(out.begin(), out.begin() + first, 0);
+    if (end > first)
+        reverse_conjugate(&in[opposite - end + 1], end - first, &out[first]);
+    std::fill(out.begin() + end, out.end(), 0);
+}
+
 void carrier_ramp(const numerology& grid, double slope, band& out)
 {
     make_ramp(slope * grid.lowest, slope, grid.band_size, out.data());

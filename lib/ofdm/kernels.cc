@@ -15,6 +15,31 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
+//! Transposes 2 × 2 blocks: (a0 a1, b0 b1) becomes (a0 b0, a1 b1).
+HWY_INLINE complexes transposed(floats a, floats b)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return {a, b};
+#else
+    return {hn::OddEven(hn::DupEven(b), a), hn::OddEven(b, hn::DupOdd(a))};
+#endif
+}
+
+// For kernels that treat all lanes alike. These leave the values in another order, and so
+// need no shuffle across a vector's halves, which AVX2 is slow at.
+HWY_INLINE complexes load_unordered(const cfloat* from)
+{
+    const auto* parts = reinterpret_cast<const float*>(from);
+    return transposed(hn::LoadU(df, parts), hn::LoadU(df, parts + lanes));
+}
+
+HWY_INLINE void store_unordered(const complexes& values, cfloat* to)
+{
+    const complexes pairs = transposed(values.re, values.im);
+    hn::StoreU(pairs.re, df, reinterpret_cast<float*>(to));
+    hn::StoreU(pairs.im, df, reinterpret_cast<float*>(to) + lanes);
+}
+
 void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
     // Each bit of a lane's number adds its power of the step.
@@ -93,11 +118,11 @@ void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
         const complexes common = broadcast(cfloat(start));
         size_t i = first;
         for (; i + lanes <= end; i += lanes) {
-            complexes x = minus(load_complex(in + i), level);
+            complexes x = minus(load_unordered(in + i), level);
             if (!balanced)
                 x = minus(x, times_conjugate(mirror, x));
-            store_complex(times(x, times(load_complex(ramp + i - first), common)),
-                          out + i);
+            store_unordered(times(x, times(load_unordered(ramp + i - first), common)),
+                            out + i);
         }
         for (; i < end; ++i) {
             const cfloat x = in[i] - dc;
@@ -110,18 +135,19 @@ void add_scaled_kernel(const cfloat* a, const cfloat& weight, size_t count, cflo
 {
     const complexes factor = broadcast(weight);
     for (size_t i = 0; i < count; i += lanes)
-        store_complex(plus(load_complex(sum + i), times(load_complex(a + i), factor)),
-                      sum + i);
+        store_unordered(
+            plus(load_unordered(sum + i), times(load_unordered(a + i), factor)), sum + i);
 }
 
 void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
                             cfloat* sum)
 {
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes term = times(
-            times_conjugate(load_complex(a + i), load_complex(b + i)), broadcast(weight));
-        const complexes old = load_complex(sum + i);
-        store_complex({hn::Add(old.re, term.re), hn::Add(old.im, term.im)}, sum + i);
+        const complexes term =
+            times(times_conjugate(load_unordered(a + i), load_unordered(b + i)),
+                  broadcast(weight));
+        const complexes old = load_unordered(sum + i);
+        store_unordered({hn::Add(old.re, term.re), hn::Add(old.im, term.im)}, sum + i);
     }
 }
 
@@ -160,25 +186,25 @@ void interpolate_channel_kernel(const channel_model& model, size_t count, size_t
                                 cfloat* out)
 {
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes step = load_complex(model.step + i);
-        complexes ramp = load_complex(model.ramp + i);
+        const complexes step = load_unordered(model.step + i);
+        complexes ramp = load_unordered(model.ramp + i);
         if (model.row_count == 1) {
-            complexes h = times(load_complex(model.rows[0] + i), ramp);
+            complexes h = times(load_unordered(model.rows[0] + i), ramp);
             for (size_t symbol = 0; symbol < symbols; ++symbol, h = times(h, step))
-                store_complex(times(h, broadcast(model.phasors[symbol])),
-                              out + symbol * count + i);
+                store_unordered(times(h, broadcast(model.phasors[symbol])),
+                                out + symbol * count + i);
             continue;
         }
         vector_array<complexes, channel_model::max_rows> rows;
         for (size_t row = 0; row < channel_model::max_rows; ++row)
-            rows.at[row] =
-                row < model.row_count ? load_complex(model.rows[row] + i) : broadcast(0);
+            rows.at[row] = row < model.row_count ? load_unordered(model.rows[row] + i)
+                                                 : broadcast(0);
         for (size_t symbol = 0; symbol < symbols; ++symbol, ramp = times(ramp, step)) {
             complexes h = broadcast(0);
             for (size_t row = 0; row < channel_model::max_rows; ++row)
                 h = plus_scaled(h, rows.at[row], hn::Set(df, model.weights[symbol][row]));
-            store_complex(times(h, times(ramp, broadcast(model.phasors[symbol]))),
-                          out + symbol * count + i);
+            store_unordered(times(h, times(ramp, broadcast(model.phasors[symbol]))),
+                            out + symbol * count + i);
         }
     }
 }
@@ -259,6 +285,42 @@ void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows
     }
 }
 
+void reverse_conjugate_kernel(const cfloat* in, size_t count, cfloat* out)
+{
+    for (size_t next = 0; count >= lanes && next < count; next += lanes) {
+        // The last vector overlaps the one before.
+        const size_t i = std::min(next, count - lanes);
+        const complexes x = load_complex(in + count - lanes - i);
+        store_complex({hn::Reverse(df, x.re), hn::Neg(hn::Reverse(df, x.im))}, out + i);
+    }
+    for (size_t i = 0; count < lanes && i < count; ++i)
+        out[i] = std::conj(in[count - 1 - i]);
+}
+
+void equalize_kernel(const cfloat* y, const cfloat* h, float noise_var, size_t count,
+                     cfloat* out)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes gain = load_unordered(h + i);
+        const floats power = hn::Add(power_of(gain), hn::Set(df, noise_var));
+        store_unordered(scaled(times_conjugate(load_unordered(y + i), gain),
+                               hn::Div(hn::Set(df, 1), power)),
+                        out + i);
+    }
+}
+
+void cancel_kernel(const cfloat* h, const cfloat* x, const cfloat& factor, float gain,
+                   size_t count, cfloat* y)
+{
+    const complexes weight = broadcast(factor);
+    for (size_t i = 0; i < count; i += lanes) {
+        const complexes part =
+            times(times(load_unordered(h + i), load_unordered(x + i)), weight);
+        store_unordered(scaled(minus(load_unordered(y + i), part), hn::Set(df, gain)),
+                        y + i);
+    }
+}
+
 size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat* out)
 {
     const auto* from = reinterpret_cast<const float*>(in);
@@ -280,8 +342,7 @@ size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat
 
 void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
 {
-    // Fourth powers of the samples, summed over a symbol, must stay finite.
-    constexpr float largest = 1e5F;
+    constexpr float largest = 1e11F;
     const auto* from = reinterpret_cast<const float*>(in);
     auto* to = reinterpret_cast<float*>(out);
     size_t i = 0;
@@ -318,6 +379,9 @@ HWY_EXPORT(copy_runs_kernel);
 HWY_EXPORT(add_scaled_kernel);
 HWY_EXPORT(scale_and_clip_kernel);
 HWY_EXPORT(copy_finite_kernel);
+HWY_EXPORT(reverse_conjugate_kernel);
+HWY_EXPORT(equalize_kernel);
+HWY_EXPORT(cancel_kernel);
 
 void make_ramp(double phase, double step, size_t count, cfloat* out)
 {
@@ -391,6 +455,23 @@ void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cflo
                size_t stride, cfloat* y_planes, cfloat* h_planes)
 {
     HWY_DYNAMIC_DISPATCH(copy_runs_kernel)(runs, y, h, stride, y_planes, h_planes);
+}
+
+void reverse_conjugate(const cfloat* in, size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(reverse_conjugate_kernel)(in, count, out);
+}
+
+void equalize(const cfloat* y, const cfloat* h, float noise_var, size_t count,
+              cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(equalize_kernel)(y, h, noise_var, count, out);
+}
+
+void cancel(const cfloat* h, const cfloat* x, cfloat factor, float gain, size_t count,
+            cfloat* y)
+{
+    HWY_DYNAMIC_DISPATCH(cancel_kernel)(h, x, factor, gain, count, y);
 }
 
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out)

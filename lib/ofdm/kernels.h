@@ -88,6 +88,17 @@ std::array<cfloat, 3> product_moments(const cfloat* a, const cfloat* b, const fl
 //! values[i] ×= exp(j (phase + i step))
 void rotate(double phase, double step, size_t count, cfloat* values);
 
+//! out[i] = conj(in[count - 1 - i]), for any count.
+void reverse_conjugate(const cfloat* in, size_t count, cfloat* out);
+
+//! out = y × conj(h) / (|h|² + noise_var), the linear MMSE estimate of what was sent.
+void equalize(const cfloat* y, const cfloat* h, float noise_var, size_t count,
+              cfloat* out);
+
+//! y = (y - factor × h × x) × gain
+void cancel(const cfloat* h, const cfloat* x, cfloat factor, float gain, size_t count,
+            cfloat* y);
+
 struct carrier_run {
     uint32_t slot, count; //!< of any size
     uint32_t plane, first;
@@ -99,8 +110,8 @@ void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cflo
 //! Scales, and limits I and Q to ±1, for any count. Returns how many values it limited.
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out);
 
-//! Copies any count of samples, with zero for parts that are not finite or absurdly
-//! large.
+//! Copies any count of samples, with zero for parts that are not finite, or above 1e11,
+//! whose powers would overflow. That is 50 times the range of a 32-bit integer.
 void copy_finite(const cfloat* in, size_t count, cfloat* out);
 
 } // namespace gr::mrimci

@@ -40,6 +40,12 @@ struct numerology {
         return static_cast<size_t>(lowest + static_cast<ptrdiff_t>(fft / 2));
     }
 
+    //! Where carrier -k lies, if carrier k is at `slot`. That may be outside the band.
+    ptrdiff_t mirror_slot(size_t slot) const
+    {
+        return -2 * ptrdiff_t{lowest} - static_cast<ptrdiff_t>(slot);
+    }
+
     //! Spells out everything that both ends must agree on.
     std::string name() const;
 };

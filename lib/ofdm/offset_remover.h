@@ -13,6 +13,15 @@ struct front_end_error {
     cfloat image = 0; //!< IQ imbalance: the samples are x + image × conj(x)
 };
 
+//! What a frame's header shows of the two radios. Powers are per sample.
+struct header_findings {
+    double carrier_offset = 0; //!< in subcarriers
+    cfloat dc = 0;
+    float carrier_power = 0; //!< of the strongest carrier
+    float leakage_power = 0; //!< of the sender's LO
+    bool imbalanced = false; //!< whether either radio may have an IQ image
+};
+
 //! Removes DC, IQ imbalance and the carrier offset from a run of samples.
 class offset_remover
 {

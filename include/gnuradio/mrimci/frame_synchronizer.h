@@ -15,6 +15,7 @@ namespace gr::mrimci {
  * Output: each frame's samples, with a short margin at both ends.
  * Tags, on a frame's first item: "packet_len", and "frame" with its report. If there was
  * interference, "interference" and "loss" tell a channel_estimator what was taken out.
+ * "sender_image" tells it the sender's IQ imbalance, if there is any.
  * Messages: frames that were cut off, or have other settings, are reported on "frames".
  */
 class MRIMCI_API frame_synchronizer : virtual public gr::block

@@ -34,7 +34,7 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
                    [](const clean_frame& one) {
                        return frame_samples{one.samples.data(),
                                             one.loss.empty() ? nullptr : one.loss.data(),
-                                            one.interference};
+                                            one.interference, one.sender_image};
                    });
     d_planes.start(format, format.subblocks(report.header.length));
     const auto collect = [this](size_t symbol, const combined_symbol& in) {

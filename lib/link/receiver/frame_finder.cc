@@ -11,11 +11,16 @@ namespace {
 
 //! Samples taken at a time: few enough to stay in the cache until they are used.
 constexpr size_t slice = 4096;
-//! If such a frame was cut off, those after it are late by this many samples at most.
-constexpr int64_t short_frame = 1 << 15;
 constexpr int64_t never = stream_cleaner::never;
 
 int64_t signed_size(size_t size) { return static_cast<int64_t>(size); }
+
+//! Up to this many samples, a frame's search waits for its decoding. If it was cut off,
+//! the frames after it are so much late. Larger FFTs go with higher sample rates.
+int64_t short_frame(const numerology& grid)
+{
+    return signed_size(256 * std::clamp<size_t>(grid.fft, 128, 1024));
+}
 
 } // namespace
 
@@ -26,7 +31,8 @@ frame_finder::frame_finder(format_list formats, double max_offset, size_t antenn
       d_streams(d_grid, antennas),
       d_acquisition(d_grid, in_range("max_offset", max_offset, 0, d_grid.fft / 2),
                     antennas),
-      d_search(d_grid, d_acquisition.reach()), d_headers(d_grid), d_cleaner(d_grid)
+      d_search(d_grid, d_acquisition.reach()), d_headers(d_grid), d_cleaner(d_grid),
+      d_restorer(d_grid)
 {
     restart();
 }
@@ -41,6 +47,7 @@ void frame_finder::restart()
 {
     for (auto& stream : d_streams)
         stream.restart();
+    d_acquisition.restart();
     const int64_t origin = d_streams.first().origin();
     d_search.restart(origin - signed_size(2 * d_grid.fft));
     d_position_to_sample = signed_size(d_samples_seen) - origin;
@@ -190,34 +197,43 @@ void frame_finder::open(const frame_header& header, int64_t start, int64_t arriv
     d_header_report = report;
     const int64_t first = start - signed_size(frame_samples::lead(d_grid));
     d_span = {first, start, first + signed_size(frame_samples::count(d_grid, shape)),
-              shape.symbols()};
-    estimate_front_ends();
-    d_state = d_decode && d_span.end - first < short_frame ? state::awaiting_end
-                                                           : state::receiving;
+              shape};
+    for (size_t antenna = 0; antenna < d_streams.size(); ++antenna)
+        examine_header(antenna);
+    d_state = d_decode && d_span.end - first < short_frame(d_grid) ? state::awaiting_end
+                                                                   : state::receiving;
 }
 
 //! The header is known now, and so shows whether excision took part of the frame itself
-//! for interference, as it may in deep multipath.
-void frame_finder::estimate_front_ends()
+//! for interference: a peak of deep multipath, or the sender's LO leakage.
+void frame_finder::examine_header(size_t antenna)
 {
     const size_t size = d_grid.known_symbols() * d_grid.symbol();
-    for (size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
-        stream_cleaner& stream = d_streams[antenna];
-        const cfloat* header = stream.at(d_span.start);
-        bool mistaken = false;
-        if (stream.excised(d_span.start, d_span.start + signed_size(size))) {
-            stream.copy_original(d_span.start, size, room_for(d_original, size));
-            mistaken = d_acquisition.replace_if_no_worse(antenna, d_original.data(),
-                                                         d_frame.known);
-            header = mistaken ? d_original.data() : header;
+    stream_cleaner& stream = d_streams[antenna];
+    const cfloat* header = stream.at(d_span.start);
+    const auto take_if_no_worse = [&](const cfloat* samples) {
+        const bool taken =
+            d_acquisition.replace_if_no_worse(antenna, samples, d_frame.known);
+        header = taken ? samples : header;
+        return taken;
+    };
+    bool mistaken = false;
+    if (stream.removed().excised(d_span.start, d_span.start + signed_size(size))) {
+        stream.copy_original(d_span.start, size, room_for(d_original, size));
+        mistaken = take_if_no_worse(d_original.data());
+        if (!mistaken) {
+            const cfloat* with_leakage = d_restorer.run(
+                stream, d_span.start, size,
+                {d_frame.report.carrier_offset, std::numeric_limits<float>::infinity()});
+            if (d_restorer.restored() && d_restorer.excised())
+                take_if_no_worse(with_leakage);
         }
-        d_errors[antenna] = d_acquisition.front_end(antenna, header, d_frame.known);
-        d_carrier_powers[antenna] = d_acquisition.carrier_power(antenna);
-        stream.protect(d_span.end, d_carrier_powers[antenna]);
-        if (mistaken) {
-            stream.excise_again(d_span.first);
-            d_search.samples_changed(d_span.first);
-        }
+    }
+    d_findings[antenna] = d_acquisition.findings(antenna, header, d_frame.known);
+    stream.protect(d_span.end, d_findings[antenna].carrier_power);
+    if (mistaken) {
+        stream.excise_again(d_span.first);
+        d_search.samples_changed(d_span.first);
     }
 }
 
@@ -232,8 +248,8 @@ bool frame_finder::complete()
     }
     d_frame.antennas.resize(d_streams.size());
     for (size_t antenna = 0; antenna < d_streams.size(); ++antenna)
-        d_cleaner.run(d_streams[antenna], d_span, d_errors[antenna],
-                      d_carrier_powers[antenna], d_frame.antennas[antenna]);
+        d_cleaner.run(d_streams[antenna], d_span, d_findings[antenna], d_frame.known,
+                      d_frame.antennas[antenna]);
     return d_decode && d_decode(d_frame);
 }
 

@@ -61,7 +61,7 @@ private:
     void try_peak(const preamble_search::peak& peak);
     void count_failure_before(int64_t position);
     void open(const frame_header& header, int64_t start, int64_t arrival);
-    void estimate_front_ends();
+    void examine_header(size_t antenna);
     bool complete();
     void close(bool whole);
 
@@ -87,8 +87,8 @@ private:
     found_frame d_frame;
     frame_span d_span{};
     frame_report d_header_report; //!< as it was before any decoding
-    std::array<front_end_error, max_antennas> d_errors;
-    std::array<float, max_antennas> d_carrier_powers{};
+    std::array<header_findings, max_antennas> d_findings;
+    leakage_restorer d_restorer;
     aligned_vector<cfloat> d_original;
 };
 

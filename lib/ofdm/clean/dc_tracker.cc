@@ -30,7 +30,8 @@ double dc_tracker::fit(size_t reach, std::vector<cdouble>& track) const
     return error;
 }
 
-bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady, cfloat* out)
+bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady,
+                        float tone_power, cfloat* out)
 {
     // A narrower window would take more than a tenth of the carrier on DC.
     constexpr size_t min_reach = 4;
@@ -50,16 +51,17 @@ bool dc_tracker::remove(const cfloat* samples, size_t count, cfloat steady, cflo
         steady_error += std::norm(d_means[i]);
     }
 
-    double least = std::numeric_limits<double>::infinity();
+    double min_error = std::numeric_limits<double>::infinity();
     for (size_t reach = min_reach; reach < blocks; reach *= 2) {
-        if (const double error = fit(reach, d_trial); error < least) {
-            least = error;
+        if (const double error = fit(reach, d_trial); error < min_error) {
+            min_error = error;
             std::swap(d_track, d_trial);
         }
     }
     // By chance alone, a fit gains the error of 10 blocks in one frame of 4,000, and then
     // spoils the carrier on DC. The margin is far beyond that.
-    if (!(least * (1 + 25 / static_cast<double>(blocks)) < steady_error))
+    const auto size = static_cast<double>(blocks);
+    if (!(min_error * (1 + 25 / size) + 2 * tone_power * size < steady_error))
         return false;
 
     const auto block = static_cast<float>(d_block);

@@ -19,7 +19,11 @@ public:
 
     //! Writes the samples less their DC. Returns false, and writes nothing, if DC stays
     //! at `steady`.
-    bool remove(const cfloat* samples, size_t count, cfloat steady, cfloat* out);
+    //! \param tone_power of a tone, as the blocks' means see it, that is not to be
+    //! followed
+    bool remove(const cfloat* samples, size_t count, cfloat steady, float tone_power,
+                cfloat* out);
+    size_t block() const { return d_block; }
 
 private:
     double fit(size_t reach, std::vector<cdouble>& track) const;

@@ -15,8 +15,7 @@ constexpr float detection_factor = 6;
 //! A wide peak may be the channel's own up to this multiple. Six Rayleigh paths pass half
 //! of it in one frame of 1,000.
 constexpr float highest_channel_peak = 100;
-//! Cells beside a detected one belong to it while they stay above this multiple. Not
-//! critical.
+//! Cells beside a detected one belong to it while they stay above this multiple.
 constexpr float skirt_factor = 2;
 //! Inside such a region, bins below this multiple are taken for signal. In simulation,
 //! 1.7 takes more of the signal beside a tone, and 3.75 leaves more of a neighbour.
@@ -32,9 +31,8 @@ spectral_excision::spectral_excision(const numerology& grid)
     : d_size(cell_bins * std::min<size_t>(grid.fft, 1024)),
       d_occupied_cells(std::max<size_t>(grid.active() * cells() / grid.fft, 2)),
       d_carriers_per_cell(static_cast<float>(grid.fft) / static_cast<float>(cells())),
-      d_window(2 * d_size), d_forward(d_size, fft::forward),
-      d_inverse(d_size, fft::inverse), d_cells(cells()), d_marked(cells()),
-      d_marked_before(cells())
+      d_window(2 * d_size), d_forward(d_size, fft::forward), d_cells(cells()),
+      d_marked(cells()), d_marked_before(cells())
 {
     // The Vorbis window: its squares add up to one at half overlap, and its side lobes
     // fall fast enough to keep a tone at +30 dB within two carriers.
@@ -144,20 +142,16 @@ bool spectral_excision::mark_cells(float wanted, bool may_fade)
     return found;
 }
 
-const cfloat* spectral_excision::interference(std::vector<float>& loss)
+void spectral_excision::interference(std::vector<excised_cell>& found) const
 {
-    for (const size_t cell : d_excised)
-        std::fill_n(d_inverse.in() + cell * cell_bins, cell_bins, 0);
-    d_excised.clear();
-    loss.assign(cells(), 0);
-
     const cfloat* bins = d_forward.out();
     const float level = d_reference / cell_bins;
     const float inverse_scale = 1 / static_cast<float>(d_size);
     for (size_t cell = 0; cell < cells(); ++cell) {
         if (!d_marked[cell])
             continue;
-        d_excised.push_back(cell);
+        excised_cell& out = found.emplace_back();
+        out.index = cell;
         const size_t first = cell * cell_bins;
         std::array<float, cell_bins + 2> power{};
         power.front() = std::norm(bins[(first ? first : d_size) - 1]);
@@ -169,11 +163,23 @@ const cfloat* spectral_excision::interference(std::vector<float>& loss)
             // Three bins together, as a band of noise has chance nulls.
             const float local = (power[i] + 2 * power[i + 1] + power[i + 2]) / 4;
             const float share = local > bin_factor * level ? 1 - level / local : 0;
-            d_inverse.in()[first + i] = bins[first + i] * (share * inverse_scale);
-            loss[cell] += share / cell_bins;
+            out.bins[i] = bins[first + i] * (share * inverse_scale);
+            out.loss += share / cell_bins;
         }
     }
-    return d_inverse.execute();
+}
+
+const cfloat* cell_synthesis::run(const std::vector<excised_cell>& cells)
+{
+    const auto bins_of = [this](const excised_cell& cell) {
+        return d_inverse.in() + cell.index * excised_cell::size;
+    };
+    for (const excised_cell& cell : cells)
+        std::copy(cell.bins.begin(), cell.bins.end(), bins_of(cell));
+    const cfloat* samples = d_inverse.execute();
+    for (const excised_cell& cell : cells)
+        std::fill_n(bins_of(cell), excised_cell::size, 0);
+    return samples;
 }
 
 } // namespace gr::mrimci

@@ -9,6 +9,29 @@
 
 namespace gr::mrimci {
 
+//! The interference in a group of neighbouring bins.
+struct excised_cell {
+    static constexpr size_t size = 8;
+
+    uint32_t index; //!< from DC up
+    float loss;     //!< the share of the cell's amplitude that goes with it
+    //! Scaled for an inverse transform, so that twice their energy is a power per sample.
+    std::array<cfloat, size> bins;
+};
+
+//! Turns a block's excised cells into samples that still need the synthesis window.
+class cell_synthesis
+{
+public:
+    explicit cell_synthesis(size_t block_size) : d_inverse(block_size, fft::inverse) {}
+
+    //! The samples stay valid until the next call.
+    const cfloat* run(const std::vector<excised_cell>& cells);
+
+private:
+    fft d_inverse;
+};
+
 /*!
  * Blocks overlap by half. Eight bins form a cell, which is one carrier wide up to FFT
  * 1024. A cell far above the median of the occupied cells is interference, and its bins
@@ -17,7 +40,7 @@ namespace gr::mrimci {
 class spectral_excision
 {
 public:
-    static constexpr size_t cell_bins = 8;
+    static constexpr size_t cell_bins = excised_cell::size;
 
     explicit spectral_excision(const numerology& grid);
 
@@ -40,9 +63,8 @@ public:
     //! Makes the next block the first.
     void forget() { std::fill(d_marked.begin(), d_marked.end(), 0); }
 
-    //! What detect() found, as samples that still need the synthesis window.
-    //! \param loss for each cell from DC up, the share of its amplitude that goes with it
-    const cfloat* interference(std::vector<float>& loss);
+    //! Appends what detect() found.
+    void interference(std::vector<excised_cell>& found) const;
 
 private:
     float median_cell() const;
@@ -56,15 +78,13 @@ private:
     float d_carriers_per_cell;
     aligned_vector<float> d_window;
     std::vector<cfloat> d_window_bins; //!< its transform around DC
-    fft d_forward, d_inverse;
+    fft d_forward;
 
     cfloat d_dc = 0;
     float d_reference = 0;
     bool d_has_peak = false;
     aligned_vector<float> d_cells;
     std::vector<uint8_t> d_marked, d_marked_before;
-    //! The cells whose bins are set in the inverse's input.
-    std::vector<size_t> d_excised;
 };
 
 } // namespace gr::mrimci

@@ -3,11 +3,7 @@
 #pragma once
 
 #include "ofdm/combine/combiner.h"
-#include "ofdm/estimate/clock_drift.h"
-#include "ofdm/estimate/motion_model.h"
-#include "ofdm/estimate/noise_map.h"
-#include "ofdm/estimate/phase_tracker.h"
-#include "ofdm/estimate/training_reader.h"
+#include "ofdm/estimate/common_phase.h"
 
 namespace gr::mrimci {
 
@@ -27,10 +23,14 @@ struct channel_summary {
 };
 
 /*!
- * Works through a frame in stretches of up to 128 payload symbols. The training of a
- * stretch sets its FFT window, which so follows the sample clock. It is smoothed across
- * the carriers, and then averaged if the channel holds still, or else interpolated in
- * time. The pilots add the common phase of each symbol.
+ * Works through a frame in stretches, each in these steps:
+ *
+ *   step                     reads                   gives
+ *   training_fitter          training symbols        training_fit, and the FFT window
+ *   training_reader          payload symbols         their carriers, and a pilot_table
+ *   channel_interpolator     the fit, the pilots     the channel of any symbol
+ *   estimate_common_phases   those, and the noise    common_phases
+ *   noise_map                what all that leaves    each carrier's noise
  */
 class channel_tracker
 {
@@ -49,69 +49,53 @@ public:
     channel_summary summary() const;
 
     //! Of the latest stretch: a band for each port, centred on delay zero.
-    const band& response() const { return d_time_varying ? d_snapshots[0].fit : d_mean; }
+    const band& response() const
+    {
+        return d_channel.filters() ? d_fit.snapshots[0].fit : d_fit.mean;
+    }
     const delay_profile& profile() const { return d_reader.profile(); }
     double profile_centre() const { return d_reader.profile_centre(); }
 
 private:
-    static constexpr size_t longest_stretch = 128;
+    //! Of a stretch's channel estimate.
+    struct levels {
+        float signal;     //!< its power per carrier
+        float noise_gain; //!< the share of the training's noise that it holds
+    };
 
     void begin_stretch();
-    float smooth_snapshots();
-    void align_phases();
+    void read_payload();
+    levels model_channel();
+    void measure_carrier_noise(const levels& estimate);
     void weight_pilots();
-    void choose_motion(float noise);
-    void set_interpolator(const motion_model& motion, float noise);
-    float pilot_error(bool time_varying);
-    channel_model static_model(size_t symbol);
-    channel_model interpolated_model(size_t symbol);
-    channel_model fit_model(bool time_varying, size_t symbol, size_t symbols);
-    void track_phases();
-    bool outruns_training(float noise) const;
+    bool outruns_training(float signal) const;
+    void add_to_summary(float signal);
     bool end_verified() const;
-    size_t position(size_t symbol) const
-    {
-        return d_shape.payload_position(d_first + symbol);
-    }
 
     const numerology& d_grid;
     const port_plan& d_plan;
+
+    // The steps.
     training_reader d_reader;
-    clock_drift d_clock;
-    channel_smoother d_smoother;
+    training_fitter d_fitter;
     pilot_table d_pilots;
-    wiener_interpolator d_wiener;
+    channel_interpolator d_channel;
+    phase_tracker d_phase_tracker;
     noise_map d_noise;
+    sender_image d_image;
 
     // The frame.
-    frame_shape d_shape{};
     const float* d_loss = nullptr;
     size_t d_segment = 0;
-    phase_tracker d_phase;
     channel_summary d_sums;
 
-    // The stretch. Its symbols count from d_first.
-    size_t d_first = 0, d_symbols = 0;
-    std::vector<channel_snapshot> d_snapshots;
-    size_t d_count = 0;
-    std::vector<double> d_aligned_phases;
-    band d_mean;
-    float d_change = 0; //!< of the snapshots about their mean, relative to their power
-    bool d_time_varying = false;
-    float d_signal = 0;
-    float d_noise_gain = 0; //!< the share of the noise that smoothing leaves
-    double d_doppler = 0;
-    double d_middle = 0;
-    double d_slope = 0; //!< radians per carrier, at d_middle
-    double d_drift = 0; //!< its change per symbol
+    // The stretch.
+    stretch d_part;
+    training_fit d_fit;
     aligned_vector<cfloat> d_carriers;
-    std::vector<cfloat> d_phasors, d_pilot_sums;
-    std::vector<tap_weights> d_weights;
-    std::vector<float> d_errors;
-    std::vector<pilot_residual> d_residuals;
+    common_phases d_phases;
 
     // The segment.
-    band d_ramp, d_ramp_step;
     aligned_vector<cfloat> d_channels;
     aligned_vector<float> d_variances;
 };

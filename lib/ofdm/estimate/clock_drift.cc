@@ -1,31 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/clock_drift.h"
 
-#include "ofdm/kernels.h"
+#include "ofdm/carrier_math.h"
 
 #include <algorithm>
 
 namespace gr::mrimci {
-namespace {
-
-//! The least-squares slope of the phase of a × conj(b) across the band, for small angles.
-struct phase_slope {
-    explicit phase_slope(const std::array<cfloat, 3>& moments)
-        : size(std::sqrt(std::norm(cdouble(moments[0]))) + 1e-70),
-          common(cdouble(moments[0]) / size)
-    {
-        const cdouble mean = cdouble(moments[1]) * std::conj(common) / size;
-        covariance = size * mean.imag();
-        variance = std::abs((cdouble(moments[2]) * std::conj(common)).real() -
-                            size * (mean * mean).real());
-    }
-
-    double size;
-    cdouble common;              //!< the phase that all carriers share
-    double covariance, variance; //!< the slope is their ratio
-};
-
-} // namespace
 
 clock_drift::clock_drift(const numerology& grid, size_t ports)
     : d_grid(grid), d_positions(ports * grid.band_size), d_mean(d_positions.size())

@@ -107,7 +107,6 @@ window_placement delay_profile::place_window(size_t range, float notched)
     const float side_lobes = strongest * (0.002F + 4 * notched * notched);
     const float threshold = std::min(strongest, std::max(chance, side_lobes));
     // A false path would do more harm beyond the prefix, so there it must be clearer.
-    // The factor is a judgement.
     const auto is_path = [&](int delay) {
         return at(delay) >= threshold && (std::abs(delay - peak) <= prefix + 2 ||
                                           at(delay) >= 2.5F * single * noise);

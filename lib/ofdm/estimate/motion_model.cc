@@ -9,8 +9,7 @@
 namespace gr::mrimci {
 namespace {
 
-// Without pilots, the correlation of neighbouring snapshots has to decide. Both limits
-// are judgements.
+// Without pilots, the correlation of neighbouring snapshots has to decide.
 //! Below this, the angle between them says nothing of the spectrum's centre.
 constexpr double min_useful_correlation = 0.3;
 //! Above this, the fading is slow, and their common phase is likelier the oscillator's.

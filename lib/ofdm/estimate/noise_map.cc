@@ -17,8 +17,7 @@ float chi_squared_limit(float samples)
 }
 
 //! A carrier that lost the share L acts like one with noise of L / (1 - L) times the
-//! signal. What is left of the interference about doubles that; the factor is not
-//! critical.
+//! signal. What is left of the interference about doubles that.
 float noise_of_loss(float loss, float signal)
 {
     return 2 * signal * loss / std::max(1 - loss, 1e-3F);
@@ -88,10 +87,11 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
 
     const auto samples = static_cast<float>(count * ceil_div(d_errors.size() / size, 2));
     const float factor = chi_squared_limit(3 * samples);
-    const float least = std::max(1e-6F * d_signal, 1e-30F);
+    const float min_floor = std::max(1e-6F * d_signal, 1e-30F);
     d_floor_samples = samples * static_cast<float>(d_grid.active());
     d_noise_gain = noise_gain;
-    d_floor = std::max(mean_below(std::numeric_limits<float>::infinity(), lost), least);
+    d_floor =
+        std::max(mean_below(std::numeric_limits<float>::infinity(), lost), min_floor);
     d_coloured =
         std::any_of(d_carriers.begin(), d_carriers.end(),
                     [limit = factor * d_floor](float level) { return level > limit; });
@@ -100,7 +100,7 @@ void noise_map::measure_carriers(const channel_snapshot* snapshots, size_t count
 
     // Strong carriers raise the mean, and hide weaker ones until they are left out.
     for (int round = 0; round < 4; ++round)
-        d_floor = std::max(mean_below(factor * d_floor, lost), least);
+        d_floor = std::max(mean_below(factor * d_floor, lost), min_floor);
     for (size_t slot = 0; slot < size; ++slot) {
         float& level = d_carriers[slot];
         level = level > factor * d_floor ? std::max(level, d_residuals[slot + 1]) : 0;

@@ -25,7 +25,7 @@ double phase_tracker::unwrap(const segment_phases& segment) const
     for (size_t i = segment.symbols; i-- > 0;)
         for (size_t candidate = 0; candidate < sums.size(); ++candidate)
             sums[candidate] = sums[candidate] * steps[candidate] + segment.values[i];
-    const auto weaker = [](cfloat a, cfloat b) { return std::norm(a) < std::norm(b); };
+    const auto weaker = [](cdouble a, cdouble b) { return std::norm(a) < std::norm(b); };
     return advances[std::max_element(sums.begin(), sums.end(), weaker) - sums.begin()];
 }
 

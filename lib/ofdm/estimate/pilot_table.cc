@@ -16,6 +16,14 @@ pilot_table::pilot_table(const numerology& grid, const port_plan& plan)
 {
     for (size_t i = 0; i < d_even_weights.size(); ++i)
         d_even_weights[i] = i % d_width < d_pilots.size() ? 1 : 0;
+    for (const auto& pilot : d_pilots)
+        d_values.push_back(pilot.value);
+}
+
+void pilot_table::expect(const sender_image& image)
+{
+    for (size_t i = 0; i < d_pilots.size(); ++i)
+        d_values[i] = d_pilots[i].value * image.pilot_gain(d_pilots[i].slot);
 }
 
 void pilot_table::load(const cfloat* carriers, size_t first, size_t symbols)
@@ -61,7 +69,7 @@ float pilot_table::match(const channel_model& model, size_t first, size_t symbol
     narrow.step = pilots_of(model.step);
     cfloat* ramp = pilots_of(model.ramp);
     for (size_t i = 0; i < d_pilots.size(); ++i)
-        ramp[i] *= d_pilots[i].value;
+        ramp[i] *= d_values[i];
     narrow.ramp = ramp;
     interpolate_channel(narrow, d_width, symbols, d_expected.data());
     return match_pilots(d_received.data() + first * d_width, d_expected.data(),

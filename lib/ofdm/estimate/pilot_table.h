@@ -2,6 +2,7 @@
 // The pilots of a run of payload symbols, side by side, and what they say of the channel.
 #pragma once
 
+#include "ofdm/estimate/sender_image.h"
 #include "ofdm/kernels.h"
 #include "ofdm/port_plan.h"
 
@@ -20,18 +21,20 @@ public:
 
     bool empty() const { return d_pilots.empty(); }
 
+    //! From now on, the pilots are expected with this image on them.
+    void expect(const sender_image& image);
     //! Takes the pilots of payload symbols `first` and on, one band each.
     void load(const cfloat* carriers, size_t first, size_t symbols);
     //! Weights each pilot by weight(symbol, slot), which is 1 where noise is lowest.
     template <class Weight>
     void set_weights(Weight weight)
     {
-        // A pilot with 20 times the usual noise is left out. Not critical.
-        constexpr float least = 0.05F;
+        // A pilot with 20 times the usual noise is left out.
+        constexpr float min_weight = 0.05F;
         for (size_t symbol = 0; symbol < d_symbols; ++symbol) {
             for (size_t i = 0; i < d_pilots.size(); ++i) {
                 const float value = weight(symbol, d_pilots[i].slot);
-                d_weights[symbol * d_width + i] = value < least ? 0 : value;
+                d_weights[symbol * d_width + i] = value < min_weight ? 0 : value;
             }
         }
         d_weighted = true;
@@ -56,6 +59,7 @@ private:
     cdouble autocorrelation(const frame_shape& shape, size_t lag) const;
 
     const std::vector<port_plan::pilot>& d_pilots;
+    std::vector<cfloat> d_values; //!< as they left the sender, before pilot_sign()
     size_t d_band_size, d_width;
     size_t d_first = 0, d_symbols = 0;
     bool d_weighted = false;

@@ -10,7 +10,8 @@ namespace gr::mrimci {
 
 training_reader::training_reader(const numerology& grid, const port_plan& plan)
     : d_grid(grid), d_plan(plan), d_fft(grid.fft, fft::forward), d_profile(grid),
-      d_symbol(grid.band_size), d_work(grid.band_size), d_mean_loss(grid.band_size)
+      d_image(grid), d_symbol(grid.band_size), d_work(grid.band_size),
+      d_mean_loss(grid.band_size)
 {
 }
 
@@ -21,6 +22,8 @@ void training_reader::start(const frame_samples& frame, const frame_shape& shape
     d_shape = shape;
     d_known = &known;
     d_header_symbols = shape.known_symbols;
+    d_image.set(frame.sender_image);
+    d_training = d_image.reference(d_grid.training);
     d_shift = 0;
     d_widest_shift = static_cast<ptrdiff_t>(frame_samples::trail(d_grid, shape));
 }
@@ -55,7 +58,7 @@ void training_reader::read_header(channel_snapshot& snapshot)
     band& sum = snapshot.response;
     for (size_t step = 0; step < d_header_symbols; ++step) {
         const size_t position = (header_reference() + step) % count;
-        const band& sent = (*d_known)[position];
+        const band& sent = d_image.reference((*d_known)[position]);
         read_symbol(position, d_symbol.data());
         cfloat alignment = 1;
         if (step > 0) {
@@ -74,17 +77,16 @@ void training_reader::read_training(size_t segment, channel_snapshot& snapshot)
     for (size_t port = 0; port < d_plan.ports; ++port) {
         if (port % 2 == 0)
             read_symbol(d_shape.training_position(segment) + port / 2, d_symbol.data());
-        add_correlation(d_symbol.data(), d_plan.training[port].data(),
-                        1 / snapshot.weight, d_grid.band_size,
-                        &snapshot.response[port * d_grid.band_size]);
+        const band& sent = d_plan.ports > 1 ? d_plan.training[port] : d_training;
+        add_correlation(d_symbol.data(), sent.data(), 1 / snapshot.weight,
+                        d_grid.band_size, &snapshot.response[port * d_grid.band_size]);
     }
 }
 
 //! Returns false if too little is left of the snapshot.
 bool training_reader::erase_lost(size_t segment, channel_snapshot& snapshot)
 {
-    // With more, the error of a carrier is larger than that of filling it in. Not
-    // critical.
+    // With more, the error of a carrier is larger than that of filling it in.
     constexpr float max_loss = 0.1F;
     const bool header = segment == 0 && d_shape.ports == 1;
     const size_t first = header ? d_shape.known_symbols - d_header_symbols

@@ -4,6 +4,7 @@
 
 #include "ofdm/estimate/channel_smoother.h"
 #include "ofdm/estimate/delay_profile.h"
+#include "ofdm/estimate/sender_image.h"
 #include "ofdm/port_plan.h"
 
 namespace gr::mrimci {
@@ -25,6 +26,7 @@ struct frame_samples {
     const cfloat* samples; //!< lead(), the frame and trail()
     const float* loss;     //!< see clean_frame; may be null
     float interference;    //!< see clean_frame
+    cfloat sender_image{}; //!< see clean_frame
 };
 
 class training_reader
@@ -69,7 +71,9 @@ private:
     const port_plan& d_plan;
     fft d_fft;
     delay_profile d_profile;
+    sender_image d_image;
     band d_symbol, d_work;
+    band d_training; //!< to correlate with, if there is one port
     std::vector<float> d_mean_loss;
 
     frame_samples d_frame{};

@@ -74,7 +74,7 @@ size_t wiener_interpolator::centre_on(double time)
     d_factored = true;
 
     // No real spectrum is exactly Jakes'. A share of the change from one snapshot to the
-    // next, counted as noise, keeps the filter from relying on that. Not critical.
+    // next, counted as noise, keeps the filter from relying on that.
     constexpr double model_error = 2e-3;
     const channel_snapshot* used = d_snapshots + first;
     const double step =

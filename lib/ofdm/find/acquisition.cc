@@ -14,11 +14,10 @@ namespace {
 //! preamble at -2 dB scores about 30. Noise passes the second once in 5e8.
 constexpr float likely_score = 7;
 constexpr float certain_score = 20;
-//! Less is a training symbol in one window, and chance in the other. A judgement: a
+//! Less is a training symbol in one window, and chance in the other. A
 //! preamble's two symbols match alike, and so give about 1.
 constexpr float certain_balance = 0.4F;
-//! A header symbol with this many times the preamble's power was hit by a burst. Not
-//! critical.
+//! A header symbol with this many times the preamble's power was hit by a burst.
 constexpr float burst_factor = 2;
 
 } // namespace
@@ -30,9 +29,8 @@ acquisition::acquisition(const numerology& grid, double max_offset, size_t anten
       d_branches(antennas, {header_spectrum(grid), channel_snapshot(grid.band_size)}),
       d_alternative(grid),
       d_snapshots(grid.known_symbols() - 1, channel_snapshot(grid.band_size)),
-      d_phases(grid.known_symbols()), d_phasors(d_phases.size()), d_sums(d_phasors),
-      d_ramp(grid.band_size), d_work(grid.band_size),
-      d_llrs(2 * grid.header_symbols * grid.data_slots.size())
+      d_phases(grid.known_symbols()), d_sums(d_phases.size()), d_ramp(grid.band_size),
+      d_work(grid.band_size), d_llrs(2 * grid.header_symbols * grid.data_slots.size())
 {
 }
 
@@ -161,7 +159,8 @@ double acquisition::refine_offset(const std::vector<band>& known)
         // Each phase is unwrapped against the one before.
         const double before = symbol ? d_phases[symbol - 1] : 0;
         d_phases[symbol] = before + std::remainder(angle_of(sum) - before, 2 * pi);
-        d_phasors[symbol] = fast_phasor(d_phases[symbol]);
+        for (branch& antenna : d_branches)
+            antenna.received.phasors[symbol] = fast_phasor(d_phases[symbol]);
         const double time = static_cast<double>(symbol) - middle;
         covariance += time * d_phases[symbol];
         variance += time * time;
@@ -169,11 +168,6 @@ double acquisition::refine_offset(const std::vector<band>& known)
     return d_refined_offset = d_offset + covariance / variance / (2 * pi) *
                                              static_cast<double>(d_grid.fft) /
                                              static_cast<double>(d_grid.symbol());
-}
-
-float acquisition::carrier_power(size_t antenna) const
-{
-    return d_branches[antenna].strongest / static_cast<float>(d_grid.fft * d_grid.fft);
 }
 
 //! The noise that no channel within the prefix explains. Each symbol may have its own
@@ -188,8 +182,8 @@ float acquisition::unexplained_noise(const header_spectrum& received,
             std::fill(snapshot.response.begin(), snapshot.response.end(), 0);
         multiply(known[symbol], d_ramp, d_work);
         add_correlation(received.symbols[symbol].data(), d_work.data(),
-                        std::conj(d_phasors[symbol]) / snapshot.weight, d_work.size(),
-                        snapshot.response.data());
+                        std::conj(received.phasors[symbol]) / snapshot.weight,
+                        d_work.size(), snapshot.response.data());
     }
     return d_smoother.analyse(d_snapshots.data(), d_snapshots.size());
 }
@@ -198,33 +192,63 @@ bool acquisition::replace_if_no_worse(size_t antenna, const cfloat* frame,
                                       const std::vector<band>& known)
 {
     branch& own = d_branches[antenna];
-    d_transform.read_header(frame, d_offset, d_alternative);
-    // The transmitter's leakage does no harm, except to the mean as an estimate of DC.
-    d_transform.read_header(
-        frame, d_offset, d_alternative,
-        d_alternative.error.dc +
-            d_front_end.residual_dc(d_alternative, {known, d_phasors}));
+    // Strong LO leakage spares the carriers beside it only at the exact offset.
+    const double step = 2 * pi * (d_refined_offset - d_offset) *
+                        static_cast<double>(d_grid.symbol()) /
+                        static_cast<double>(d_grid.fft);
+    for (size_t symbol = 0; symbol < known.size(); ++symbol)
+        d_alternative.phasors[symbol] =
+            fast_phasor(d_phases[symbol] - step * static_cast<double>(symbol));
+    d_transform.read_header(frame, d_refined_offset, d_alternative);
+    const steady_tones tones = d_front_end.tones(d_alternative, known);
+    // No sender leaks more than +15 dBc. A stronger tone only happens to lie there.
+    if (std::norm(tones.leakage) * static_cast<float>(d_grid.fft * d_grid.fft) >
+        32 * own.signal * static_cast<float>(d_grid.active()))
+        return false;
+    // The leakage does no harm, except to the mean as an estimate of DC.
+    d_transform.read_header(frame, d_refined_offset, d_alternative,
+                            d_alternative.error.dc + tones.dc);
     // Excision takes up to a tenth of the noise with it, which is no reason to keep it.
     if (!(unexplained_noise(d_alternative, known) <
           1.15F * unexplained_noise(own.received, known)))
         return false;
     std::swap(own.received, d_alternative);
-    own.strongest = d_front_end.strongest_carrier(own.received, {known, d_phasors});
+    own.strongest = d_front_end.strongest_carrier(own.received, known);
     return true;
 }
 
-front_end_error acquisition::front_end(size_t antenna, const cfloat* frame,
-                                       const std::vector<band>& known)
+header_findings acquisition::findings(size_t antenna, const cfloat* frame,
+                                      const std::vector<band>& known)
 {
-    const branch& own = d_branches[antenna];
-    front_end_error error{d_refined_offset,
-                          own.received.error.dc +
-                              d_front_end.residual_dc(own.received, {known, d_phasors})};
-    // Below 12 dB, the noise hides the image of any usable radio.
-    if (own.signal > 16 * own.noise)
-        error.image =
-            d_front_end.image(frame, own.received, error.dc, {known, d_phasors});
-    return error;
+    // Noise passes the first score in one frame of 70, and the second in one of 10,000.
+    constexpr float possible_image = 5;
+    constexpr float certain_image = 10;
+    // The two radios' images may cancel in one header, but not in several.
+    constexpr int expected_for = 32;
+    constexpr int rechecked_for = 6;
+
+    branch& own = d_branches[antenna];
+    const steady_tones tones = d_front_end.tones(own.received, known);
+    header_findings found{d_refined_offset, own.received.error.dc + tones.dc,
+                          own.strongest / static_cast<float>(d_grid.fft * d_grid.fft),
+                          std::norm(tones.leakage)};
+    // Below 9 dB, with the images counted as noise, the noise hides any usable radio's.
+    if (!(own.signal > 8 * own.noise))
+        return found;
+    const float score =
+        own.imbalanced_frames > rechecked_for
+            ? 0
+            : d_front_end.image_score(frame, own.received, found.dc, known);
+    own.imbalanced_frames =
+        score > certain_image ? expected_for : std::max(own.imbalanced_frames - 1, 0);
+    found.imbalanced = score > possible_image || own.imbalanced_frames > 0;
+    return found;
+}
+
+void acquisition::restart()
+{
+    for (branch& antenna : d_branches)
+        antenna.imbalanced_frames = 0;
 }
 
 } // namespace gr::mrimci

@@ -39,13 +39,13 @@ public:
 
     //! Measures their phases, and returns the carrier offset in subcarriers.
     double refine_offset(const std::vector<band>& known);
-    //! The power per sample of the antenna's strongest carrier.
-    float carrier_power(size_t antenna) const;
     //! Takes these samples in place of the acquired ones if they fit no worse.
     bool replace_if_no_worse(size_t antenna, const cfloat* frame,
                              const std::vector<band>& known);
-    front_end_error front_end(size_t antenna, const cfloat* frame,
-                              const std::vector<band>& known);
+    header_findings findings(size_t antenna, const cfloat* frame,
+                             const std::vector<band>& known);
+    //! Forgets that earlier frames had IQ images.
+    void restart();
 
 private:
     struct branch {
@@ -53,6 +53,7 @@ private:
         channel_snapshot preamble;
         float weight = 0;                           //!< in sums over the antennas
         float signal = 0, noise = 0, strongest = 0; //!< powers per carrier
+        int imbalanced_frames = 0; //!< for which an image that was seen is still expected
         std::vector<float> bursts{}; //!< the power by which each symbol stands out
 
         float weight_at(size_t symbol) const
@@ -86,7 +87,7 @@ private:
     double d_centre = 0; //!< of the paths, in the FFT window
     bool d_certain = false;
     std::vector<double> d_phases; //!< common to all carriers, of each known symbol
-    std::vector<cfloat> d_phasors, d_sums;
+    std::vector<cfloat> d_sums;
     band d_ramp, d_work;
     std::vector<float> d_llrs;
 };

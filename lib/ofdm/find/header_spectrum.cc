@@ -2,6 +2,9 @@
 #include "ofdm/find/header_spectrum.h"
 
 #include "ofdm/clean/kernels.h"
+#include "ofdm/kernels.h"
+
+#include <algorithm>
 
 namespace gr::mrimci {
 
@@ -29,6 +32,23 @@ const cfloat* symbol_transform::bins(const cfloat* frame, size_t symbol)
     return d_fft.execute();
 }
 
+void symbol_transform::read(const cfloat* frame, size_t symbol, band& out)
+{
+    bins(frame, symbol);
+    d_fft.store_band(d_grid, out.data());
+}
+
+//! The spectrum of y* is that of y, mirrored and conjugated.
+void symbol_transform::read_conjugate(const cfloat* frame, size_t symbol, band& out)
+{
+    const cfloat* all = bins(frame, symbol);
+    const size_t highest = bin(-d_grid.lowest);
+    const size_t before_wrap = std::min(d_grid.span, highest + 1);
+    const size_t rest = d_grid.span - before_wrap;
+    reverse_conjugate(all + highest + 1 - before_wrap, before_wrap, out.data());
+    reverse_conjugate(all + d_grid.fft - rest, rest, out.data() + before_wrap);
+}
+
 void symbol_transform::read_header(const cfloat* frame, double carrier_offset,
                                    header_spectrum& out, std::optional<cfloat> dc)
 {
@@ -41,6 +61,7 @@ void symbol_transform::read_header(const cfloat* frame, double carrier_offset,
     for (size_t symbol = 0; symbol < out.symbols.size(); ++symbol) {
         const cfloat* all = bins(frame, symbol);
         d_fft.store_band(d_grid, out.symbols[symbol].data());
+        out.centre[symbol] = all[0];
         for (int i = 0; i < header_spectrum::dc_bins; ++i)
             out.near_dc[symbol][i] = all[bin(first + i)];
     }

@@ -14,7 +14,7 @@ struct header_spectrum {
 
     explicit header_spectrum(const numerology& grid)
         : symbols(grid.known_symbols(), band(grid.band_size)),
-          near_dc(grid.known_symbols())
+          near_dc(grid.known_symbols()), centre(grid.known_symbols()), phasors(centre)
     {
     }
 
@@ -27,6 +27,8 @@ struct header_spectrum {
     front_end_error error; //!< what was taken out of the samples
     std::vector<band> symbols;
     std::vector<std::array<cfloat, dc_bins>> near_dc;
+    std::vector<cfloat> centre;  //!< carrier 0
+    std::vector<cfloat> phasors; //!< each symbol's common phase, once the header is known
 };
 
 //! Transforms single symbols of a frame that is still in the stream.
@@ -34,7 +36,8 @@ class symbol_transform
 {
 public:
     explicit symbol_transform(const numerology& grid)
-        : d_grid(grid), d_fft(grid.fft, fft::forward), d_remover(grid)
+        : d_grid(grid), d_fft(grid.fft, fft::forward), d_remover(grid),
+          d_ones(grid.symbol(), 1)
     {
     }
 
@@ -42,6 +45,12 @@ public:
     //! All bins, from DC up. They stay valid until the next call.
     const cfloat* bins(const cfloat* frame, size_t symbol);
     size_t bin(int carrier) const;
+    //! Writes the symbol's band.
+    void read(const cfloat* frame, size_t symbol, band& out);
+    //! The same for the conjugated samples, if the opposite carrier offset is set.
+    void read_conjugate(const cfloat* frame, size_t symbol, band& out);
+    //! One symbol of DC.
+    const cfloat* ones() const { return d_ones.data(); }
 
     //! Fills the spectrum. Unless given, the DC level is the mean of these samples.
     void read_header(const cfloat* frame, double carrier_offset, header_spectrum& out,
@@ -51,6 +60,7 @@ private:
     const numerology& d_grid;
     fft d_fft;
     offset_remover d_remover;
+    aligned_vector<cfloat> d_ones;
 };
 
 //! Of whole vectors only, which may leave out up to 15 samples at the end.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/find/preamble_matcher.h"
 
-#include "ofdm/kernels.h"
+#include "ofdm/carrier_math.h"
 
 #include <algorithm>
 
@@ -22,13 +22,13 @@ bool is_pair(const numerology& grid, size_t slot, size_t lag)
 size_t best_lag(const numerology& grid)
 {
     size_t best = 2;
-    size_t most = 0;
+    size_t max_pairs = 0;
     for (size_t lag = 2; lag <= 32; lag += 2) {
         size_t pairs = 0;
         for (size_t slot = 0; slot < grid.span; ++slot)
             pairs += is_pair(grid, slot, lag) ? 1 : 0;
-        if (pairs > 2 * most) {
-            most = pairs;
+        if (pairs > 2 * max_pairs) {
+            max_pairs = pairs;
             best = lag;
         }
     }
@@ -92,6 +92,12 @@ preamble_matcher::match preamble_matcher::match_at(const band& spectrum,
 
 preamble_matcher::match preamble_matcher::best_match()
 {
+    // The score sums fourth powers, which at some levels would leave the range of a
+    // float.
+    for (band& spectrum : d_spectra)
+        if (const float power = energy(spectrum.data(), d_grid.band_size);
+            power > 1e12F || (power < 1e-12F && power > 0))
+            scale(spectrum, 1 / std::sqrt(power));
     match best;
     for (size_t trial = 0; trial < d_scores[0].size(); ++trial) {
         float sum = 0;

@@ -24,6 +24,7 @@ class Condition:
     code: str = CODE
     training: int = 16
     share: float = 0.95  # of the frames, that must arrive
+    sender: Optional[air.Impairment] = None  # comes before the carrier offset
 
 
 CONDITIONS = (
@@ -40,11 +41,13 @@ CONDITIONS = (
     Condition("phase noise of 600 Hz", air.phase_noise(600)),
     Condition("DC at +20 dB that wanders; uncoded", air.wandering_dc(20), code="none"),
     Condition(
-        "IQ imbalance of 0.5 dB and 3°; 256-QAM uncoded",
+        "IQ imbalance of 0.5 dB and 3° in both radios; 256-QAM uncoded",
         air.iq_imbalance(0.5, 3),
         "ofdm:M=256",
         "none",
+        sender=air.iq_imbalance(0.5, 3),
     ),
+    Condition("the sender's LO leakage at +10 dB", sender=air.lo_leakage(10)),
 )
 
 
@@ -92,7 +95,7 @@ class Trial:
         self._sender = _native.link_transmitter(self.settings)
         # Payloads, offsets and noise are the same in every condition and at every SNR.
         common, own = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1])
-        sent = [self._sent(common) for _ in range(frames // _FRAMES_PER_STREAM)]
+        sent = [self._sent(common, own) for _ in range(frames // _FRAMES_PER_STREAM)]
         self._streams = [
             (
                 condition.impair(own, x) if condition.impair else x,
@@ -102,12 +105,14 @@ class Trial:
         ]
         self.frames = len(sent) * _FRAMES_PER_STREAM
 
-    def _sent(self, rng: air.Random) -> Array:
+    def _sent(self, rng: air.Random, own: air.Random) -> Array:
         parts = [np.zeros(_LEAD, np.complex64)]
         for sequence in range(_FRAMES_PER_STREAM):
             frame, _ = self._sender.write(rng.bytes(PAYLOAD), sequence)
             parts += [frame, np.zeros(_GAP, np.complex64)]
         x = np.concatenate(parts) * 10 ** (_native.default_backoff_db / 20)
+        if self.condition.sender:
+            x = self.condition.sender(own, x)
         return np.asarray(x * air.carrier(rng.uniform(-2, 2), len(x)))
 
     def streams(self, snr_db: float) -> Iterator[Array]:

@@ -157,6 +157,13 @@ def wandering_dc(level_db: float, depth: float = 0.05, rate_hz: float = 50) -> I
     return impair
 
 
+def lo_leakage(level_db: float) -> Impairment:
+    def impair(rng: Random, x: Array) -> Array:
+        return x + complex(_amplitude(level_db) * np.exp(2j * np.pi * rng.random()))
+
+    return impair
+
+
 def iq_imbalance(gain_db: float, degrees: float) -> Impairment:
     def impair(_: Random, x: Array) -> Array:
         skew = np.radians(degrees)

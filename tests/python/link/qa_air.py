@@ -61,7 +61,7 @@ class AirCase(Case):
 
 class Delivery(AirCase):
     def test_95_percent_arrive_just_above_each_threshold(self):
-        snrs_db = 1.2, 1.4, 1.5, 1.7, 1.1, 1.3, 1.1, 7, 5.5, 7, 1.8, 13.2, 32.6
+        snrs_db = 1.2, 1.4, 1.5, 1.7, 1.1, 1.3, 1.1, 7, 5.5, 7, 1.8, 13.2, 32.6, 1.2
         for condition, snr_db in zip(CONDITIONS, snrs_db, strict=True):
             with self.subTest(condition.name):
                 self.assertGreaterEqual(Trial(condition, 100).delivered(snr_db), 0.95)

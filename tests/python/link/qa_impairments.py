@@ -111,12 +111,6 @@ class Impairments(Case):
             self.noisy(self.jittered(self.sent(UNCODED, *[3000] * 50), 20), 25)
         )
 
-    def test_iq_imbalance(self):
-        x = self.sent(UNCODED, *[1000] * 10)
-        self.assert_all_arrive(
-            self.unbalanced(self.noisy(shifted(self.unbalanced(x), 1.4), 25))
-        )
-
     def test_dc_as_strong_as_the_signal(self):
         x = self.sent(UNCODED, 1, 1000, 20000, 1000)
         for offset in 0, 0.02, 0.5, -1, 3.3:
@@ -131,10 +125,26 @@ class Impairments(Case):
             receiver.push((self.noisy(x, 55) + 0.06).astype(np.complex64))
         self.assertEqual(receiver.statistics()["frames_ok"], 5000)
 
-    def test_levels_without_agc(self):
-        x = self.noisy(self.sent(CODED, 500, 500), 8)
-        for level_db in -80, -60, -40, -20, 0:
-            self.assert_all_arrive(x * 10 ** ((level_db + 12) / 20))
+    def test_any_ordinary_scale_gives_the_same_reports(self):
+        """From a weak signal in volts to 32-bit integers stored as floats."""
+        wide = mrimci.link_settings("dm", "olc:rate=0.5", fft_len=4096, cp_len=64)
+        for link, snr_db, impair in (
+            (CODED, 8, lambda x: self.fading(x) + air.carrier(9.4, len(x))),
+            (mrimci.link_settings("ofdm:M=256"), 38, lambda x: self.unbalanced(x + 0.2)),
+            (wide, 20, lambda x: x),
+        ):
+            x = self.noisy(impair(self.sent(link, 500, 2000, 500)), snr_db)
+            receiver, usual = _native.link_receiver(link), None
+            for scale in 1, 1e-9, 1e-4, 2**15, 2**23, 2**31:
+                reports = receiver.push((x * scale).astype(np.complex64))
+                reports += receiver.flush()
+                self.assertEqual([one["payload"] for one in reports], self.payloads)
+                figures = [
+                    (one["snr_db"], one["level_db"] - 20 * np.log10(scale))
+                    for one in reports
+                ]
+                usual = usual or figures
+                np.testing.assert_allclose(figures, usual, atol=0.05)
 
     def test_strong_and_weak_frames_back_to_back(self):
         self.sent(UNCODED, *[200] * 12)
@@ -164,7 +174,7 @@ class Impairments(Case):
                 "lost samples": np.delete(x, np.s_[place : place + 211]),
                 **{
                     value: np.r_[x[:place], [value] * 100, x[place + 100 :]]
-                    for value in (np.nan, np.inf, 3e38)
+                    for value in (np.nan, np.inf, 3e38, 9e10, 1e7)
                 },
             }
             for name, y in damaged.items():

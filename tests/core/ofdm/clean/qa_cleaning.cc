@@ -6,7 +6,7 @@
 #include "ofdm/clean/blanking.h"
 #include "ofdm/clean/dc_tracker.h"
 #include "ofdm/clean/kernels.h"
-#include "ofdm/clean/stream_cleaner.h"
+#include "ofdm/clean/leakage_restorer.h"
 
 namespace gr::mrimci::testing {
 namespace {
@@ -46,6 +46,31 @@ TEST(qa_cleaning, a_tone_takes_about_one_carrier_with_it)
                 2.0 / 128, error_power(&out[2000], &signal[2000], out.size() - 2000));
         }
     });
+}
+
+TEST(qa_cleaning, leakage_is_put_back_and_other_interference_is_not)
+{
+    for (const double offset : {-0.3, 0.4, 2.5}) {
+        samples leaky = random_data(8).gaussian(20000);
+        add_tone(leaky, offset, 3);
+        samples jammed = leaky;
+        add_tone(jammed, 23.3, 10);
+        stream_cleaner stream(usual_grid());
+        stream.append(jammed.data(), jammed.size(), 0);
+        while (stream.next_examination() != stream_cleaner::never)
+            stream.examine();
+
+        leakage_restorer restorer(usual_grid());
+        const auto error_with = [&](float max_power) {
+            const cfloat* out =
+                restorer.run(stream, stream.origin() + 3000, 12000, {offset, max_power});
+            return error_power(out, &leaky[3000], 12000);
+        };
+        CPPUNIT_ASSERT_LESS(2.0 / 128, error_with(20));
+        CPPUNIT_ASSERT(restorer.restored() && restorer.excised());
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(100, restorer.excised_energy() / 12000, 15);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(9, error_with(4), 0.5);
+    }
 }
 
 TEST(qa_cleaning, chunks_do_not_change_the_cleaning)
@@ -96,9 +121,10 @@ TEST(qa_cleaning, dc_is_followed_only_if_it_wanders)
     samples out(in.size());
     dc_tracker tracker(128);
     add_tone(in, 0, 10);
-    CPPUNIT_ASSERT(!tracker.remove(in.data(), in.size(), 10, out.data()));
+    CPPUNIT_ASSERT(!tracker.remove(in.data(), in.size(), 10, 0, out.data()));
     add_tone(in, 0.004, 0.5);
-    CPPUNIT_ASSERT(tracker.remove(in.data(), in.size(), 10, out.data()));
+    CPPUNIT_ASSERT(!tracker.remove(in.data(), in.size(), 10, 0.25F, out.data()));
+    CPPUNIT_ASSERT(tracker.remove(in.data(), in.size(), 10, 0, out.data()));
     CPPUNIT_ASSERT_LESS(1e-4, error_power(out.data(), signal.data(), out.size()));
 }
 

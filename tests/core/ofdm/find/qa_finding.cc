@@ -7,6 +7,7 @@
 
 #include "link/format/frame_format.h"
 #include "link/format/header_codec.h"
+#include "ofdm/clean/imbalance_estimator.h"
 #include "ofdm/find/acquisition.h"
 #include "ofdm/find/preamble_detector.h"
 
@@ -103,23 +104,50 @@ TEST(qa_finding, a_training_symbol_is_never_taken_for_a_sure_preamble)
     }
 }
 
-TEST(qa_finding, the_header_gives_dc_and_the_iq_image)
+TEST(qa_finding, the_header_gives_dc_and_the_senders_leakage)
 {
     const cfloat dc(0.3F, -0.1F);
-    const cfloat image(0.03F, 0.026F);
     acquisition receiver(usual_grid(), 4, 1);
     for (const double offset : {0.5, 1.3, -3.0}) {
         samples signal = frame_with_offset(offset, 50, 4);
-        for (cfloat& x : signal)
-            x += image * std::conj(x) + dc;
+        add_tone(signal, 0, dc);
+        add_tone(signal, offset, 0.05F);
         const cfloat* candidate = &signal[frame_start];
         CPPUNIT_ASSERT(receiver.acquire({candidate}, metric_at(candidate)));
         receiver.refine_offset(known_of_that_frame());
-        const front_end_error found =
-            receiver.front_end(0, candidate + receiver.start(), known_of_that_frame());
+        const header_findings found =
+            receiver.findings(0, candidate + receiver.start(), known_of_that_frame());
         CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(found.dc - dc), 2e-3);
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(found.image - image), 2e-3);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0.05, std::sqrt(found.leakage_power), 2e-3);
     }
+}
+
+TEST(qa_finding, a_frame_tells_the_senders_image_from_the_receivers)
+{
+    const cfloat sender(-0.02F, 0.035F);
+    const cfloat receiver(0.03F, 0.026F);
+    const cfloat dc(0.01F, -0.003F);
+    const frame_shape shape = frame_format({}).shape(100);
+    imbalance_estimator estimator(usual_grid());
+    on_every_target([&](const std::string&) {
+        for (const double offset : {0.01, 0.5, 1.3, -3.0}) {
+            samples signal = frame_with_offset(0, 50, 4);
+            for (size_t i = 0; i < signal.size(); ++i) {
+                cfloat& x = signal[i];
+                x = (x + sender * std::conj(x)) *
+                    phasor(2 * pi * offset / 128 * static_cast<double>(i));
+                x += receiver * std::conj(x) + dc;
+            }
+            const imbalance_estimate found = estimator.run(
+                &signal[frame_start - 4], shape, known_of_that_frame(), offset, 0);
+            // The fit is of first order, and leaves a tenth of each image's amplitude.
+            // A small offset leaves the two images nearly alike, and DC nearly harmless.
+            const double limit = offset == 0.01 ? 1e-2 : 4e-3;
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(found.sender - sender), limit);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(found.receiver - receiver), limit);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(0, std::abs(found.dc - dc), limit);
+        }
+    });
 }
 
 } // namespace gr::mrimci::testing
