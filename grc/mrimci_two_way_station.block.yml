@@ -137,9 +137,9 @@ documentation: |
   encryption.
 
   Connect rx to a radio source and tx to a radio sink. The block keeps time by the \
-  computer's clock, and needs no throttle. SoapySDR devices need Continuous.
+  computer's clock, and needs no throttle.
 
-  For each frame the station picks a scheme and code from the Ladder, which must be the \
+  For each frame the station picks a scheme and code (an MCS) from the Ladder, which must be the \
   same at both ends. It is a list of Link Settings that differ only in scheme and code. \
   mrimci.default_ladder(link) gives the default rungs with the FFT size of link.
 

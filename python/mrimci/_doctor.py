@@ -24,7 +24,7 @@ _OPTIONAL = {
 }
 _LIBRARY_PATH = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
 # A system's installer, its command for a Python package, and the names that differ.
-_INSTALLERS = {
+_INSTALLERS: dict[str, tuple[str, dict[str, str]]] = {
     "conda": (
         "conda install -c conda-forge {}",
         {"yaml": "pyyaml", "matplotlib": "matplotlib-base"},

@@ -162,6 +162,7 @@ class Device:
     def _apply_gain(self, gain: float, channel: Optional[int] = None) -> None:
         for each in range(self._channels) if channel is None else [channel]:
             self._gains[each] = gain
+        self.driver.streaming = self._block().running()
         self.gain = self.driver.set_gain(gain, channel)
 
     def _obey(self, message: Any) -> None:
@@ -228,6 +229,7 @@ class Device:
     def _after_start(self) -> None:
         """Making a stream can change a device's clock, and with it the tuning."""
         try:
+            self.driver.streaming = True
             gain = self.driver.restore_settings()
             self.gain = self.gain if gain is None else gain
             self._check_tuning()

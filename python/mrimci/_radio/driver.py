@@ -51,6 +51,8 @@ class Driver(abc.ABC):
     # Equal for two drivers of one half-duplex device
     identity: Any = None
     lo_offset = 0.0
+    # Whether its stream exists, as its owner last told it
+    streaming = False
 
     @abc.abstractmethod
     def tune(self, freq: float) -> float:

@@ -173,10 +173,11 @@ class Soapy(Driver):
 
     def set_gain(self, gain: float, channel: Optional[int] = None) -> float:
         lowest, highest = self.gain_range()
+        gain = min(max(gain, lowest), highest)
         for each in self._channels if channel is None else [channel]:
-            self._gains[each] = min(max(gain, lowest), highest)
-            taken = self._model.set_gain(self.block, each, self._gains[each])
-        return taken
+            self._gains[each] = gain
+            taken = self._model.set_gain(self.block, each, gain)
+        return gain if self._model.hides_early_gain and not self.streaming else taken
 
     def restore_settings(self) -> Optional[float]:
         taken = None

@@ -21,6 +21,8 @@ class Model:
     follows_offset_argument = True
     # Whether a gain counts only if it is set while the stream exists
     gain_needs_stream = False
+    # Whether it reports its old gain until then
+    hides_early_gain = False
     # These three are described in device_traits.
     exact_buffers = False
     reports_overflows = True
@@ -120,7 +122,7 @@ class RtlSdrR82xx(RtlSdr):
 
 
 class BladeRf(Model):
-    gain_needs_stream = True
+    gain_needs_stream = hides_early_gain = True
 
     def capacity(self, args: StreamArgs) -> int:
         # The driver rounds both numbers up, and the board has queues of its own.

@@ -107,7 +107,9 @@ class RealDrivers(BlockCase):
             ("rtlsdr", range(0, 50), 4),
             ("bladerf", range(0, 61, 10), 1),
         ]:
+            self.warnings.clear()
             source = self.source(name, gain=20)
+            self.assertNotIn("gain", str(self.warnings))
             with self.running(chain(source, blocks.null_sink(8)), source):
                 self.assertAlmostEqual(self.last_gain(), 20, delta=step / 2)
                 for gain in gains:
