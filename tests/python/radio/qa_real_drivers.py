@@ -165,7 +165,7 @@ class RealDrivers(BlockCase):
 
     def test_an_overflow_after_a_retune_is_counted(self):
         source = self.source("rtlsdr", stream_args="buffers=2,bufflen=16384")
-        slow = blocks.throttle(8, RATE / 4)
+        slow = blocks.throttle(8, RATE / 100)
         with self.running(chain(source, slow, blocks.null_sink(8)), source):
             source.set_freq(433e6)
             until(lambda: source.statistics()["overflows"] > 0)
