@@ -234,16 +234,16 @@ class Doctor:
         works, detail = _ask(
             self.python, "from gnuradio import uhd; print(uhd.get_version_string())"
         )
+        package = (
+            ": conda install -c conda-forge gnuradio-uhd"
+            if _in_conda()
+            else " with GNU Radio, and UHD's tools"
+        )
         return _judge(
             "UHD",
             works,
             detail,
-            "for USRPs, "
-            + (
-                "conda install -c conda-forge gnuradio-uhd"
-                if _in_conda()
-                else "install GNU Radio with gr-uhd, and UHD's tools"
-            ),
+            f"for USRPs, install gr-uhd{package}",
             "warning",
         )
 

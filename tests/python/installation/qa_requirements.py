@@ -23,13 +23,13 @@ class Requirements(Case):
 
     def test_all_that_is_missing_is_named_at_once(self):
         configure = "cmake", "-G", "Ninja", "-S", ROOT, "-B", "out"
-        hidden = {"PKG_CONFIG_LIBDIR": "none", "PKG_CONFIG_PATH": ""}
+        Path("knows-nothing").write_text('#!/bin/sh\n[ "$1" = --version ] && echo 1.0\n')
+        Path("knows-nothing").chmod(0o755)
         done = self.command(
             *configure,
-            "-DPKG_CONFIG_USE_CMAKE_PREFIX_PATH=OFF",
+            f"-DPKG_CONFIG_EXECUTABLE={self.folder}/knows-nothing",
             "-DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON",
             status=1,
-            env={**os.environ, **hidden},
         )
         self.assertIn(
             "Highway, VOLK, FFTW, ISA-L, Gnuradio", " ".join(done.stderr.split())
