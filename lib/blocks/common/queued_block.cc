@@ -135,14 +135,16 @@ int queued_block::work_on(int noutput_items, const gr_vector_int& ninput_items,
                           const gr_vector_const_void_star& inputs,
                           gr_vector_void_star& outputs)
 {
-    if (has_congested_listener()) {
+    // Once a sender of messages is done, the scheduler ends a block that gives nothing.
+    const bool may_wait = !finished();
+    if (may_wait && has_congested_listener()) {
         sleep_for(0.002);
         return 0;
     }
     // The rest of a packet never waits, as a radio may be sending its start.
-    const size_t allowed = !is_paced()       ? SIZE_MAX
-                           : d_sent < d_size ? 1
-                                             : d_pacer.wait_for_room(*this);
+    const size_t allowed = !may_wait || !is_paced() ? SIZE_MAX
+                           : d_sent < d_size        ? 1
+                                                    : d_pacer.wait_for_room(*this);
     if (allowed == 0)
         return 0;
     d_outputs = &outputs;

@@ -57,6 +57,19 @@ class Queues(Case):
         counts = transmitter.statistics()
         self.assertEqual((counts["frames"], counts["dropped"]), (100, 0))
 
+    def test_waiting_pdus_are_all_sent_after_their_sender_is_done(self):
+        transmitter, valve = mrimci.transmitter(), Valve()
+        post(transmitter, "pdus", *[pdu(bytes(1000))] * 100)
+        self.start(transmitter, valve)
+        until(lambda: transmitter.nitems_written(0) > 0)
+        # Each message wakes the block while it waits for room.
+        for _ in range(3):
+            post(transmitter, "pdus", done=True)
+            calls = len(valve.taken)
+            until(lambda: len(valve.taken) > calls + 10)
+        valve.allowed = 1e9
+        until(lambda: transmitter.statistics()["frames"] == 100)
+
     def test_pdus_past_the_limit_are_dropped_and_counted(self):
         transmitter, valve = mrimci.transmitter(max_backlog=0.2), Valve()
         self.start(transmitter, valve)
