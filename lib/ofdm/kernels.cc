@@ -346,14 +346,18 @@ void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
     const auto* from = reinterpret_cast<const float*>(in);
     auto* to = reinterpret_cast<float*>(out);
     size_t i = 0;
-    for (; i + lanes <= 2 * count; i += lanes) {
+    constexpr size_t line = vector_bytes / sizeof(float);
+    for (; i + 2 * line <= 2 * count; i += 2 * line) {
         // The samples come from another core, and the hardware stops fetching at each
-        // page.
-        hwy::Prefetch(from + std::min(i + 768, 2 * count));
-        const floats value = hn::LoadU(df, from + i);
-        hn::StoreU(
-            hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest)), value), df,
-            to + i);
+        // page. Past the end it fetches those of the next call, and never faults.
+        hwy::Prefetch(from + i + 1024);
+        hwy::Prefetch(from + i + 1024 + line);
+        for (size_t part = i; part < i + 2 * line; part += lanes) {
+            const floats value = hn::LoadU(df, from + part);
+            hn::StoreU(
+                hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest)), value),
+                df, to + part);
+        }
     }
     for (; i < 2 * count; ++i)
         to[i] = std::abs(from[i]) < largest ? from[i] : 0;

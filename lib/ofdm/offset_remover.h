@@ -19,6 +19,7 @@ struct header_findings {
     cfloat dc = 0;
     float carrier_power = 0; //!< of the strongest carrier
     float leakage_power = 0; //!< of the sender's LO
+    float noise_power = 0;   //!< within one carrier
     bool imbalanced = false; //!< whether either radio may have an IQ image
 };
 

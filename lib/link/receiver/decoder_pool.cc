@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/decoder_pool.h"
 
+#include <chrono>
 #include <utility>
 
 namespace gr::mrimci {
@@ -26,11 +27,27 @@ decoder_pool::~decoder_pool()
         thread.join();
 }
 
+//! A thread that sleeps after each short frame tends to be woken on the caller's core,
+//! and the two then take turns there. So it stays awake while the next frame is likely
+//! near.
+void decoder_pool::await_job(std::unique_lock<std::mutex>& lock)
+{
+    using clock = std::chrono::steady_clock;
+    const auto ready = [this] { return d_stopping || d_taken < d_added; };
+    const auto deadline = clock::now() + std::chrono::microseconds(100);
+    while (!ready() && d_feeding && clock::now() < deadline) {
+        lock.unlock();
+        std::this_thread::yield();
+        lock.lock();
+    }
+    d_submitted.wait(lock, ready);
+}
+
 void decoder_pool::work(frame_decoder& decoder)
 {
     std::unique_lock lock(d_mutex);
     while (true) {
-        d_submitted.wait(lock, [this] { return d_stopping || d_taken < d_added; });
+        await_job(lock);
         if (d_stopping)
             return;
         decode_next(decoder, lock);
@@ -53,16 +70,27 @@ void decoder_pool::decode_next(frame_decoder& decoder, std::unique_lock<std::mut
 
 void decoder_pool::submit(found_frame& frame, wanted_details details)
 {
-    collect(d_jobs.size() - 1);
-    const std::lock_guard lock(d_mutex);
+    report_finished(d_jobs.size() - 1);
+    std::unique_lock lock(d_mutex);
     job& task = d_jobs[d_added++ % d_jobs.size()];
     std::swap(task.frame, frame);
     task.details = details;
     task.done = false;
+    d_feeding = true;
+    lock.unlock();
     d_submitted.notify_one();
 }
 
 void decoder_pool::collect(size_t left)
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_feeding = false;
+    }
+    report_finished(left);
+}
+
+void decoder_pool::report_finished(size_t left)
 {
     while (d_reported < d_added) {
         job& task = d_jobs[d_reported % d_jobs.size()];

@@ -37,6 +37,8 @@ private:
     };
 
     void work(frame_decoder& decoder);
+    void await_job(std::unique_lock<std::mutex>& lock);
+    void report_finished(size_t left);
     void decode_next(frame_decoder& decoder, std::unique_lock<std::mutex>& lock);
 
     callback d_on_frame;
@@ -44,6 +46,7 @@ private:
     std::condition_variable d_submitted, d_finished;
     std::vector<job> d_jobs; //!< a ring
     size_t d_added = 0, d_taken = 0, d_reported = 0;
+    bool d_feeding = false; //!< from a submit() to the next collect()
     bool d_stopping = false;
     std::list<frame_decoder> d_decoders;
     std::vector<std::thread> d_threads;

@@ -125,9 +125,11 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
                        {header.carrier_offset,
                         leaks ? 6 * (header.leakage_power + header.carrier_power) : 0});
 
-    // DC that is weaker than one carrier would have to wander far to matter.
+    // DC that is weaker than one carrier would have to wander far to matter. Its
+    // estimate may hold a few carriers' worth of noise.
     front_end_error error{header.carrier_offset, header.dc};
-    const bool strong_dc = std::norm(header.dc) > header.carrier_power;
+    const bool strong_dc =
+        std::norm(header.dc) > header.carrier_power + 8 * header.noise_power;
     if (strong_dc &&
         d_dc.remove(in, frame.size, header.dc, leakage_in_dc_blocks(header), out)) {
         in = out;

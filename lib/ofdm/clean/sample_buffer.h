@@ -24,8 +24,10 @@ public:
     cfloat* extend(size_t count, int64_t keep)
     {
         constexpr size_t min_size = 1 << 14;
-        if (d_end - d_first + count > d_samples.size()) {
-            keep = std::clamp(keep, d_first, d_end);
+        keep = std::clamp(keep, d_first, d_end);
+        // Between frames little has to move, and the next frame then stays in the cache.
+        const bool cheap = 4 * (d_end - keep) < keep - d_first;
+        if (cheap || d_end - d_first + count > d_samples.size()) {
             if (keep > d_first)
                 std::copy(at(keep), at(d_end), d_samples.begin());
             d_first = keep;

@@ -229,9 +229,10 @@ header_findings acquisition::findings(size_t antenna, const cfloat* frame,
 
     branch& own = d_branches[antenna];
     const steady_tones tones = d_front_end.tones(own.received, known);
+    const float per_sample = 1 / static_cast<float>(d_grid.fft * d_grid.fft);
     header_findings found{d_refined_offset, own.received.error.dc + tones.dc,
-                          own.strongest / static_cast<float>(d_grid.fft * d_grid.fft),
-                          std::norm(tones.leakage)};
+                          own.strongest * per_sample, std::norm(tones.leakage),
+                          own.noise * per_sample};
     // Below 9 dB, with the images counted as noise, the noise hides any usable radio's.
     if (!(own.signal > 8 * own.noise))
         return found;
