@@ -165,9 +165,12 @@ def lo_leakage(level_db: float) -> Impairment:
 
 
 def iq_imbalance(gain_db: float, degrees: float) -> Impairment:
+    """The signal keeps its power."""
+
     def impair(_: Random, x: Array) -> Array:
         skew = np.radians(degrees)
         quadrature = x.imag * float(np.cos(skew)) + x.real * float(np.sin(skew))
-        return np.asarray(x.real * _amplitude(gain_db) + 1j * quadrature)
+        gain = _amplitude(gain_db)
+        return np.asarray((x.real * gain + 1j * quadrature) / ((gain**2 + 1) / 2) ** 0.5)
 
     return impair
