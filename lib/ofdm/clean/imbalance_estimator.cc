@@ -10,7 +10,8 @@ namespace gr::mrimci {
 
 imbalance_estimator::imbalance_estimator(const numerology& grid)
     : d_grid(grid), d_direct(grid), d_mirrored(grid), d_constant(grid.band_size),
-      d_positions(grid.band_size), d_work(d_constant), d_inverse(d_constant)
+      d_positions(grid.band_size), d_work(d_constant), d_inverse(d_constant),
+      d_ramp(d_constant)
 {
     for (term_bands* bands : {&d_reference, &d_symbol, &d_other, &d_sums})
         bands->fill(d_constant);
@@ -43,28 +44,24 @@ double imbalance_estimator::align(term_bands& symbol, double slope, bool fit_slo
 {
     const band& reference = d_reference[received_term];
     const size_t size = d_work.size();
-    d_work = symbol[received_term];
+    const auto turn = [&] {
+        make_ramp(0, slope, size, d_ramp.data());
+        multiply(symbol[received_term], d_ramp, d_work);
+    };
+    turn();
     // Each round is a least-squares fit for small angles.
     for (int round = 0; fit_slope && round < 2; ++round) {
-        if (slope != 0) {
-            d_work = symbol[received_term];
-            rotate(0, slope, size, d_work.data());
-        }
         const double step = phase_slope(product_moments(reference.data(), d_work.data(),
                                                         d_positions.data(), size))
                                 .slope();
         slope += step;
+        turn();
         if (std::abs(step) * static_cast<double>(size) < 0.2)
             break;
     }
-    if (slope != 0) {
-        for (band& one : symbol)
-            rotate(0, slope, size, one.data());
-    }
-    const band& received = symbol[received_term];
-    const cfloat gain = correlate(reference, received) / (energy(received) + 1e-30F);
+    scale(d_ramp, correlate(reference, d_work) / (energy(d_work) + 1e-30F));
     for (band& one : symbol)
-        scale(one, gain);
+        multiply(one, d_ramp, one);
     return slope;
 }
 
@@ -81,7 +78,8 @@ void imbalance_estimator::add(term_bands& symbol, float weight)
     weight *= std::min(1.0F, 2 * d_usual_residual / residual);
 
     for (size_t i = 0; i < terms; ++i) {
-        for (size_t j = i; j < terms; ++j)
+        d_gram[i][i] += energy(symbol[i]) * weight;
+        for (size_t j = i + 1; j < terms; ++j)
             d_gram[i][j] += cdouble(correlate(symbol[j], symbol[i]) * weight);
         add_scaled(symbol[i].data(), weight, d_work.size(), d_sums[i].data());
     }

@@ -52,7 +52,7 @@ private:
     symbol_transform d_direct, d_mirrored;
     band d_constant;                   //!< D for the first symbol
     aligned_vector<float> d_positions; //!< of the carriers, from the band's middle
-    band d_work, d_inverse;
+    band d_work, d_inverse, d_ramp;
     term_bands d_reference, d_symbol, d_other, d_sums;
 
     // The frame, and the normal equations so far.

@@ -21,16 +21,29 @@ void channel_interpolator::start(const stretch& part, const training_fit& fit)
     d_doppler = 0;
     d_errors.resize(part.symbols);
     carrier_ramp(d_grid, fit.drift, d_ramp_step);
+    if (d_segment_ramps.size() < part.segments)
+        d_segment_ramps.resize(part.segments, d_ramp);
+    for (size_t segment = 0; segment < part.segments; ++segment)
+        make_ramp(segment * part.shape.segment, d_segment_ramps[segment]);
+}
+
+void channel_interpolator::make_ramp(size_t symbol, band& ramp) const
+{
+    const auto time = static_cast<double>(d_part->position(symbol));
+    carrier_ramp(d_grid, d_fit->slope + d_fit->drift * (time - d_fit->middle), ramp);
 }
 
 channel_model channel_interpolator::model(size_t first, const cfloat* phasors)
 {
-    const auto time = static_cast<double>(d_part->position(first));
-    carrier_ramp(d_grid, d_fit->slope + d_fit->drift * (time - d_fit->middle), d_ramp);
-    channel_model result{{d_fit->mean.data()}, 1,      &d_weights[first], d_ramp.data(),
+    const size_t segment = d_part->shape.segment;
+    if (first % segment != 0)
+        make_ramp(first, d_ramp);
+    const band& ramp = first % segment != 0 ? d_ramp : d_segment_ramps[first / segment];
+    channel_model result{{d_fit->mean.data()}, 1,      &d_weights[first], ramp.data(),
                          d_ramp_step.data(),   phasors};
     if (d_filters) {
-        const size_t nearest = d_wiener.centre_on(time);
+        const size_t nearest =
+            d_wiener.centre_on(static_cast<double>(d_part->position(first)));
         result.row_count = d_wiener.taps();
         for (size_t row = 0; row < result.row_count; ++row)
             result.rows[row] = d_fit->snapshots[nearest + row].fit.data();

@@ -35,6 +35,7 @@ public:
     const std::vector<float>& errors() const { return d_errors; }
 
 private:
+    void make_ramp(size_t symbol, band& ramp) const;
     float pilot_error(pilot_table& pilots);
     void set_filter(const motion_model& motion, float noise, training_fit& fit);
 
@@ -47,6 +48,9 @@ private:
     std::vector<double> d_aligned_phases; //!< of the snapshots, as the fit left them
     std::vector<tap_weights> d_weights;
     std::vector<float> d_errors;
+    //! The phase slope at the start of each segment, one inside a segment, and its change
+    //! per symbol.
+    std::vector<band> d_segment_ramps;
     band d_ramp, d_ramp_step;
 };
 

@@ -220,36 +220,25 @@ bool acquisition::replace_if_no_worse(size_t antenna, const cfloat* frame,
 header_findings acquisition::findings(size_t antenna, const cfloat* frame,
                                       const std::vector<band>& known)
 {
-    // Noise passes the first score in one frame of 70, and the second in one of 10,000.
-    constexpr float possible_image = 5;
-    constexpr float certain_image = 10;
-    // The two radios' images may cancel in one header, but not in several.
-    constexpr int expected_for = 32;
-    constexpr int rechecked_for = 6;
-
     branch& own = d_branches[antenna];
     const steady_tones tones = d_front_end.tones(own.received, known);
     const float per_sample = 1 / static_cast<float>(d_grid.fft * d_grid.fft);
     header_findings found{d_refined_offset, own.received.error.dc + tones.dc,
                           own.strongest * per_sample, std::norm(tones.leakage),
                           own.noise * per_sample};
-    // Below 9 dB, with the images counted as noise, the noise hides any usable radio's.
-    if (!(own.signal > 8 * own.noise))
-        return found;
-    const float score =
-        own.imbalanced_frames > rechecked_for
-            ? 0
-            : d_front_end.image_score(frame, own.received, found.dc, known);
-    own.imbalanced_frames =
-        score > certain_image ? expected_for : std::max(own.imbalanced_frames - 1, 0);
-    found.imbalanced = score > possible_image || own.imbalanced_frames > 0;
+    found.imbalanced = own.images.suspects(
+        own.signal / own.noise,
+        [&] { return d_front_end.sender_image_score(own.received, known); },
+        [&] {
+            return d_front_end.receiver_image_score(frame, own.received, found.dc, known);
+        });
     return found;
 }
 
 void acquisition::restart()
 {
     for (branch& antenna : d_branches)
-        antenna.imbalanced_frames = 0;
+        antenna.images = {};
 }
 
 } // namespace gr::mrimci

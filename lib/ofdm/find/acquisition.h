@@ -6,6 +6,7 @@
 #include "ofdm/estimate/channel_smoother.h"
 #include "ofdm/estimate/delay_profile.h"
 #include "ofdm/find/front_end_estimator.h"
+#include "ofdm/find/image_watch.h"
 #include "ofdm/find/preamble_matcher.h"
 
 namespace gr::mrimci {
@@ -53,7 +54,7 @@ private:
         channel_snapshot preamble;
         float weight = 0;                           //!< in sums over the antennas
         float signal = 0, noise = 0, strongest = 0; //!< powers per carrier
-        int imbalanced_frames = 0; //!< for which an image that was seen is still expected
+        image_watch images{};
         std::vector<float> bursts{}; //!< the power by which each symbol stands out
 
         float weight_at(size_t symbol) const

@@ -100,25 +100,30 @@ float front_end_estimator::score_of_regressor(const header_spectrum& received)
 }
 
 //! The channel cancels in channel_difference(), and the images do not.
-float front_end_estimator::image_score(const cfloat* frame,
-                                       const header_spectrum& received, cfloat dc,
-                                       const std::vector<band>& known)
+float front_end_estimator::receiver_image_score(const cfloat* frame,
+                                                const header_spectrum& received,
+                                                cfloat dc, const std::vector<band>& known)
 {
     channel_difference(received.symbols, received.phasors, known, d_error);
     d_transform.set({-received.error.carrier_offset, dc});
     for (size_t symbol = 0; symbol < d_mirrored.size(); ++symbol)
         d_transform.read_conjugate(frame, symbol, d_mirrored[symbol]);
     channel_difference(d_mirrored, received.phasors, known, d_regressor);
-    const float receivers = score_of_regressor(received);
+    return score_of_regressor(received);
+}
 
-    // The sender's image multiplies each carrier by 1 + α conj(S[-k]) / S[k].
+//! The sender's image multiplies each carrier by 1 + α conj(S[-k]) / S[k].
+float front_end_estimator::sender_image_score(const header_spectrum& received,
+                                              const std::vector<band>& known)
+{
+    channel_difference(received.symbols, received.phasors, known, d_error);
     const band& sent = known[2];
     mirror(d_grid, sent, d_work);
     d_regressor = d_training_ratio;
     add_correlation(d_work.data(), sent.data(), -1, sent.size(), d_regressor.data());
     multiply_conjugate(received.symbols[2], sent, d_work);
     multiply(d_regressor, d_work, d_regressor);
-    return std::max(receivers, score_of_regressor(received));
+    return score_of_regressor(received);
 }
 
 float front_end_estimator::strongest_carrier(const header_spectrum& received,

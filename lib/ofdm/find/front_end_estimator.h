@@ -19,9 +19,11 @@ public:
     explicit front_end_estimator(const numerology& grid);
 
     steady_tones tones(const header_spectrum& received, const std::vector<band>& known);
-    //! How far the IQ image of either radio stands out, as a multiple of what noise does.
-    float image_score(const cfloat* frame, const header_spectrum& received, cfloat dc,
-                      const std::vector<band>& known);
+    // How far each radio's IQ image stands out, as a multiple of what noise does.
+    float sender_image_score(const header_spectrum& received,
+                             const std::vector<band>& known);
+    float receiver_image_score(const cfloat* frame, const header_spectrum& received,
+                               cfloat dc, const std::vector<band>& known);
     //! The largest power of any carrier in use.
     float strongest_carrier(const header_spectrum& received,
                             const std::vector<band>& known);

@@ -156,6 +156,29 @@ class Imbalance(Case):
                 y = SKEWED(self.rng, shifted(x, offset * air.FFT / link.fft_len))
                 self.assertEqual(listener.good(y, 40), 4, (options, offset))
 
+    def test_a_strong_sender_after_a_weak_one_loses_no_frame(self):
+        link = mrimci.link_settings("ofdm:M=256")
+        slight = air.iq_imbalance(0.3, 2)
+        for weak_frames in range(1, 6):
+            weak = sent(self.rng, link, [300] * weak_frames) / 18
+            x = np.r_[weak, sent(self.rng, link, [300] * 4)]
+            y = slight(self.rng, shifted(x, 0.4))
+            self.assertEqual(Listener(self.rng, link, len(y)).good(y, 36), 4)
+
+    def test_each_antenna_is_corrected(self):
+        link = mrimci.link_settings("ofdm:M=256")
+        x = shifted(SKEWED(self.rng, sent(self.rng, link, [0] * 10)) + 1, 0.4)
+        rows = [
+            Listener(self.rng, link, len(x)).noisy(
+                air.iq_imbalance(gain_db, 3)(self.rng, np.convolve(x, taps)[:-2]), 34
+            )
+            for gain_db, taps in ((0.5, [1, 0, 0.5j]), (-0.5, [0.3, 1j, 0]))
+        ]
+        receiver = _native.link_receiver(link, antennas=2)
+        receiver.push(np.array(rows))
+        receiver.flush()
+        self.assertEqual(receiver.statistics()["frames_ok"], 10)
+
     def test_the_stages_correct_it_too(self):
         link = mrimci.link_settings("ofdm:M=256")
         x = shifted(SKEWED(self.rng, sent(self.rng, link, [0] * 10)), 1.3)
