@@ -76,10 +76,13 @@ class LiveDiagnosis:
     def finish(self, has_good_frame: bool) -> bool:
         """Returns whether the user has been told a cause."""
         self._is_needless |= has_good_frame
-        if self._search:
-            self._search.join()
-        if not self._is_needless and not self.explained:
-            self._find_cause()
+        try:
+            if self._search:
+                self._search.join()
+            if not self._is_needless and not self.explained:
+                self._find_cause()
+        finally:
+            self._is_needless = True  # so that a second Ctrl-C ends the search
         return self.explained
 
     def _find_cause(self) -> None:

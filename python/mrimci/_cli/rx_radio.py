@@ -74,7 +74,7 @@ class _Progress:
 
     def _show(self, device: dict[str, float], rates: dict[str, Any]) -> None:
         counts = self._receiver.statistics()
-        figures = {
+        figures: dict[str, Any] = {
             **rates,
             **radio.input_level(self._line_peak_db, self._line_clipped),
             "gain": device["gain"],
@@ -188,8 +188,11 @@ def _collect(
 
     def goes_on() -> bool:
         samples = chain.receiver.statistics()["samples"]
-        if sink.is_idle():
-            reception.stream.advance(samples)
+        try:
+            if sink.is_idle():
+                reception.stream.advance(samples)
+        except OSError as error:
+            sink.error = error
         return not reception.ended and not sink.error
 
     chain.run(goes_on)

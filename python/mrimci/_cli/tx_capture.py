@@ -36,7 +36,8 @@ def send_stream(
     with ExitStack() as stack:
         for number in signal.SIGINT, signal.SIGTERM:
             stack.callback(signal.signal, number, signal.signal(number, stop))
-        return send(args, settings, ((each, "stream") for each in stream.payloads()))
+        totals = send(args, settings, ((each, "stream") for each in stream.payloads()))
+    return totals
 
 
 def send(

@@ -111,7 +111,8 @@ def writing(
             )
             data, meta = folder / data.name, folder / meta.name
         interruption = None
-        with SigmfOutput(str(data), channels) as output:
+        output = SigmfOutput(str(data), channels)
+        with output:
             try:
                 yield output
             except KeyboardInterrupt as error:

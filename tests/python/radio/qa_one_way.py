@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """tx and rx on the test radios: checked files, video, recordings and wrong tuning."""
 
+import csv
 import json
 import shutil
 import unittest
@@ -57,7 +58,7 @@ class OneWay(RadioCase):
     def test_a_recording_gives_the_figures_that_were_given_live(self):
         self.radio("tx --frames 60 --emulate taps:L=1 --snr 12")
         write_ether(read_ether().conj())
-        flags = "--swap-iq --record air.sigmf-data --duration 1"
+        flags = "--swap-iq --record air.sigmf-data --duration 1 --gain 7 --log log.csv"
         live = self.radio(f"rx {flags}", ",overflow_at=200000", 1)
         again = self.cli_json("rx air.sigmf-data --swap-iq", 1)
         self.assertTrue(0 < live["ber"] < live["ber_all"] and live["frames_ok"] > 10)
@@ -65,6 +66,8 @@ class OneWay(RadioCase):
             self.assertEqual(again[key], live[key], key)
         for key in rx_figures._RATES:
             self.assertAlmostEqual(again[key] / live[key], 1, 5, key)
+        with open("log.csv") as log:
+            self.assertEqual({float(row["gain"]) for row in csv.DictReader(log)}, {7})
         meta = json.loads(Path("air.sigmf-meta").read_text())
         self.assertEqual(meta["captures"][0]["core:frequency"], 2.4e9)
         self.assertEqual(
