@@ -118,6 +118,7 @@ def receive(args: argparse.Namespace, output: Any, stack: ExitStack) -> dict[str
             reception.stream.advance(receiver.statistics()["samples"], seconds)
 
     waits.append(on_wait)
+    stack.callback(waits.clear)  # or the input would keep the receiver's threads alive
     size, interrupted = 0, False
     try:
         for missed, chunk in source.stored_chunks():
@@ -176,11 +177,13 @@ def _explain(
     counts: dict[str, int],
 ) -> bool:
     """Says why no frame was good, and returns whether it did."""
-    if excerpts.all_zeros and counts["samples"]:
+    best = excerpts.best()
+    finding = diagnosis.wrong_scale(used, best[0])
+    if not finding and excerpts.all_zeros and counts["samples"]:
         complain(f"no frame in {args.input}: it holds nothing but zeros")
         return True
     has_rate = bool(args.capture_rate or capture.rate)
-    if finding := diagnosis.diagnose(excerpts.best(), used, capture.is_raw, has_rate):
+    if finding := finding or diagnosis.diagnose(best, used, capture.is_raw, has_rate):
         if finding.is_misreading:
             raise ValueError(f"no good frame in {args.input}: {finding.cause}")
         complain(f"no good frame in {args.input}: {finding.cause}")

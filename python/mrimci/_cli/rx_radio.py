@@ -210,9 +210,7 @@ def _collect(
 
 def _measure(args: argparse.Namespace, chain: _Chain) -> dict[str, Any]:
     monitor = _native.ber_monitor(radio.rate_of(args), csv_path=args.log)
-    monitor.set_gain(chain.source.statistics()["gain"])
     chain.graph.msg_connect(chain.receiver, "frames", monitor, "frames")
-    chain.graph.msg_connect(chain.source, "status", monitor, "status")
     said = False
 
     def rates() -> dict[str, Any]:
@@ -223,7 +221,12 @@ def _measure(args: argparse.Namespace, chain: _Chain) -> dict[str, Any]:
             said = True
         return rx_figures.line_of(figures)
 
-    chain.run(rates=rates)
+    def follow_gain() -> bool:
+        monitor.set_gain(chain.source.statistics()["gain"])
+        return True
+
+    follow_gain()
+    chain.run(follow_gain, rates)
     counts, figures = chain.receiver.statistics(), monitor.total()
     if figures["frames_not_test"] and not said:
         complain(_NOT_TEST)

@@ -147,13 +147,13 @@ class _Search:
         self, likely: Trial, excerpt: Excerpt, widely: bool
     ) -> Iterator[Iterable[Trial]]:
         yield [self._used]
-        yield _mirrored_too(self._layouts(likely, widely))
+        yield _mirrored_too(self._layouts(likely, excerpt, widely))
         yield _mirrored_too([likely._replace(max_offset=likely.settings.fft_len / 2)])
         if widely:
             yield _mirrored_too(self._rates_and_shifts(likely, excerpt))
             yield self._symbol_sizes(likely)
 
-    def _layouts(self, likely: Trial, widely: bool) -> Iterator[Trial]:
+    def _layouts(self, likely: Trial, excerpt: Excerpt, widely: bool) -> Iterator[Trial]:
         yield self._used
         if not self._is_raw:
             return
@@ -164,6 +164,8 @@ class _Search:
                 trial = _with(likely, layout=layout._replace(datatype=datatype))
                 yield trial._replace(skipped=skipped)
         for count in {1, 2, 3, 4} - {layout.channels}:
+            if layout.channels == 1 and _is_oversampled(likely, excerpt, count):
+                continue
             yield _with(
                 likely, layout=Layout(layout.datatype, count), channels=(*range(count),)
             )
@@ -175,8 +177,9 @@ class _Search:
         as_it_is = (
             likely.reading.capture_rate if self._has_rate else likely.reading.link_rate
         )
+        multiples = [as_it_is * (1 / n if self._has_rate else n) for n in (1, 2, 3, 4)]
         for rate in dict.fromkeys(
-            [getattr(likely.reading, key), as_it_is, *_USUAL_RATES]
+            [getattr(likely.reading, key), *multiples, *_USUAL_RATES]
         ):
             trial = _with(likely, **{key: rate}, shift=0)
             reading = trial.reading
@@ -249,6 +252,13 @@ def _spectrum(trial: Trial, excerpt: Excerpt) -> Any:
     return 10 * np.log10((np.abs(np.fft.fft(segments)) ** 2).sum(axis=0) + 1e-30)
 
 
+def _is_oversampled(trial: Trial, excerpt: Excerpt, factor: int) -> bool:
+    """Such samples would pass for so many interleaved channels, but those have images."""
+    power = 10 ** (_spectrum(trial, excerpt) / 10)
+    outside = np.abs(np.fft.fftfreq(len(power))) > 0.5 / factor
+    return bool(power[outside].sum() < 0.05 * power.sum())
+
+
 def _centre_of_band(spectrum: Any, width: float) -> float:
     """Of the strongest band of that width. Both are shares of the sample rate."""
     frequencies = np.fft.fftfreq(len(spectrum), 1)
@@ -316,7 +326,8 @@ def _wrong_settings(used: Trial, right: Trial) -> Iterator[str]:
         yield f"frames were sent with other link settings: {advice}"
 
 
-def _wrong_scale(used: Trial, excerpt: Excerpt) -> Optional[Finding]:
+@np.errstate(all="ignore")
+def wrong_scale(used: Trial, excerpt: Excerpt) -> Optional[Finding]:
     """For floats far outside the range of any converter."""
     layout = used.reading.layout
     if layout.datatype.kind != "f":
@@ -346,8 +357,6 @@ def diagnose(
     excerpts: list[Excerpt], used: Trial, is_raw: bool, has_rate: bool
 ) -> Optional[Finding]:
     """None if no other way does better. `has_rate`: the capture's rate is known."""
-    if finding := _wrong_scale(used, excerpts[0]):
-        return finding
     best = _Search(used, is_raw, has_rate).run(excerpts)
     misreadings = list(_misreadings(used, best.trial))
     advice = misreadings + list(_mistunings(used, best.trial, has_rate))

@@ -67,8 +67,8 @@ class Gain(RadioCase):
 
     def test_the_lines_show_a_dead_link_and_other_payloads(self):
         self.random_file("data", 5000)
-        self.radio("tx data")
-        shown = self.first_line("rx", RECORDED, "ber=-  fer=- .*frames_ok=5")
+        frames = 5 + self.radio("tx data")["check_frames"]
+        shown = self.first_line("rx", RECORDED, f"ber=-  fer=- .*frames_ok={frames}")
         self.assertEqual(shown["snr_db"], "-")
         totals = self.radio("rx --duration 1")
         self.assertIn("not test frames", self.done.stderr)
