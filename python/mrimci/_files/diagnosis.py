@@ -255,7 +255,7 @@ def _spectrum(trial: Trial, excerpt: Excerpt) -> Any:
 def _is_oversampled(trial: Trial, excerpt: Excerpt, factor: int) -> bool:
     """Such samples would pass for so many interleaved channels, but those have images."""
     power = 10 ** (_spectrum(trial, excerpt) / 10)
-    outside = np.abs(np.fft.fftfreq(len(power))) > 0.5 / factor
+    outside = np.abs(np.fft.fftfreq(len(power), 1)) > 0.5 / factor
     return bool(power[outside].sum() < 0.05 * power.sum())
 
 
