@@ -131,8 +131,10 @@ double layer_splitter::threshold_db(double rate) const
                                static_cast<double>(d_scheme->bits());
     const auto carried = [&](int snr_db) {
         const layer_information at = information_at(snr_db);
-        return carried_bits(
-            1, index_share * at.index.mean + (1 - index_share) * at.symbol.mean, 0, 0);
+        // A kind of bit that the scheme lacks has no mean.
+        const double index = index_share > 0 ? index_share * at.index.mean : 0;
+        const double symbol = index_share < 1 ? (1 - index_share) * at.symbol.mean : 0;
+        return carried_bits(1, index + symbol, 0, 0);
     };
     int low = lowest_snr_db;
     int high = highest_snr_db;

@@ -18,13 +18,16 @@ namespace {
 constexpr float headroom = 1024;
 
 //! The default back-off is room for the peaks, and reduced peaks need less of it.
-double raised_backoff_db(double backoff_db, double papr_db, size_t ports)
+double raised_backoff_db(double backoff_db, const waveform_plan& waveform, size_t ports)
 {
     // For the few peaks above the PAPR, and for those between two samples.
     constexpr double margin_db = 0.7;
-    // A port has at most half of the power, in its training symbols.
+    // Two ports share a training symbol.
+    const double share = std::max(waveform.loudest_symbol / static_cast<double>(ports),
+                                  ports > 1 ? 0.5 : 1);
     const double fitting =
-        std::min(papr_db + margin_db, default_backoff_db) - (ports > 1 ? to_db(2) : 0);
+        std::min(waveform.papr_db.value_or(INFINITY) + margin_db, default_backoff_db) +
+        to_db(share);
     return fitting + std::max(0.0, backoff_db - default_backoff_db);
 }
 
@@ -39,8 +42,8 @@ frame_writer::frame_writer(const numerology& grid, double backoff_db, size_t por
 {
     double distortion = 0;
     if (waveform.papr_db) {
-        d_reducer.emplace(grid, *waveform.papr_db);
-        d_backoff_db = raised_backoff_db(backoff_db, *waveform.papr_db, ports);
+        d_reducer.emplace(grid, *waveform.papr_db, waveform.loudest_symbol);
+        d_backoff_db = raised_backoff_db(backoff_db, waveform, ports);
         distortion = from_db(distortion_db_at(*waveform.papr_db));
     }
     if (waveform.shaping || waveform.oversample > 1)
@@ -80,8 +83,13 @@ size_t frame_writer::write_symbol(const band& carriers, float gain, cfloat* out)
 
 size_t frame_writer::write_payload_symbol(cfloat* out)
 {
+    // While another port has its turn, this one sends its pilots alone.
+    if (d_reducer && d_waveform.loudest_symbol > 1.5 &&
+        energy(d_carriers) < static_cast<float>(d_grid.active()) / 2)
+        return write_symbol(d_carriers, clipping_gain(), out);
     if (d_reducer)
-        d_reducer->reduce(d_carriers, false, d_processed, d_payload_energies);
+        d_reducer->reduce(d_carriers, peak_reducer::payload, d_processed,
+                          d_payload_energies);
     return write_symbol(d_reducer ? d_processed : d_carriers, 1, out);
 }
 
@@ -92,12 +100,13 @@ float frame_writer::clipping_gain() const
 }
 
 //! A receiver takes the channel from these, so they must shrink just as the payload did.
-size_t frame_writer::write_known_symbol(const band& carriers, cfloat* out)
+size_t frame_writer::write_known_symbol(const band& carriers,
+                                        peak_reducer::symbol_kind kind, cfloat* out)
 {
     if (!d_reducer)
         return write_symbol(carriers, 1, out);
     peak_reducer::energies own;
-    d_reducer->reduce(carriers, true, d_processed, own);
+    d_reducer->reduce(carriers, kind, d_processed, own);
     return write_symbol(d_processed,
                         clipping_gain() * static_cast<float>(own.sent / own.kept), out);
 }
@@ -143,7 +152,8 @@ size_t frame_writer::write_symbols(const frame_shape& shape,
     for (size_t i = 0; i < known.size(); ++i) {
         if (port > 0)
             multiply(known[i], d_plan.header_delay[port], d_carriers);
-        clipped += write_known_symbol(port > 0 ? d_carriers : known[i], out + i * symbol);
+        clipped += write_known_symbol(port > 0 ? d_carriers : known[i],
+                                      peak_reducer::known, out + i * symbol);
     }
 
     // With one port, the header serves as the training before the first segment.
@@ -151,8 +161,11 @@ size_t frame_writer::write_symbols(const frame_shape& shape,
     const size_t size = shape.training_symbols() * symbol;
     cfloat* training = out + shape.training_position(first) * symbol;
     std::fill_n(training, size, 0);
-    clipped += (shape.segments() + 1 - first) *
-               write_known_symbol(d_plan.training[port], training + port / 2 * symbol);
+    clipped +=
+        (shape.segments() + 1 - first) *
+        write_known_symbol(d_plan.training[port],
+                           d_plan.ports > 1 ? peak_reducer::shared : peak_reducer::known,
+                           training + port / 2 * symbol);
     for (size_t i = first + 1; i <= shape.segments(); ++i)
         std::copy_n(training, size, out + shape.training_position(i) * symbol);
     std::fill_n(out + shape.symbols() * symbol, tail(d_grid, shape), 0);

@@ -17,6 +17,8 @@ struct waveform_plan {
     bool shaping = false;
     std::optional<double> papr_db;
     size_t oversample = 1;
+    //! Of a port's loudest payload symbols over its mean: 2 if two ports take turns.
+    double loudest_symbol = 1;
 };
 
 class frame_writer
@@ -49,7 +51,8 @@ private:
     size_t write_symbols(const frame_shape& shape, const std::vector<band>& known,
                          const symbol_source& payload, cfloat* out, size_t port);
     size_t write_payload_symbol(cfloat* out);
-    size_t write_known_symbol(const band& carriers, cfloat* out);
+    size_t write_known_symbol(const band& carriers, peak_reducer::symbol_kind kind,
+                              cfloat* out);
     size_t write_symbol(const band& carriers, float gain, cfloat* out);
     void share_pilots(size_t symbol, size_t port);
     //! Of the payload that was written last.

@@ -198,7 +198,8 @@ void link_emulator::process_piece(const cfloat* const* ports, size_t count,
     for (size_t port = 0; port < d_air->amplifiers.size(); ++port)
         sent.at(port) = d_air->amplifiers[port].amplify(
             ports[port], count, signal / static_cast<double>(d_ports));
-    d_received.assign(d_antennas * count, 0);
+    d_received.clear();
+    d_received.resize(d_antennas * count);
     d_air->paths.push(sent.data(), count, d_received.data(), count);
     if (!d_air->carrier.empty())
         shift_carrier(count);

@@ -10,26 +10,29 @@ namespace gr::mrimci {
 namespace {
 
 //! How many times the excess each round subtracts.
-constexpr std::array<float, 3> relaxation{1.4F, 1.9F, 2.4F};
+constexpr std::array<float, 4> relaxation{1.2F, 1.2F, 1.5F, 1.5F};
 
 //! No symbol gets more distortion than this above the mean. Otherwise the rare very high
 //! peak would cause errors at any SNR.
 constexpr double max_distortion_over_mean_db = 8;
+
+//! Distortion on an idle carrier makes it look active, so it gets less than its share.
+constexpr float idle_weight = 0.6F;
 
 struct clipping_point {
     double papr_db, clip_db, distortion_db;
 };
 
 //! Measured on shaped frames, whose samples are nearly Gaussian for every scheme.
-constexpr std::array<clipping_point, 10> clipping_curve{{{min_papr_db, 1.7, -12.8},
-                                                         {4.5, 3, -15.3},
-                                                         {5.0, 4, -17.7},
-                                                         {5.65, 5, -20.7},
-                                                         {6.4, 6, -24.5},
-                                                         {7.3, 7, -29.4},
-                                                         {8.2, 8, -35.5},
+constexpr std::array<clipping_point, 10> clipping_curve{{{min_papr_db, 1.3, -12},
+                                                         {4.55, 3, -14.9},
+                                                         {5.0, 4, -17.3},
+                                                         {5.6, 5, -20.2},
+                                                         {6.35, 6, -24},
+                                                         {7.2, 7, -28.9},
+                                                         {8.1, 8, -35.1},
                                                          {9.05, 9, -43},
-                                                         {10, 10, -52},
+                                                         {10, 10, -54},
                                                          {max_papr_db, 12, -80}}};
 
 clipping_point clipping_at(double papr_db)
@@ -60,15 +63,16 @@ void limit_distortion(const band& sent, float sent_energy, float limit, band& ou
 
 double distortion_db_at(double papr_db) { return clipping_at(papr_db).distortion_db; }
 
-peak_reducer::peak_reducer(const numerology& grid, double papr_db)
-    : d_grid(grid),
+peak_reducer::peak_reducer(const numerology& grid, double papr_db, double carrier_power)
+    : d_grid(grid), d_payload_energy(static_cast<float>(
+                        carrier_power * static_cast<double>(grid.active()))),
       d_clip_power(static_cast<float>(from_db(clipping_at(papr_db).clip_db))),
       d_max_distortion(static_cast<float>(
           from_db(distortion_db_at(papr_db) + max_distortion_over_mean_db))),
-      d_inverse(2 * grid.fft, fft::inverse), d_forward(2 * grid.fft, fft::forward),
+      d_inverse(grid.fft, fft::inverse), d_forward(grid.fft, fft::forward),
       d_in_use(grid.band_size), d_weights(grid.band_size)
 {
-    const std::array<double, 3> delays{0.25, -0.25, 0};
+    const std::array<double, 4> delays{0.5, -0.25, 0.5, -0.75};
     for (size_t round = 0; round < d_ramps.size(); ++round)
         for (size_t slot = 0; slot < grid.band_size; ++slot)
             d_ramps.at(round).push_back(phasor(slope_of_delay(grid, delays.at(round)) *
@@ -77,24 +81,32 @@ peak_reducer::peak_reducer(const numerology& grid, double papr_db)
         d_in_use[slot] = grid.training[slot] == cfloat(0) ? 0 : 1;
 }
 
-void peak_reducer::reduce(const band& sent, bool known, band& out, energies& sums)
+void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energies& sums)
 {
-    const size_t size = 2 * d_grid.fft;
+    const size_t size = d_grid.fft;
     const float sent_energy = energy(sent);
-    const float usual = known ? sent_energy : static_cast<float>(d_grid.active());
-    for (size_t slot = 0; slot < d_grid.span; ++slot)
-        d_weights[slot] = sent[slot] != cfloat(0) ? 1 : known ? 0 : d_in_use[slot];
-    const float* weights = d_weights.data();
+    const float usual = kind == payload ? d_payload_energy : sent_energy;
+    float* weights = d_weights.data();
+    const float total_weight =
+        weigh_carriers(sent.data(), d_in_use.data(), kind == payload ? idle_weight : 0,
+                       sent.size(), weights);
+    // The lit carriers take what the idle ones are spared.
+    const float step =
+        (kind == payload ? static_cast<float>(d_grid.active()) / total_weight : 1) /
+        static_cast<float>(size);
+    // Half of a shared symbol's excess falls on carriers that must stay empty.
+    const size_t rounds = relaxation.size() * (kind == shared ? 3 : 1);
 
     // A shift in frequency moves no peak, so the band may start at the first bin.
     cfloat* carriers = d_inverse.in();
     std::copy(sent.begin(), sent.end(), carriers);
-    for (size_t round = 0; round < relaxation.size(); ++round) {
+    for (size_t done = 0; done < rounds; ++done) {
+        const size_t round = done % relaxation.size();
         const bool clipped = clip_excess(
             d_inverse.execute(), std::sqrt(d_clip_power * usual), size, d_forward.in());
         subtract_and_turn(clipped ? d_forward.execute() : d_forward.in(), weights,
-                          relaxation.at(round) / static_cast<float>(size),
-                          d_ramps.at(round).data(), sent.size(), carriers);
+                          relaxation.at(round) * step, d_ramps.at(round).data(),
+                          sent.size(), carriers);
     }
     std::copy_n(carriers, sent.size(), out.begin());
     if (sent_energy > 0)

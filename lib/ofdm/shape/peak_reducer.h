@@ -14,31 +14,36 @@ constexpr double min_papr_db = 4, max_papr_db = 12;
 double distortion_db_at(double papr_db);
 
 /*!
- * Repeated clipping and filtering (Armstrong 2002). The symbol is clipped at twice the
- * sample rate, and what was cut off is subtracted from the carriers in use. No other
- * carrier changes, so the spectrum keeps its skirts. Peaks grow back after each round,
- * so more than the excess is subtracted, and the second round looks between the samples
- * of the other two.
+ * Repeated clipping and filtering (Armstrong 2002). The symbol is clipped, and what was
+ * cut off is subtracted from the carriers in use. No other carrier changes, so the
+ * spectrum keeps its skirts. Peaks grow back after each round, so more than the excess is
+ * subtracted. The four rounds sample the symbol a quarter of a sample apart, which finds
+ * the peaks as oversampling would, at a fraction of its cost.
  */
 class peak_reducer
 {
 public:
-    peak_reducer(const numerology& grid, double papr_db);
+    //! \param carrier_power in the payload symbols, to which the PAPR refers
+    peak_reducer(const numerology& grid, double papr_db, double carrier_power);
 
     //! Clipping shrinks the signal by `kept` / `sent`.
     struct energies {
         double kept = 0, sent = 0;
     };
 
-    //! A known symbol is clipped relative to its own power, and its empty carriers, which
-    //! may be another port's, stay empty. Adds to `sums`.
-    void reduce(const band& sent, bool known, band& out, energies& sums);
+    //! A known symbol is clipped relative to its own power, and its empty carriers stay
+    //! empty. Those of a shared one are another port's.
+    enum symbol_kind { payload, known, shared };
+
+    //! Adds to `sums`.
+    void reduce(const band& sent, symbol_kind kind, band& out, energies& sums);
 
 private:
     const numerology& d_grid;
+    float d_payload_energy;
     float d_clip_power, d_max_distortion; //!< relative to a symbol's energy
     fft d_inverse, d_forward;
-    std::array<band, 3> d_ramps; //!< to the next round's sampling times
+    std::array<band, 4> d_ramps; //!< to the next round's sampling times
     aligned_vector<float> d_in_use, d_weights;
 };
 
