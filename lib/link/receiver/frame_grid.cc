@@ -9,14 +9,14 @@
 namespace gr::mrimci {
 namespace {
 
-//! The FFT window starts in the middle of the prefix. Turning it cyclically leaves a path
-//! in the middle of the echoes without a delay.
+//! The frame was cut out so that the FFT window starts half a prefix early for a path in
+//! the middle of the echoes. Turning the window cyclically leaves that path no delay.
 void append_grid(const numerology& grid, size_t symbols, const cfloat* samples,
                  float scale, std::vector<cfloat>& out)
 {
     const size_t early = grid.prefix / 2;
     fft transform(grid.fft, fft::forward);
-    const cfloat* window = samples + frame_samples::lead(grid) + grid.prefix - early;
+    const cfloat* window = samples + frame_samples::lead(grid) + grid.prefix;
     for (size_t symbol = 0; symbol < symbols; ++symbol, window += grid.symbol()) {
         std::rotate_copy(window, window + early, window + grid.fft, transform.in());
         const cfloat* bins = transform.execute();

@@ -44,6 +44,15 @@ class Examples(GrcCase):
         self.assertEqual((figures["packets"], figures["parts_lost"]), (200, 0))
         self.assertGreater(figures["parts_rebuilt"], 2)
 
+    def test_the_fitted_detector_does_live_what_it_did_offline(self):
+        lines = self.command(sys.executable, EXAMPLES / "own_detector.py").stdout
+        offline, live = (
+            [*map(float, line.split()[1:])] for line in lines.splitlines()[1:]
+        )
+        self.assertLess(offline[1], 0.7 * offline[0])
+        for before, now in zip(offline, live):
+            self.assertAlmostEqual(now / before, 1, delta=0.03)
+
     def test_the_space_time_loopback(self):
         expected = mrimci.ber("ciod-mbm1", 8)["points"][0]["ber"]
         self.assertAlmostEqual(
@@ -86,6 +95,7 @@ class Examples(GrcCase):
 
     def test_the_loopback_makes_interference_and_doppler(self):
         steps = "top.set_snr_db(25); top.set_tone_db(10); top.set_doppler(2)"
+        steps += "; top.set_paths('tdl:model=EVA')"
         found = (
             "abs(top.dashboard.channel.interference_db() - 10) < 3 and"
             " abs(top.dashboard.channel.doppler() - 0.02) < 0.01 and"

@@ -58,6 +58,9 @@ class PythonDetector(gr.basic_block):
         self.set_relative_rate(6, 4)
         self.set_output_multiple(6)
 
+    def forecast(self, count, inputs):
+        return [count // 6 * 4] * inputs
+
     def general_work(self, inputs, outputs):
         count = min(len(outputs[0]) // 6, *(len(each) // 4 for each in inputs))
         y, h = (each[: 4 * count].reshape(-1, 4) for each in inputs)
@@ -197,7 +200,7 @@ class OwnDetector(Case):
     def test_llrs_go_on_into_one_and_two_layers(self):
         for code in "olc:rate=0.6", "tlc:rate=0.6":
             link = mrimci.link_settings("im", code)
-            heard = on_the_air(link, 4, 60)
+            heard = on_the_air(link, 4.5, 60)
             built_in, hard, soft, fed_back = (
                 sum(f.status == "ok" for f in mrimci.receive(heard, link, detector=each))
                 for each in ("ml", ml, max_log, with_feedback)
@@ -220,12 +223,12 @@ class OwnDetector(Case):
             (lambda y, h, noise_var: 1 / 0, "raised ZeroDivisionError at .*detector.py:"),
             (lambda y, h: 0, "takes 2 positional arguments"),
             (
-                lambda *given: ml(*given).ravel(),
+                lambda *args: ml(*args).ravel(),
                 r"shape \(\d+,\); allowed: shape \(\d+, 6",
             ),
-            (lambda *given: 2 * ml(*given), "the integer 2"),
-            (lambda *given: 1.0 * ml(*given), "floats that are all 0 or 1"),
-            (lambda *given: np.nan * ml(*given), "NaN"),
+            (lambda *args: 2 * ml(*args), "the integer 2"),
+            (lambda *args: 1.0 * ml(*args), "floats that are all 0 or 1"),
+            (lambda *args: np.nan * ml(*args), "NaN"),
         ]:
             with self.assertRaisesRegex(Exception, cause):
                 list(mrimci.receive(heard, "im", detector=detector))
@@ -233,7 +236,7 @@ class OwnDetector(Case):
             mrimci.ber("im", 8, detector=lambda y, h, noise_var: y)
         endless = (
             "from gnuradio import gr, mrimci\n"
-            "graph, last = gr.top_block(), mrimci.receiver('im', lambda *given: 1 / 0)\n"
+            "graph, last = gr.top_block(), mrimci.receiver('im', lambda *args: 1 / 0)\n"
             "graph.connect(mrimci.test_frame_source(), mrimci.transmitter('im'),"
             " mrimci.channel_emulator(), last)\n"
             "graph.msg_connect(last, 'frames', mrimci.ber_monitor(), 'frames')\n"
