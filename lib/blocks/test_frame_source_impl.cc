@@ -21,6 +21,17 @@ public:
     {
     }
 
+    //! A new run has new buffers, so a frame that was cut short is sent again.
+    bool start() override
+    {
+        if (nitems_written(0) == 0 && d_sent < d_payload.size()) {
+            d_sent = d_payload.size();
+            --d_sequence;
+            ++d_left;
+        }
+        return gr::sync_block::start();
+    }
+
     int work(int noutput_items, gr_vector_const_void_star&,
              gr_vector_void_star& outputs) override
     {

@@ -4,6 +4,7 @@
 #include "testing.h"
 
 #include <gnuradio/mrimci/ber_monitor.h>
+#include <gnuradio/mrimci/channel_emulator.h>
 #include <gnuradio/mrimci/channel_estimate_sink.h>
 #include <gnuradio/mrimci/mirror_channel.h>
 #include <gnuradio/mrimci/receiver.h>
@@ -41,11 +42,15 @@ TEST(qa_threads, the_link_can_be_changed_and_read_while_it_runs)
     const auto monitor = ber_monitor::make();
     const auto channel = channel_estimate_sink::make();
     graph->connect(test_frame_source::make(300, frames), 0, sender, 0);
-    graph->connect(sender, 0, listener, 0);
+    const auto air = channel_emulator::make();
+    graph->connect(sender, 0, air, 0);
+    graph->connect(air, 0, listener, 0);
     graph->msg_connect(listener, "frames", monitor, "frames");
     graph->msg_connect(listener, "frames", channel, "frames");
     run_while(graph, [&](size_t round) {
         sender->set_settings(settings[round % 2]);
+        air->set_channel("awgn");
+        air->set_snr_db(50 + air->statistics()["clipped"]);
         listener->set_settings(settings);
         CPPUNIT_ASSERT(listener->statistics()["frames_bad"] == 0 &&
                        sender->statistics()["dropped"] == 0);

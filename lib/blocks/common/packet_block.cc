@@ -113,7 +113,8 @@ void packet_block::begin(const std::vector<gr::tag_t>& tags, uint64_t offset)
 size_t packet_block::take(const gr_vector_const_void_star& inputs, size_t count,
                           uint64_t offset)
 {
-    if (d_state == none) {
+    // After a new start, the packet that was begun will never end.
+    if (d_state == none || offset == 0) {
         get_tags_in_range(d_tags, 0, offset, offset + 1);
         begin(d_tags, offset);
     }

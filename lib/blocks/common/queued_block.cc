@@ -27,15 +27,21 @@ void queued_block::enlarge_buffers()
 //! The last call before the buffers are made, in every run.
 bool queued_block::check_topology(int, int)
 {
-    if (d_large_input && d_input_buffer == 0)
-        d_input_buffer = max_output_buffer(0) > 0 ? max_output_buffer(0) : large_buffer;
+    // A run overwrites the user's limit with the size that it took.
+    for (size_t port = 0; port < d_sizes_taken.size(); ++port)
+        if (d_max_output_buffer[port] == d_sizes_taken[port])
+            d_max_output_buffer[port] = d_size_limits[port];
+    d_size_limits = d_max_output_buffer;
     if (d_large_input)
-        request_input_buffer(*this, std::max(d_input_buffer, 2L));
+        request_input_buffer(*this, max_output_buffer(0) > 0 ? max_output_buffer(0)
+                                                             : large_buffer);
     return true;
 }
 
 bool queued_block::start()
 {
+    d_sizes_taken = d_max_output_buffer;
+    d_size_limits.resize(d_sizes_taken.size(), -1);
     set_relative_rate(1, 1);
     set_tag_propagation_policy(TPP_DONT);
     // After a reconnection, the held item may be gone.

@@ -83,7 +83,7 @@ private:
     size_t d_sent = 0, d_size = 0;
     std::deque<gr::tag_t> d_tags; //!< offsets count from the start of the queues
     bool d_large_input = false;
-    long d_input_buffer = 0; //!< kept, as a run overwrites the user's setting
+    std::vector<long> d_size_limits, d_sizes_taken; //!< of the output buffers
     output_pacer d_pacer;
     size_t d_held = 0;
     uint64_t d_held_at = 0;

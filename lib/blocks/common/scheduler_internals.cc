@@ -99,7 +99,8 @@ bool wait_for_input(const gr::block& block, double seconds)
 
 void request_input_buffer(gr::block& block, uint64_t items)
 {
-    block.set_relative_rate(1, items / 2);
+    // The buffer also gets room for the block's history.
+    block.set_relative_rate(1, std::max<uint64_t>(items / 2, 2) - 1);
 }
 
 detached_streams::detached_streams(const gr::block_sptr& block, size_t max_items)
