@@ -33,12 +33,14 @@ public:
     static sptr make(double samp_rate = 1.92e6, int window = 100, double interval = 0.5,
                      const std::string& csv_path = "", bool by_settings = false);
 
-    //! docs/measurement.md lists the figures. A rate of no trials is NaN.
+    //! Since the start: ber, ber_all, fer, snr_db, goodput and the counts behind them.
+    //! docs/measurement.md lists all. A rate of no trials is NaN.
     virtual std::map<std::string, double> total() const = 0;
-    //! Empty, with a goodput of 0, once no frame has come for half a second.
+    //! The same of the latest frames. Empty once none has come for half a second.
     virtual std::map<std::string, double> window() const = 0;
+    //! Clears the counts.
     virtual void reset() = 0;
-    //! The figures of the frames since the last call.
+    //! The same of the frames since the last call.
     virtual std::map<std::string, double> lap() = 0;
     //! The radio's receive gain, for the log.
     virtual void set_gain(double gain_db) = 0;

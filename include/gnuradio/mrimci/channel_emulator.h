@@ -47,6 +47,7 @@ public:
 
     //! The number of antennas cannot change.
     virtual void set_channel(const std::string& channel) = 0;
+    //! Takes effect at once.
     virtual void set_snr_db(double snr_db) = 0;
     //! The number of outputs.
     virtual int antennas() const = 0;

@@ -27,16 +27,25 @@ public:
 
     //! How many estimates have arrived.
     virtual uint64_t frames() const = 0;
-    // frame_report explains these.
+    //! [antenna][port][carrier], from -fft_len/2 up, with zero where none is sent.
     virtual std::vector<gr_complex> response() const = 0;
+    //! Mean power by delay, from -fft_len/2 up. Zero is the middle of the paths.
     virtual std::vector<float> delay_profile() const = 0;
+    //! The first symbols' carriers over their channel: fft_len values a symbol.
     virtual std::vector<gr_complex> equalized() const = 0;
+    //! Per subcarrier and antenna.
     virtual double snr_db() const = 0;
+    //! The frame's mean power, relative to a full-scale tone.
     virtual double level_db() const = 0;
+    //! In subcarriers.
     virtual double carrier_offset() const = 0;
+    //! Positive when the receiver's sample clock is fast.
     virtual double clock_ppm() const = 0;
+    //! The largest Doppler shift, in subcarriers.
     virtual double doppler() const = 0;
+    //! Relative to the signal; minus infinity if none was found.
     virtual double interference_db() const = 0;
+
     virtual size_t antennas() const = 0;
     virtual size_t ports() const = 0;
 };

@@ -19,6 +19,7 @@ class MRIMCI_API ci_interleaver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<ci_interleaver>;
 
+    //! \param settings the same in every stage
     //! \param framed if false, it works on a bare stream, and needs no tags
     static sptr make(const link_settings& settings = {}, bool framed = true);
 };

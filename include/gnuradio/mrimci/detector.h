@@ -24,6 +24,7 @@ public:
     using sptr = std::shared_ptr<detector>;
 
     /*!
+     * \param settings the same in every stage
      * \param detector "ml", "maxlog", "llr" or "exhaustive"
      * \param framed if false, the inputs are bare streams, and the only output is one bit
      *        per byte. There are then no frames, tags, CRC, scrambling or code.
@@ -42,7 +43,7 @@ public:
     //! Has no effect on frames, which bring their own.
     virtual void set_noise_var(double /*noise_var*/) {}
 
-    //! The members of link_statistics that concern frames. Empty on a bare stream.
+    //! frames_ok, frames_bad, frames_lost, bytes_ok and dropped. Empty on a bare stream.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
 };
 

@@ -22,6 +22,7 @@ public:
     using sptr = std::shared_ptr<frame_modulator>;
 
     /*!
+     * \param settings the same in every stage
      * \param gap zeros after each frame, besides its own tail
      * \param backoff_db the mean power below a full-scale tone
      * \param waveform shaping, papr and oversample

@@ -21,6 +21,7 @@ public:
     using sptr = std::shared_ptr<im_mapper>;
 
     /*!
+     * \param settings the same in every stage
      * \param payload_len the bytes per frame, if the input has no "packet_len" tags
      * \param framed if false, the input is a bare stream of bits, one per byte. There are
      *        then no frames, tags, CRC, scrambling or code.

@@ -25,6 +25,7 @@ public:
     using sptr = std::shared_ptr<ldpc_two_layer_decoder>;
 
     /*!
+     * \param settings the same in every stage
      * \param iterations of the LDPC decoder, at most
      * \param keep_bad whether the byte stream keeps its place: bad payloads leave as
      *        decoded and lost ones as zeros, with their "status" in a tag
@@ -33,7 +34,7 @@ public:
     static sptr make(const link_settings& settings, int iterations = default_iterations,
                      bool keep_bad = false, const subblock_detector& detector = {});
 
-    //! The members of link_statistics that concern frames.
+    //! frames_ok, frames_bad, frames_lost, bytes_ok and dropped.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
 };
 

@@ -19,6 +19,7 @@ class MRIMCI_API ldpc_two_layer_encoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<ldpc_two_layer_encoder>;
 
+    //! \param settings the same in every stage
     //! \param payload_len the bytes per frame, if the input has no "packet_len" tags
     static sptr make(const link_settings& settings = {}, int payload_len = 1000);
 };

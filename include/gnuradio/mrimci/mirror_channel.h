@@ -26,6 +26,7 @@ public:
     static sptr make(const std::string& scheme = "ciod-mbm1", double snr_db = 20,
                      int64_t seed = 0);
 
+    //! Takes effect at once.
     virtual void set_snr_db(double snr_db) = 0;
 };
 

@@ -36,7 +36,7 @@ public:
     static sptr make(const link_settings& settings = {}, bool llrs = true,
                      int iterations = default_iterations, bool keep_bad = false);
 
-    //! The members of link_statistics that concern frames.
+    //! frames_ok, frames_bad, frames_lost, bytes_ok and dropped.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
 };
 

@@ -49,7 +49,8 @@ public:
 
     //! Changes the schemes and codes to follow.
     virtual void set_settings(const std::vector<link_settings>& settings) = 0;
-    //! The members of link_statistics, and overflows, samples_lost and dropped.
+    //! frames_ok, frames_bad, frames_lost, frames_other, headers_failed, bytes_ok,
+    //! samples, overflows, samples_lost and dropped.
     virtual std::map<std::string, uint64_t> statistics() const = 0;
 };
 

@@ -20,6 +20,7 @@ class MRIMCI_API subcarrier_deallocator : virtual public gr::block
 public:
     using sptr = std::shared_ptr<subcarrier_deallocator>;
 
+    //! \param settings the same in every stage
     //! \param framed if false, it works on a bare stream, and needs no tags
     static sptr make(const link_settings& settings = {}, bool framed = true);
 };

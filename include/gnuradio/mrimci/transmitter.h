@@ -30,6 +30,8 @@ public:
     using sptr = std::shared_ptr<transmitter>;
 
     /*!
+     * \param settings the scheme, the code and the carriers
+     * \param payload_len the bytes per frame, if the input has no "packet_len" tags
      * \param gap zeros after each frame, besides its own tail
      * \param continuous no bursts and no tags: zeros fill the pauses
      * \param backoff_db the mean power below a full-scale tone

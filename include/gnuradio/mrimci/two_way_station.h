@@ -40,7 +40,8 @@ public:
      * \param max_delay seconds that a packet may wait for its turn before it is dropped
      * \param timeout seconds after which a packet that is not confirmed is given up
      * \param continuous whether zeros fill the pauses between frames
-     * \param backoff_db as for the transmitter; the rest as for the receiver
+     * \param backoff_db as for the transmitter
+     * \param detector, iterations, max_offset, threads as for the receiver
      * \param waveform shaping, papr and oversample, which raises the output's rate alone
      */
     static sptr make(int address = 1, int peer = 2, double samp_rate = 1.92e6,

@@ -11,8 +11,21 @@ from .readings import Instruments
 
 
 class dashboard(gr.hier_block2):
-    """Shows a link live. Its message ports are "frames" and "stats" of a receiver, and
-    "usrp" for the "status" of radio blocks or the "async_msgs" of a USRP sink."""
+    """Shows a link live, in the Qt widget `widget`.
+
+    Args:
+        samp_rate: the link's, in samples per second.
+        window: how many of the latest frames the column "Window" covers.
+        csv_path: a log to append to, if not empty.
+
+    Message inputs:
+        frames, stats: a receiver's ports of those names. Behind the stage blocks,
+            connect "frames" of both the synchroniser and the last stage.
+        usrp: "status" of the radio blocks, or "async_msgs" of a USRP sink.
+
+    Attributes:
+        monitor, channel: its ber_monitor and its channel_estimate_sink.
+    """
 
     def __init__(
         self, samp_rate: float = 1.92e6, window: int = 100, csv_path: str = ""

@@ -7,6 +7,15 @@ set_property(SOURCE ${mrimci_python_files} PROPERTY SKIP_UNITY_BUILD_INCLUSION O
 file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(REMOVE_ITEM bindings ${mrimci_python_files})
 pybind11_add_module(_native NO_EXTRAS ${bindings} ${mrimci_python_files})
+set(header_folder ${PROJECT_SOURCE_DIR}/include/gnuradio/mrimci)
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${header_folder}/*.h)
+add_custom_command(OUTPUT block_help.inc DEPENDS make_help.py ${headers}
+    COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/make_help.py ${header_folder}
+            block_help.inc)
+add_custom_target(block_help DEPENDS block_help.inc)
+add_dependencies(_native block_help)
+set_source_files_properties(block_help.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(_native PRIVATE gnuradio-mrimci mrimci-internal)
 # The header of GNU Radio's Soapy blocks includes SoapySDR's.
 if(EXISTS ${gnuradio_include}/gnuradio/soapy/block.h)

@@ -10,6 +10,10 @@
 #include <gnuradio/mrimci/simd.h>
 
 #include "link/format/frame_format.h"
+#include "support/options.h"
+#include "support/text.h"
+
+#include <iomanip>
 
 namespace gr::mrimci {
 namespace {
@@ -148,12 +152,48 @@ py::tuple fields_of(const link_settings& settings)
                           settings.streams);
 }
 
+constexpr const char* settings_help = R"(What the two ends of a link must agree on.
+
+Args:
+    scheme: such as "mrim:n=4,k=2,M=4,W=2"; see help(mrimci.scheme).
+    code: "none", one LDPC layer as in "olc:rate=0.5", or two as in "tlc:rate=0.5".
+    fft_len: a multiple of 64, up to 4096.
+    cp_len: the cyclic prefix, in samples; fft_len/8 unless given.
+    data_carriers, pilot_carriers: counted from DC. With both empty, 13 carriers in 16
+        are used.
+    training: payload symbols between training symbols: 2, 4, 8 or 16.
+    streams: spatial streams, each from its own transmit antenna: 1 or 2.
+
+Attributes:
+    The arguments as they were given, and:
+    used_data_carriers, used_pilot_carriers: those in use, also by default.
+    ports: the transmit antennas that it needs.)";
+
+//! Short enough for a block on GRC's canvas: without the keys that have their default.
+std::string brief(const link_settings& settings)
+{
+    const auto keys_of = [&](const std::string& spec) {
+        const std::string name = make_link_scheme(spec, 1).scheme->name();
+        return split(name.substr(name.find(':') + 1), ',');
+    };
+    const std::string name = options(settings.scheme).name();
+    std::vector<std::string> keys;
+    if (name != "codebook") {
+        const std::vector<std::string> usual = keys_of(name);
+        for (const std::string& key : keys_of(settings.scheme))
+            if (std::find(usual.begin(), usual.end(), key) == usual.end())
+                keys.push_back(key);
+    }
+    const code_spec code(settings.code);
+    return text(name, keys.empty() ? "" : ":", joined(keys, ","), ", ",
+                code.layers ? text(options(code.name).name(), " ", std::setprecision(2),
+                                   code.rate)
+                            : "uncoded");
+}
+
 void bind_settings(py::module_& module)
 {
-    with_constructor(py::class_<link_settings>(
-                         module, "link_settings",
-                         "What the two ends of a link must agree on. The prefix is "
-                         "fft_len/8 unless given."),
+    with_constructor(py::class_<link_settings>(module, "link_settings", settings_help),
                      &checked_settings, "scheme"_a = "mrim", "code"_a = "none",
                      "fft_len"_a = 128, "cp_len"_a = py::none(),
                      "data_carriers"_a = py::tuple(), "pilot_carriers"_a = py::tuple(),
@@ -171,6 +211,15 @@ void bind_settings(py::module_& module)
             [](const link_settings& self) {
                 return make_link_scheme(self.scheme, self.streams).ports;
             })
+        .def_property_readonly("used_data_carriers",
+                               [](const link_settings& self) {
+                                   return frame_format(self).grid().data_carriers;
+                               })
+        .def_property_readonly("used_pilot_carriers",
+                               [](const link_settings& self) {
+                                   return frame_format(self).grid().pilot_carriers;
+                               })
+        .def("__str__", &brief)
         .def("__reduce__",
              [](const link_settings& self) {
                  return py::make_tuple(py::type::of<link_settings>(), fields_of(self));
@@ -191,7 +240,9 @@ void bind_settings(py::module_& module)
         });
     define_function(
         module, "noise_voltage",
-        "The channel model's noise voltage that gives this SNR per subcarrier.",
+        "The noise voltage for GNU Radio's channel model that gives `snr_db` per\n"
+        "subcarrier, to the frames of a transmitter with these `settings` and "
+        "`backoff_db`.",
         &noise_voltage, "snr_db"_a, "settings"_a = "mrim",
         "backoff_db"_a = default_backoff_db);
 }
@@ -207,9 +258,11 @@ void bind_core(py::module_& module)
     module.def("simd_targets", &simd_targets,
                "The instruction sets that this CPU can run, best first.");
     module.def("simd_target", &simd_target, "The instruction set in use.");
-    define_function(module, "set_simd_target",
-                    "Selects one of simd_targets(), or 'auto', while nothing else runs.",
-                    &set_simd_target, "name"_a);
+    define_function(
+        module, "set_simd_target",
+        "Selects the instruction set `name`: one of simd_targets(), or 'auto'.\n"
+        "Call it while nothing else runs.",
+        &set_simd_target, "name"_a);
 }
 
 } // namespace gr::mrimci

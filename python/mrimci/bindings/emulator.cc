@@ -73,9 +73,9 @@ void bind_emulator(py::module_& module)
 {
     using block =
         py::class_<channel_emulator, gr::block, gr::basic_block, channel_emulator::sptr>;
-    with_emulator_arguments(block(module, "channel_emulator",
-                                  "A simulated channel, with noise, on a stream."),
-                            &make_channel_emulator)
+    with_emulator_arguments(
+        block(module, "channel_emulator", block_help("channel_emulator")),
+        &make_channel_emulator)
         .def("set_channel", setter(&channel_emulator::set_channel, "channel"),
              "channel"_a)
         .def("set_snr_db", setter(&channel_emulator::set_snr_db, "snr_db"), "snr_db"_a)

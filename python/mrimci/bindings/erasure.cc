@@ -87,32 +87,6 @@ void bind_stream_coders(py::module_& module)
     module.attr("default_repair_delay") = stream_options::default_delay;
 }
 
-constexpr const char* erasure_encoder_help =
-    R"(Adds Reed-Solomon parity to PDUs, so that lost ones can be rebuilt on a one-way link.
-
-Each PDU leaves at once, and parity follows. The other end is an erasure_decoder, or
-`mrimci rx`.
-
-Arguments:
-    settings: the transmitter's link settings, which give the time that a frame takes
-    samp_rate: the link's samples per second
-    redundancy: parity frames per frame of data, 0 to 10; a slow source gets more
-    max_delay: seconds within which a loss is repaired
-    payload_len: bytes of data per frame; a longer PDU is cut into equal parts
-
-Ports:
-    "pdus" in: PDUs of up to 65535 bytes; their metadata is not carried
-    "pdus" out: payloads of the kind "stream", for a transmitter)";
-
-constexpr const char* erasure_decoder_help =
-    R"(Gives back the PDUs of an erasure_encoder or `mrimci tx --live`: in order and whole.
-
-After a loss it waits for parity no longer than the sender's delay. It takes no arguments.
-
-Ports:
-    "pdus" in: a receiver's PDUs; those of other kinds are counted and ignored
-    "pdus" out: the packets, without metadata)";
-
 } // namespace
 
 void bind_erasure(py::module_& module)
@@ -126,15 +100,15 @@ void bind_erasure(py::module_& module)
     bind_stream_coders(module);
 
     block_class<erasure_encoder>(
-        module, "erasure_encoder", erasure_encoder_help, &erasure_encoder::make,
-        "settings"_a = "mrim", "samp_rate"_a = 1.92e6, "redundancy"_a = 0.25,
+        module, "erasure_encoder", &erasure_encoder::make, "settings"_a = "mrim",
+        "samp_rate"_a = 1.92e6, "redundancy"_a = 0.25,
         "max_delay"_a = stream_options::default_delay, "payload_len"_a = 1000)
         .def("repair_delay", &erasure_encoder::repair_delay,
              "Seconds within which a loss is repaired.")
         .def("statistics", &erasure_encoder::statistics,
              "The counts packets, bytes, parts, parity_frames and dropped.");
     py::class_<erasure_decoder, gr::block, gr::basic_block, erasure_decoder::sptr>(
-        module, "erasure_decoder", erasure_decoder_help)
+        module, "erasure_decoder", block_help("erasure_decoder"))
         .def(py::init(&erasure_decoder::make))
         .def("statistics", &erasure_decoder::statistics,
              "The counts packets, bytes, parts, parts_rebuilt, parts_lost, joined_at,\n"

@@ -11,7 +11,7 @@ namespace gr::mrimci {
 void bind_link_blocks(py::module_& module)
 {
     block_class<transmitter>(
-        module, "transmitter", "PDUs or bytes in, frames of samples out.",
+        module, "transmitter",
         [](const link_settings& settings, int payload_len, int gap, bool continuous,
            double backoff_db, int lead_in, double max_backlog, bool shaping,
            const py::object& papr, int oversample) {
@@ -34,8 +34,6 @@ void bind_link_blocks(py::module_& module)
         .def("backlog", &transmitter::backlog);
     block_class<receiver>(
         module, "receiver",
-        "Samples in; PDUs, bytes, frame reports and statistics out. "
-        "Takes a list of settings too.",
         [](const std::vector<link_settings>& settings, const py::object& detector,
            int iterations, double max_offset, int threads, int antennas, bool keep_bad) {
             const detector_choice choice = detector_argument(detector);

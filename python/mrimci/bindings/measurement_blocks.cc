@@ -32,12 +32,11 @@ py::array response_by_path(const channel_estimate_sink& sink)
 
 void bind_measurement_blocks(py::module_& module)
 {
-    block_class<test_frame_source>(module, "test_frame_source",
-                                   "Payloads that follow from their sequence numbers.",
-                                   &test_frame_source::make, "payload_len"_a = 1000,
-                                   "frames"_a = 0, "first_sequence"_a = 0);
+    block_class<test_frame_source>(module, "test_frame_source", &test_frame_source::make,
+                                   "payload_len"_a = 1000, "frames"_a = 0,
+                                   "first_sequence"_a = 0);
     block_class<ber_monitor>(
-        module, "ber_monitor", "Error rates of test frames.",
+        module, "ber_monitor",
         [](double samp_rate, int window, double interval, const py::object& path,
            bool by_settings) {
             return ber_monitor::make(samp_rate, window, interval,
@@ -52,7 +51,7 @@ void bind_measurement_blocks(py::module_& module)
         .def("reset", &ber_monitor::reset);
     using sink = channel_estimate_sink;
     block_class<sink>(
-        module, "channel_estimate_sink", "The channel of the latest frame.",
+        module, "channel_estimate_sink",
         [](const py::object& path, double interval) {
             return sink::make(path_argument("path", path), interval);
         },

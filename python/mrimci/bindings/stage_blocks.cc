@@ -37,19 +37,17 @@ void bind_stage_blocks(py::module_& module)
     const py::arg_v settings = "settings"_a = "mrim";
     const py::arg_v framed = "framed"_a = true;
     const py::arg_v keep_bad = "keep_bad"_a = false;
-    block_class<ldpc_two_layer_encoder>(
-        module, "ldpc_two_layer_encoder", "Payloads to channel bits.",
-        &ldpc_two_layer_encoder::make, settings, "payload_len"_a = 1000);
-    block_class<im_mapper>(module, "im_mapper",
-                           "Channel bits, or payloads, to subblocks.", &im_mapper::make,
-                           settings, "payload_len"_a = 1000, framed);
-    block_class<ci_interleaver>(module, "ci_interleaver", "Coordinate interleaving.",
-                                &ci_interleaver::make, settings, framed);
+    block_class<ldpc_two_layer_encoder>(module, "ldpc_two_layer_encoder",
+                                        &ldpc_two_layer_encoder::make, settings,
+                                        "payload_len"_a = 1000);
+    block_class<im_mapper>(module, "im_mapper", &im_mapper::make, settings,
+                           "payload_len"_a = 1000, framed);
+    block_class<ci_interleaver>(module, "ci_interleaver", &ci_interleaver::make, settings,
+                                framed);
     block_class<subcarrier_allocator>(module, "subcarrier_allocator",
-                                      "Subblocks to OFDM symbols with pilots.",
                                       &subcarrier_allocator::make, settings, framed);
     block_class<frame_modulator>(
-        module, "frame_modulator", "OFDM symbols to tagged bursts.",
+        module, "frame_modulator",
         [](const link_settings& link, int gap, double backoff_db, bool shaping,
            const py::object& papr, int oversample) {
             return frame_modulator::make(link, gap, backoff_db,
@@ -57,21 +55,15 @@ void bind_stage_blocks(py::module_& module)
         },
         settings, "gap"_a = 0, "backoff_db"_a = default_backoff_db, "shaping"_a = false,
         "papr"_a = py::none(), "oversample"_a = 1);
-    block_class<frame_synchronizer>(
-        module, "frame_synchronizer",
-        "Finds frames, and removes DC and the carrier offset.", &frame_synchronizer::make,
-        settings, "max_offset"_a = 4.0);
-    block_class<channel_estimator>(module, "channel_estimator",
-                                   "A frame's samples to carriers and their channel.",
-                                   &channel_estimator::make, settings);
-    block_class<subcarrier_deallocator>(
-        module, "subcarrier_deallocator",
-        "OFDM symbols and their channel to subblocks and theirs.",
-        &subcarrier_deallocator::make, settings, framed);
+    block_class<frame_synchronizer>(module, "frame_synchronizer",
+                                    &frame_synchronizer::make, settings,
+                                    "max_offset"_a = 4.0);
+    block_class<channel_estimator>(module, "channel_estimator", &channel_estimator::make,
+                                   settings);
+    block_class<subcarrier_deallocator>(module, "subcarrier_deallocator",
+                                        &subcarrier_deallocator::make, settings, framed);
     block_class<detector>(
         module, "detector",
-        "Subblocks and their channel to uncoded payloads, or with "
-        "framed=False to bits or LLRs.",
         [](const link_settings& link, const py::object& method, bool on_frames,
            bool keeps_bad, bool llrs, double noise_var) {
             const detector_choice choice = detector_argument(method);
@@ -85,7 +77,6 @@ void bind_stage_blocks(py::module_& module)
         .def("statistics", &detector::statistics);
     block_class<ldpc_two_layer_decoder>(
         module, "ldpc_two_layer_decoder",
-        "Subblocks and their channel to decoded payloads.",
         [](const link_settings& link, int iterations, bool keeps_bad,
            const py::object& method) {
             if (!method.is_none() && !PyCallable_Check(method.ptr()))
@@ -98,9 +89,8 @@ void bind_stage_blocks(py::module_& module)
         "settings"_a, "iterations"_a = default_iterations, keep_bad,
         "detector"_a = py::none())
         .def("statistics", &ldpc_two_layer_decoder::statistics);
-    block_class<payload_decoder>(module, "payload_decoder",
-                                 "Bits or LLRs to decoded payloads.",
-                                 &payload_decoder::make, settings, "llrs"_a = true,
+    block_class<payload_decoder>(module, "payload_decoder", &payload_decoder::make,
+                                 settings, "llrs"_a = true,
                                  "iterations"_a = default_iterations, keep_bad)
         .def("statistics", &payload_decoder::statistics);
 }
@@ -109,15 +99,14 @@ void bind_space_time_blocks(py::module_& module)
 {
     const py::arg_v scheme = "scheme"_a = "ciod-mbm1";
     block_class<space_time_encoder>(module, "space_time_encoder",
-                                    "Bits to antenna streams and mirror states.",
                                     with_scheme(&space_time_encoder::make), scheme);
-    block_class<mirror_channel>(
-        module, "mirror_channel", "Emulates RF mirrors and flat Rayleigh fading.",
-        with_scheme(&mirror_channel::make), scheme, "snr_db"_a = 20.0, "seed"_a = 0)
+    block_class<mirror_channel>(module, "mirror_channel",
+                                with_scheme(&mirror_channel::make), scheme,
+                                "snr_db"_a = 20.0, "seed"_a = 0)
         .def("set_snr_db", setter(&mirror_channel::set_snr_db, "snr_db"), "snr_db"_a);
-    block_class<space_time_detector>(
-        module, "space_time_detector", "Received blocks and their gains to bits.",
-        with_scheme(&space_time_detector::make), scheme, "detector"_a = "ml");
+    block_class<space_time_detector>(module, "space_time_detector",
+                                     with_scheme(&space_time_detector::make), scheme,
+                                     "detector"_a = "ml");
 }
 
 } // namespace gr::mrimci

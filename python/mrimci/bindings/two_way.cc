@@ -2,6 +2,7 @@
 // The two-way link: its block, its ladder, and a station for simulations.
 
 #include "arguments.h"
+#include "block_help.h"
 
 #include <gnuradio/mrimci/two_way_station.h>
 
@@ -75,8 +76,7 @@ void bind_two_way(py::module_& module)
                              std::shared_ptr<two_way_station>>;
     const receiver_options usual;
     with_constructor(
-        block(module, "two_way_station",
-              "One end of a link that repeats lost packets and picks its own scheme."),
+        block(module, "two_way_station", block_help("two_way_station")),
         [](int address, int peer, double samp_rate,
            const std::vector<link_settings>& ladder, double max_delay, double timeout,
            bool continuous, double backoff_db, const std::string& detector,
@@ -95,9 +95,11 @@ void bind_two_way(py::module_& module)
         "threads"_a = usual.threads, "shaping"_a = false, "papr"_a = py::none(),
         "oversample"_a = 1)
         .def("statistics", &two_way_station::statistics);
-    define_function(module, "default_ladder",
-                    "The two-way link's rungs, with the FFT and carriers of `settings`.",
-                    &default_ladder, "settings"_a = "mrim");
+    define_function(
+        module, "default_ladder",
+        "The two-way link's rungs, or MCS table: a list of link_settings, from the\n"
+        "most robust up, with the FFT size and the carriers of `settings`.",
+        &default_ladder, "settings"_a = "mrim");
 
     module.def("describe_ladder", &describe_ladder);
     module.attr("default_max_delay") = two_way_station::default_max_delay;

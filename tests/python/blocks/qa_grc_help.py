@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What GRC tells a newcomer: its lists of schemes and codes, and its assertions."""
 
+import re
 from pathlib import Path
 
 import yaml
@@ -40,6 +41,27 @@ class GrcHelp(GrcCase):
         self.assertRegex(
             Path("loopback_stages.py").read_text(), r"n=5,k=3,M=2,W=4'.*, 4, 1\)"
         )
+
+    def test_the_canvas_shows_the_scheme_and_the_code(self):
+        for arguments, shown in [
+            (("mrim:n=4,k=3,M=4,W=2", "tlc:rate=2/3"), "mrim:k=3, tlc 0.67"),
+            (("ofdm:M=16",), "ofdm:M=16, uncoded"),
+            (("ciod-sm:nt=2", "olc:rate=0.5"), "ciod-sm:nt=2, olc 0.5"),
+        ]:
+            self.assertEqual(str(mrimci.link_settings(*arguments)), shown)
+            # GRC gives a label and its value 27 letters.
+            self.assertLessEqual(len("Link" + shown), 27)
+
+    def test_help_explains_every_argument_of_every_block(self):
+        for name in mrimci.__all__:
+            made = getattr(mrimci, name)
+            if type(made).__name__ != "pybind11_type":
+                continue
+            signature = made.__init__.__doc__
+            explained = re.findall(r"^    ([\w, ]+):", made.__doc__, re.M)
+            arguments = set(re.findall(r"[(,] ?(\w+): ", signature)) - {"self"}
+            self.assertLessEqual(arguments, set(", ".join(explained).split(", ")), name)
+            self.assertGreater(len(made.__doc__), 200, name)
 
     def test_an_assertion_says_what_to_do_instead(self):
         self.assertIn("use the LDPC Two-Layer", self.compile_with(code="tlc:rate=1/2"))
