@@ -48,6 +48,7 @@ if(NOT MRIMCI_CORE_ONLY)
     set(ENABLE_PYTHON OFF CACHE BOOL "Let GNU Radio's package choose the interpreter")
     set(ENABLE_TESTING OFF CACHE BOOL "Let GNU Radio's package look for Boost.Test")
     mark_as_advanced(ENABLE_PYTHON ENABLE_TESTING)
+    # This calls find_package(Gnuradio), the words by which gr_modtool knows a module.
     require_package(Gnuradio COMPONENTS fft filter)
 endif()
 refuse_if_missing()

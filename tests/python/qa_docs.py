@@ -11,7 +11,7 @@ from gnuradio.mrimci import _doctor
 from gnuradio.mrimci._cli import parse
 from support import BUILD, ROOT, Case, main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
 def code_blocks(page):

@@ -11,18 +11,18 @@ from gnuradio.mrimci._bench import air_conditions as air
 from gnuradio.mrimci._bench.air import CODE, CONDITIONS, Condition, Trial
 from scipy import signal
 from support import (
-    ROOT,
     Case,
     chain,
     listen,
     main,
+    outside_data,
     payload_of,
     receive,
     run,
     samples_source,
 )
 
-AIR = ROOT.parent / "shared/air"
+AIR = outside_data("air")
 UNCODED = mrimci.link_settings()
 CODED = mrimci.link_settings(code=CODE)
 needs_recordings = unittest.skipUnless(AIR.exists(), f"{AIR} is absent")
