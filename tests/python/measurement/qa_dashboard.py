@@ -114,6 +114,15 @@ class Dashboard(Case):
         self.graph.stop()
         self.assertEqual(self.rows("No frames: the samples have stopped")["BER"][0], "-")
 
+    def test_lost_frames_show_beside_the_ber_and_unknown_counts_as_dashes(self):
+        frames = test_frames(CODED).reshape(200, -1)
+        frames[::20] = 0
+        self.start(frames.ravel())
+        until(lambda: self.dashboard.monitor.total()["frames_lost"] >= 3)
+        rows = self.rows("Receiving")
+        self.assertAlmostEqual(float(rows["with lost frames"][1]), 0.025, delta=0.005)
+        self.assertEqual((rows["Overflows"][1], rows["Underruns"][1]), ("-", "-"))
+
     def test_noise_has_a_level_and_nothing_else(self):
         self.start(np.zeros(100_000), snr_db=30)
         rows = self.rows("No frames", "Input level (dBFS)")

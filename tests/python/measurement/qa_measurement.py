@@ -119,6 +119,55 @@ class Measurement(Case):
         monitor.reset()
         self.assertEqual(monitor.total()["frames"], 0)
 
+    def monitored(self, samples, link, *monitors):
+        receiver = mrimci.receiver(link)
+        graph = chain(samples_source(samples), receiver)
+        for monitor in monitors:
+            graph.msg_connect(receiver, "frames", monitor, "frames")
+        run(graph)
+        return monitors[0].total()
+
+    def test_on_flat_fading_the_closed_form_lies_between_ber_and_ber_all(self):
+        sent = mrimci.transmit(6000, "ofdm", payload_len=100)
+        heard = mrimci.emulate(sent, "taps:L=1", 5)
+        total = self.monitored(heard, "ofdm", mrimci.ber_monitor())
+        exact = (1 - (1 + 2 / 10**0.5) ** -0.5) / 2
+        self.assertTrue(total["ber_high"] < exact < total["ber_all"], total)
+        self.assertEqual(total["bits_lost"], 800 * total["frames_lost"])
+        self.assertEqual(total["frames_interrupted"], 0)
+
+    def test_the_snr_is_a_mean_of_powers_and_a_lap_covers_what_is_new(self):
+        sent = mrimci.transmit(40).reshape(2, -1)
+        heard = [mrimci.emulate(half, "awgn", snr) for half, snr in zip(sent, (10, 30))]
+        monitor = mrimci.ber_monitor()
+        total = self.monitored(np.ravel(heard), "mrim", monitor)
+        self.assertAlmostEqual(total["snr_db"], 10 * np.log10(505), delta=0.3)
+        self.assertEqual([monitor.lap()["frames"] for _ in range(2)], [40, 0])
+
+    def test_a_senders_pause_is_a_frame_error_but_adds_no_bits(self):
+        sent = mrimci.transmit(10)
+        paused = np.insert(sent, len(sent) * 45 // 100, np.zeros(333))
+        total = self.monitored(
+            mrimci.emulate(paused, "awgn", 40), "mrim", mrimci.ber_monitor()
+        )
+        self.assertEqual((total["frames_interrupted"], total["frame_errors"]), (1, 1))
+        self.assertEqual((total["bits"], total["ber"], total["ber_all"]), (72000, 0, 0))
+
+    def test_two_monitors_share_a_log_with_time_scheme_code_and_gain(self):
+        monitors = [mrimci.ber_monitor(interval=0.001, csv_path="log.csv") for _ in "ab"]
+        monitors[0].set_gain(31)
+        link = mrimci.link_settings("im", "olc:rate=0.5")
+        self.monitored(mrimci.transmit(100, link, payload_len=200), link, *monitors)
+        rows = list(csv.DictReader(Path("log.csv").read_text().splitlines(), strict=True))
+        self.assertGreaterEqual(len(rows), 200)
+        self.assertEqual({row["gain"] for row in rows}, {"31", "nan"})
+        for row in rows:
+            self.assertEqual(
+                (row["scheme"], row["code"]), ("im:n=4;k=2;M=4", "olc:rate=0.5")
+            )
+            self.assertGreater(float(row["time"]), 1e9)
+            self.assertFalse(None in row or None in row.values())
+
     def test_a_dead_link_shows_in_the_window_and_the_log(self):
         monitor = mrimci.ber_monitor(1e6, interval=5, csv_path="log.csv")
         stream = np.concatenate([test_frames("mrim", 20).ravel(), np.zeros(900_000)])

@@ -43,6 +43,18 @@ class RadioExamples(RadioCase):
         self.assertRegex(shown["table"], r"Overflows.*>1<.*Underruns.*>1<.*Dropped.*>1<")
 
     @needs_uhd
+    def test_behind_the_stages_every_plot_has_something_to_show(self):
+        drawn = (
+            "all(any(item.boundingRect().width() for item in plot.getPlotItem().items)"
+            " for plot in top.dashboard.widget.findChildren(Qt.QGraphicsView))"
+        )
+        seen = "top.dashboard.channel.frames() and top.estimates.frames()"
+        shown = self.example(
+            "usrp_stages", f"{RECEIVED} and {seen} and {drawn}", RECORDED
+        )
+        self.assertEqual(shown["ber"], 0)
+
+    @needs_uhd
     def test_two_streams_on_a_b210(self):
         shown = self.example("usrp_2x2", RECEIVED, RECORDED)
         self.assertEqual((shown["ber"], shown["frames_other"]), (0, 0))
