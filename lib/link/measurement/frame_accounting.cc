@@ -6,7 +6,7 @@
 namespace gr::mrimci {
 namespace {
 
-// These are judgements, not measurements. docs/files.md says what follows from them.
+// Limits on what passes for the same sender. docs/files.md says what follows from them.
 
 //! Counts this close together are one sender's: frames may overtake each other so far.
 constexpr int64_t near = 8;
