@@ -426,14 +426,21 @@ HWY_INLINE void sum_step_metrics(const component_tables& part, rows_of<Vectors> 
     }
 }
 
-//! Each lane reads its own entry. The table must be padded to a whole vector.
+//! Each lane reads its own entry. The table must be padded to widest_batch.
 template <class Tag>
 HWY_INLINE hn::Vec<Tag> look_up(Tag d, const hn::TFromD<Tag>* table, size_t size,
                                 ints index)
 {
-    return size <= lanes
-               ? hn::TableLookupLanes(hn::LoadU(d, table), hn::IndicesFromVec(d, index))
-               : hn::GatherIndex(d, table, index);
+    if (size <= lanes)
+        return hn::TableLookupLanes(hn::LoadU(d, table), hn::IndicesFromVec(d, index));
+    if (size > 2 * lanes)
+        return hn::GatherIndex(d, table, index);
+    // Two shuffles are several times as quick as a gather.
+    const ints last_lane = hn::Set(di, lanes - 1);
+    const auto lane = hn::IndicesFromVec(d, hn::And(index, last_lane));
+    return hn::IfThenElse(hn::RebindMask(d, hn::Gt(index, last_lane)),
+                          hn::TableLookupLanes(hn::LoadU(d, table + lanes), lane),
+                          hn::TableLookupLanes(hn::LoadU(d, table), lane));
 }
 
 //! The site that each lane's pattern gives to a slot.
