@@ -4,16 +4,25 @@
 #include "support/errors.h"
 
 #include <gnuradio/filter/firdes.h>
-#include <gnuradio/filter/pfb_arb_resampler.h>
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 
 namespace gr::mrimci {
 namespace {
 
 constexpr int filter_arms = 64;
-//! GNU Radio's filters read up to a vector's width before their input.
-constexpr size_t margin = 16;
+
+//! Two complex samples. Every CPU of interest has such vectors.
+using four_floats = float __attribute__((vector_size(16)));
+
+four_floats load_four(const void* first)
+{
+    four_floats loaded;
+    std::memcpy(&loaded, first, sizeof loaded);
+    return loaded;
+}
 
 /*!
  * A low-pass by Kaiser's window method. It passes the band, and is 70 dB down where the
@@ -37,15 +46,48 @@ std::vector<float> low_pass_prototype(double ratio, double edge)
 
 } // namespace
 
-struct rate_converter::filter {
-    filter(double ratio, const std::vector<float>& taps)
-        : kernel(static_cast<float>(ratio), taps, filter_arms),
-          input(margin + kernel.taps_per_filter())
+/*!
+ * A polyphase filter bank, with linear interpolation between neighbouring arms:
+ * y = (1 - a) y[arm] + a y[arm + 1], at the phase arm + a.
+ */
+class rate_converter::filter_bank
+{
+public:
+    explicit filter_bank(const std::vector<float>& prototype)
+        : taps((prototype.size() + filter_arms - 1) / filter_arms),
+          span((taps + 3) / 4 * 4), d_taps((filter_arms + 1) * span)
     {
+        for (size_t arm = 0; arm <= filter_arms; ++arm)
+            for (size_t k = 0; k < taps && arm + k * filter_arms < prototype.size();
+                 ++k) {
+                const float tap = prototype[arm + k * filter_arms];
+                d_taps[arm * span + span - 1 - k] = {tap, tap};
+            }
     }
 
-    gr::filter::kernel::pfb_arb_resampler_ccf kernel;
-    std::vector<gr_complex> input, output;
+    //! \param input `span` samples
+    //! \param phase from 0 to below filter_arms
+    gr_complex filter(const gr_complex* input, double phase) const
+    {
+        const auto arm = static_cast<size_t>(phase);
+        const auto* early = &d_taps[arm * span];
+        const auto* late = early + span;
+        four_floats early_sum{}, late_sum{};
+        for (size_t i = 0; i < span; i += 4) {
+            const four_floats a = load_four(input + i), b = load_four(input + i + 2);
+            early_sum += a * load_four(early + i) + b * load_four(early + i + 2);
+            late_sum += a * load_four(late + i) + b * load_four(late + i + 2);
+        }
+        const auto share = static_cast<float>(phase - static_cast<double>(arm));
+        const four_floats sum = early_sum + share * (late_sum - early_sum);
+        return {sum[0] + sum[2], sum[1] + sum[3]};
+    }
+
+    const size_t taps; //!< of each arm
+    const size_t span; //!< the same, with zeros up to whole vectors
+
+private:
+    std::vector<std::array<float, 2>> d_taps; //!< for I and for Q
 };
 
 rate_converter::rate_converter(double from_rate, double to_rate, size_t channels,
@@ -56,8 +98,11 @@ rate_converter::rate_converter(double from_rate, double to_rate, size_t channels
     constexpr double usual_edge = 0.42;
     const std::vector<float> taps = low_pass_prototype(
         d_ratio, band_edge > 0 ? band_edge / std::min(from_rate, to_rate) : usual_edge);
-    while (d_filters.size() < channels)
-        d_filters.push_back(std::make_unique<filter>(d_ratio, taps));
+    d_bank = std::make_unique<filter_bank>(taps);
+    // The first output falls on an input sample.
+    d_phase = static_cast<double>(taps.size() / 2 % filter_arms);
+    d_inputs.assign(channels, std::vector<gr_complex>(d_bank->span));
+    d_outputs.resize(channels);
 }
 
 rate_converter::~rate_converter() = default;
@@ -65,25 +110,28 @@ rate_converter::~rate_converter() = default;
 void rate_converter::convert(const gr_vector_const_void_star& inputs, size_t count,
                              bool flush)
 {
-    for (size_t channel = 0; channel < d_filters.size(); ++channel) {
-        auto& [kernel, input, output] = *d_filters[channel];
-        const size_t taps = kernel.taps_per_filter();
+    const double step = filter_arms / d_ratio, first_phase = d_phase;
+    for (size_t channel = 0; channel < channels(); ++channel) {
+        std::vector<gr_complex>& input = d_inputs[channel];
         const auto* first = static_cast<const gr_complex*>(inputs[channel]);
         input.insert(input.end(), first, first + count);
-        input.resize(input.size() + (flush ? taps : 0));
-        const int ready =
-            static_cast<int>(input.size()) - static_cast<int>(margin + taps);
-        output.resize(static_cast<size_t>((std::max(ready, 0) + 2) * d_ratio * 1.001) +
-                      2);
-        int read = 0;
-        d_size = kernel.filter(output.data(), &input[margin], ready, read);
-        input.erase(input.begin(), input.begin() + read);
+        input.resize(input.size() + (flush ? d_bank->taps : 0));
+        const size_t ready = input.size() - std::min(input.size(), d_bank->span);
+        std::vector<gr_complex>& output = d_outputs[channel];
+        output.resize(static_cast<size_t>(static_cast<double>(ready) * d_ratio) + 2);
+        size_t read = 0, made = 0;
+        double phase = first_phase;
+        while (read < ready) {
+            output[made++] = d_bank->filter(&input[read], phase);
+            phase += step;
+            const auto passed = static_cast<long>(phase / filter_arms);
+            phase -= static_cast<double>(passed * filter_arms);
+            read += passed;
+        }
+        input.erase(input.begin(), input.begin() + static_cast<long>(read));
+        d_size = made;
+        d_phase = phase;
     }
-}
-
-const gr_complex* rate_converter::output(size_t channel) const
-{
-    return d_filters[channel]->output.data();
 }
 
 } // namespace gr::mrimci

@@ -8,12 +8,14 @@
 #include <gnuradio/types.h>
 
 #include <memory>
+#include <vector>
 
 namespace gr::mrimci {
 
 /*!
- * GNU Radio's polyphase resampler for any ratio. Its block cannot be used here: it holds
- * back the end of each burst until the next one comes.
+ * A polyphase resampler for any ratio. GNU Radio's block holds back the end of each burst
+ * until the next one comes, and its kernel is several times slower on these short
+ * filters.
  */
 class MRIMCI_API rate_converter
 {
@@ -25,14 +27,16 @@ public:
 
     //! Replaces the output. With `flush`, that includes the filter's tail.
     void convert(const gr_vector_const_void_star& inputs, size_t count, bool flush);
-    size_t channels() const { return d_filters.size(); }
+    size_t channels() const { return d_inputs.size(); }
     size_t size() const { return d_size; }
-    const gr_complex* output(size_t channel) const;
+    const gr_complex* output(size_t channel) const { return d_outputs[channel].data(); }
 
 private:
-    struct filter;
+    class filter_bank;
     double d_ratio;
-    std::vector<std::unique_ptr<filter>> d_filters;
+    std::unique_ptr<filter_bank> d_bank;
+    double d_phase = 0; //!< of the next output, in arms of the bank
+    std::vector<std::vector<gr_complex>> d_inputs, d_outputs;
     size_t d_size = 0;
 };
 
