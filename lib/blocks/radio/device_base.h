@@ -40,6 +40,8 @@ public:
         d_failed = true;
     }
 
+    void note_gain(double gain) override { d_gain = gain; }
+
     void release_device() override { d_device.release(); }
 
     void replace_device(const gr::block_sptr& device) override
@@ -102,7 +104,9 @@ protected:
 
     void publish_status()
     {
-        pmt::pmt_t status = to_dict(statistics());
+        auto values = statistics();
+        values["gain"] = d_gain;
+        pmt::pmt_t status = to_dict(values);
         if (d_failed)
             status = pmt::acons(MRIMCI_KEY("failure"), pmt::intern(failure()), status);
         message_port_pub(MRIMCI_KEY("status"), status);
@@ -141,7 +145,7 @@ private:
     std::atomic<bool> d_starting{false};
     mutable std::mutex d_failure_mutex;
     std::string d_failure;
-    std::atomic<double> d_calling_since{INFINITY};
+    std::atomic<double> d_calling_since{INFINITY}, d_gain{NAN};
 };
 
 } // namespace gr::mrimci

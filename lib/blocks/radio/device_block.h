@@ -40,8 +40,8 @@ struct device_handlers {
 /*!
  * Complex samples at the link's rate, one stream for each channel of the device. If the
  * device fails, the block ends and failure() says why. The port "status" gets
- * statistics() at each poll(), and with them "failure" once there is one. A counter that
- * the driver cannot supply is NaN.
+ * statistics() at each poll(), with "gain", and "failure" once there is one. A counter
+ * that the driver cannot supply is NaN.
  */
 class MRIMCI_API device_block : virtual public gr::block
 {
@@ -85,6 +85,8 @@ public:
     virtual void replace_failure(const std::string& cause) = 0;
 
     // For any thread.
+    //! The device's gain in dB, for the port "status".
+    virtual void note_gain(double gain) = 0;
     //! Makes a sink end as soon as it is between two frames.
     virtual void end_between_frames() {}
     //! The device's time minus that of the host's monotonic clock, in seconds.

@@ -34,7 +34,7 @@ _ARGUMENTS = """
 
     Message ports:
         command, in: gr-uhd's commands with the keys freq, gain, chan and direction.
-        status, out: the block's counters ten times a second, and "failure" after one.
+        status, out: statistics() ten times a second, and "failure" after one.
 """
 
 

@@ -163,7 +163,11 @@ class Device:
         for each in range(self._channels) if channel is None else [channel]:
             self._gains[each] = gain
         self.driver.streaming = self._block().running()
-        self.gain = self.driver.set_gain(gain, channel)
+        self._note_gain(self.driver.set_gain(gain, channel))
+
+    def _note_gain(self, gain: float) -> None:
+        self.gain = gain
+        self._block()._note_gain(gain)
 
     def _obey(self, message: Any) -> None:
         try:
@@ -230,8 +234,8 @@ class Device:
         """Making a stream can change a device's clock, and with it the tuning."""
         try:
             self.driver.streaming = True
-            gain = self.driver.restore_settings()
-            self.gain = self.gain if gain is None else gain
+            if (gain := self.driver.restore_settings()) is not None:
+                self._note_gain(gain)
             self._check_tuning()
             self._read_clock_anew()
         except (ValueError, *DRIVER_ERRORS) as error:

@@ -35,7 +35,9 @@ class Blocks(BlockCase):
             until(lambda: any("was lost" in str(each) for each in self.stored(status)))
         gains = re.findall(r"rx_gain (\S+)", Path("air/log").read_text())
         self.assertGreater(float(gains[-1]), float(gains[0]) + 10)
-        self.assertGreater(len(self.stored(status)), 5)
+        reported = [pmt.to_python(each)["gain"] for each in self.stored(status)]
+        self.assertGreater(len(reported), 5)
+        self.assertEqual(reported[-1], float(gains[-1]))
         del graph
         until(lambda: device() is None)
 
