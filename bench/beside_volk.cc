@@ -107,6 +107,19 @@ void add_estimation(const operands& x, std::vector<kernel_pair>& pairs)
             volk_32f_x2_add_32f(x.real_out, x.real_out, x.real_work, band);
         });
     add(
+        "reverse_conjugate", [&] { reverse_conjugate(x.a, band, x.out); },
+        [&] { volk_32fc_conjugate_32fc(x.out, x.a, band); });
+    add(
+        "equalize", [&] { equalize(x.a, x.b, 1, band, x.out); },
+        [&] { volk_32fc_x2_divide_32fc(x.out, x.a, x.b, band); });
+    add(
+        "cancel", [&] { cancel(x.a, x.b, turn, 1, band, x.out); },
+        [&] {
+            volk_32fc_x2_multiply_32fc(x.work, x.a, x.b, band);
+            volk_scale(x.work, band, x.work);
+            volk_32fc_x2_add_32fc(x.out, x.out, x.work, band);
+        });
+    add(
         "capped_sum", [&] { capped_sum(x.reals, 1, x.reals, band); },
         [&] {
             volk_32f_x2_min_32f(x.real_work, x.reals, parts(x.a), band);

@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         parts = ["rate", *(args.part or [])]
     else:
         parts = args.part or ["link", "kernels", "simulator", "latency"]
-    parts = _PARTS if "all" in parts else parts
+    parts = list(_PARTS) if "all" in parts else parts
     parts = [*parts, *_SPEED] if "speed" in parts else parts
     result: dict[str, Any] = {"cpu": _cpu(), "simd": _native.simd_target()}
     with tempfile.TemporaryDirectory(prefix="mrimci") as folder:
