@@ -14,8 +14,8 @@ struct kernel_pair {
     std::function<void()> ours, volk;
 };
 
-//! VOLK's side may do only part of the job, so its time is a lower bound. Left out is what
-//! it has nothing near: the detectors, LDPC, noise, and moving or sorting values.
+//! VOLK's side may do only part of the job, so its time is a lower bound. Left out is
+//! what it has nothing near: the detectors, LDPC, noise, and moving or sorting values.
 std::vector<kernel_pair> kernels_beside_volk();
 
 } // namespace gr::mrimci

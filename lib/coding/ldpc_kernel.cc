@@ -228,14 +228,16 @@ constexpr size_t half_vector = HWY_MIN(vector_bytes / 2, full_vector);
 // One short codeword runs on half vectors, for which CPUs have more ports.
 size_t iterate_kernel(ldpc_state& state, int iteration)
 {
-    return state.width <= half_vector ? checks<half_vector>::iterate(state, iteration)
-                                      : checks<full_vector>::iterate(state, iteration);
+    if (state.width <= half_vector)
+        return checks<half_vector>::iterate(state, iteration);
+    return checks<full_vector>::iterate(state, iteration);
 }
 
 bool checks_kernel(const ldpc_state& state)
 {
-    return state.width <= half_vector ? checks<half_vector>::hold(state)
-                                      : checks<full_vector>::hold(state);
+    if (state.width <= half_vector)
+        return checks<half_vector>::hold(state);
+    return checks<full_vector>::hold(state);
 }
 
 void quantize_kernel(const float* llrs, size_t count, float scale, int8_t* out)

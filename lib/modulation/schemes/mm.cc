@@ -24,7 +24,7 @@ constellation qam_subset(int order, int modes, int mode)
     for (const double re : gray_pam(width / 2)) {
         for (const double im : gray_pam(height / row_step)) {
             // Rows are counted from the top, and columns from the right.
-            const auto subset_row = static_cast<int>(height / row_step - 1 - im) / 2;
+            const int subset_row = (height / row_step - 1 - static_cast<int>(im)) / 2;
             const int row = row_step * subset_row + mode / 2;
             points.emplace_back(2 * re + ((row + mode) % 2 ? -1 : 1),
                                 height - 1 - 2 * row);
