@@ -75,7 +75,17 @@ def _with_negative_values(arguments: list[str]) -> list[str]:
 
 def parse(arguments: list[str]) -> argparse.Namespace:
     parser = _parser(arguments[0] if arguments else "")
-    return parser.parse_args(_with_negative_values(arguments))
+    args, unknown = parser.parse_known_args(_with_negative_values(arguments))
+    if unknown:
+        command = next(argument for argument in arguments if argument in _COMMANDS)
+        hint = f"mrimci {command} --help lists the flags"
+        given = {argument.partition("=")[0] for argument in unknown}
+        for wrong, right in ("channel", "emulate"), ("emulate", "channel"):
+            if f"--{wrong}" in given and right in args:
+                hint = f"mrimci {command} takes a simulated channel as --{right}"
+        complain(f"unrecognized arguments: {' '.join(unknown)}; {hint}")
+        parser.exit(BAD_USAGE)
+    return args
 
 
 def main(arguments: list[str]) -> int:

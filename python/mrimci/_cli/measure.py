@@ -205,6 +205,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _from_capture(args: argparse.Namespace) -> int:
+    if args.input.endswith(".json") and not args.format:
+        raise ValueError(
+            f"{args.input} is no capture; for a result file, give -o {args.input}"
+        )
     written = [args.output, args.csv, args.mat]
     check_distinct([args.input], written)
     first = {"scheme": (args.scheme or [None])[0], "code": (args.code or [None])[0]}

@@ -140,7 +140,7 @@ def run(args: argparse.Namespace) -> int:
                 )
                 complain(f"no {kind} for {label}: {cause}")
     if all(line.is_empty() for line in lines):
-        raise ValueError(f"these files hold no point with a {args.metric}")
+        raise ValueError(f"these files hold no point with a {args.metric} and a {axis}")
     plots.draw(args.output, lines, axis, args.metric, args.title)
     drawn = [{"x": curve.line.x, "y": curve.line.y} for curve in curves]
     keys = "low", "high", "bounds", "losses", "limited", "twin"

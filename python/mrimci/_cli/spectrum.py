@@ -127,7 +127,8 @@ def _name_what_is_missing(
         complain(
             f"{args.input} is too narrow to show the ACLR: a link at --rate {rate:.10g}"
             f" needs {needed:.10g} samples per second, and it has"
-            f" {result['capture_rate']:.10g}. mrimci tx --oversample 4 writes enough"
+            f" {result['capture_rate']:.10g}. If it has more, give --capture-rate;"
+            " mrimci tx --oversample 4 writes enough"
         )
     if reach < mask.offsets[-1] * rate:
         complain(
@@ -141,7 +142,8 @@ def _name_what_is_missing(
     if not result["frames"]:
         complain(
             "there is no EVM, as no good frame or test frame of an OFDM scheme was"
-            " found; give the transmitter's --rate and link settings"
+            " found; give the transmitter's --rate and link settings, and a raw"
+            " capture's --capture-rate"
         )
 
 
