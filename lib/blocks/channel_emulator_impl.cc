@@ -3,6 +3,7 @@
 
 #include "blocks/common/guarded_block.h"
 #include "blocks/common/messages.h"
+#include "blocks/common/output_pacer.h"
 #include "blocks/common/ports.h"
 #include "support/antennas.h"
 #include "support/errors.h"
@@ -23,8 +24,16 @@ public:
     {
         // GNU Radio's own policy would repeat a burst's tags once for each port.
         set_tag_propagation_policy(TPP_DONT);
+        // Before a radio, this buffer is all that rides out a busy moment.
+        d_min_output_buffer.assign(d_emulator.antennas(), large_buffer);
         listen(MRIMCI_KEY("command"),
                [this](const pmt::pmt_t& message) { obey(message); });
+    }
+
+    bool start() override
+    {
+        d_pacer.start(*this);
+        return gr::block::start();
     }
 
     void set_channel(const std::string& channel) override
@@ -54,6 +63,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         count = std::min(count, *std::min_element(available.begin(), available.end()));
+        count = static_cast<int>(std::min<size_t>(count, d_pacer.wait_for_room(*this)));
         gather_tags(inputs.size(), count);
         const std::lock_guard lock(d_mutex);
         size_t done = 0;
@@ -144,6 +154,7 @@ private:
     link_emulator d_emulator;
     const channel_file_reader d_read;
     std::vector<gr::tag_t> d_tags, d_port_tags;
+    output_pacer d_pacer;
     uint64_t d_next_warning = 100;
 };
 

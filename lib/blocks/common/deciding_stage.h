@@ -36,7 +36,9 @@ protected:
     {
         d_codec.decode(format().coding(), in, static_cast<float>(noise_var), how,
                        wants_details(), report);
-        report.interrupted = report.interrupted && report.status != frame_status::ok;
+        // The code has made up for the pause, whose raw errors are not the channel's.
+        if (report.status == frame_status::ok && std::exchange(report.interrupted, false))
+            report.details.raw_bits.clear();
         {
             const std::lock_guard lock(d_mutex);
             d_counter.add(report);

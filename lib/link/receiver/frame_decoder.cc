@@ -47,6 +47,12 @@ bool frame_decoder::decode(found_frame& frame, wanted_details details)
     d_codec.decode(format.coding(), d_planes.all(), noise_var, d_how, details.raw_bits,
                    report);
     report.interrupted = report.status != frame_status::ok && d_equalizer.sender_paused();
+    // A code may make up for a pause near the end, whose raw errors are not the
+    // channel's.
+    if (report.status == frame_status::ok && details.raw_bits && !details.observed &&
+        format.coding().code().layers > 0 && !d_equalizer.end_verified() &&
+        d_equalizer.sender_paused())
+        report.details.raw_bits.clear();
     // A coded frame may pass its CRC although its end is missing.
     return report.status == frame_status::ok &&
            (format.coding().code().layers == 0 || d_equalizer.end_verified());

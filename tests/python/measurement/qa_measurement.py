@@ -153,6 +153,14 @@ class Measurement(Case):
         self.assertEqual((total["frames_interrupted"], total["frame_errors"]), (1, 1))
         self.assertEqual((total["bits"], total["ber"], total["ber_all"]), (72000, 0, 0))
 
+    def test_a_pause_that_the_code_makes_up_for_adds_no_raw_errors(self):
+        link = mrimci.link_settings("mrim", "tlc:rate=0.5")
+        sent = mrimci.transmit(4, link)
+        paused = np.insert(sent, len(sent) // 2 - 900, np.zeros(333))
+        heard = mrimci.emulate(paused, "awgn", 40)
+        total = self.monitored(heard, link, mrimci.ber_monitor())
+        self.assertEqual((total["frames"], total["fer"], total["ber_raw"]), (4, 0, 0))
+
     def test_two_monitors_share_a_log_with_time_scheme_code_and_gain(self):
         monitors = [mrimci.ber_monitor(interval=0.001, csv_path="log.csv") for _ in "ab"]
         monitors[0].set_gain(31)
