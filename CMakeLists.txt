@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
-project(gr-mrimci VERSION 2.0.0 LANGUAGES C CXX)
+project(gr-mrimci VERSION 3.0.0 LANGUAGES C CXX)
 
 option(MRIMCI_CORE_ONLY "Build the core library alone, without GNU Radio or Python" OFF)
 option(MRIMCI_TESTS "Offer the tests, if CppUnit is installed" ON)

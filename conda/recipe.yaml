@@ -2,7 +2,7 @@
 # rattler-build build --recipe conda/recipe.yaml -c conda-forge
 package:
   name: gnuradio-mrimci
-  version: 2.0.0
+  version: 3.0.0
 
 source:
   path: ..
