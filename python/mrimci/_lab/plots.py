@@ -156,7 +156,7 @@ def _draw_lines(axes: Any, series: list[Series], logarithmic: bool) -> None:
         axes.plot([], [], "v", color="0.4", label="no errors: 95% upper limit")
     if losses := [loss for line in own for loss in line.losses]:
         _label_losses(axes, losses)
-        axes.plot([], [], "x", color="0.4", label="ber_all, and the share of frames lost")
+        axes.plot([], [], "x", color="0.4", label="with lost frames, and their share")
     if any(line.limited for line in own):
         axes.plot([], [], **_LIMITED, label="limited by the radio")
 

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._checks import Array, spread
 
+_MEASURED_ON_THE_PAYLOAD = "snr_db", "level_db", "clock_ppm", "doppler", "interference_db"
+
 
 class Layout:
     """What all frames of one link's settings share."""
@@ -60,6 +62,7 @@ class Frame:
         if layout:
             report.update(scheme=layout.facts["scheme"], code=layout.facts["code"])
         if not (layout and observed):
+            report.update(dict.fromkeys(_MEASURED_ON_THE_PAYLOAD, np.nan))
             return
         report["layer1_ok"], report["layer2_ok"] = observed["layers_ok"]
         if observed["y"].size:

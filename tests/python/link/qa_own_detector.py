@@ -112,6 +112,7 @@ class Numpy(Case):
         self.assertEqual((frame.status, frame.sent_bits), ("bad_crc", None))
         [frame] = mrimci.receive(other, "mrim")
         self.assertEqual((frame.status, frame.y), ("other_settings", None))
+        self.assertTrue(np.isnan(frame.snr_db))
 
     def test_a_least_squares_estimate_from_the_grid_finds_the_same_bits(self):
         for name in "im", "mrim", "remo":

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The paper prints no gains, so its claims are that each gain is above zero.
 source: Choi, Jin and Park 2025, two-layer coding
 defaults: {metric: fer, floor: 3.0e-3, errors: 200}

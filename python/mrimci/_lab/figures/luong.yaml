@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The pattern table for n=4, k=2 is the first author's, which design=tuned selects.
 source: Luong, Ko and Choi, repeated MCIK-OFDM
 defaults: {levels: [0, 2.5, 47.5], floor: 2.0e-5}

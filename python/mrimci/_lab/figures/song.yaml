@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 source: Song et al. 2026, MRIM-CI-OFDM
 defaults: {channel: "taps:L=10", levels: [0, 2, 44], floor: 2.0e-5}
 figures:

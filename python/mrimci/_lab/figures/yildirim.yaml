@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 source: Yildirim, Basar and Altunbas 2021, CIOD-MBM
 defaults: {axis: ebn0_db, levels: [-4, 2, 34], floor: 1.0e-5, errors: 500, max_bits: 5.0e+7}
 figures:
