@@ -126,10 +126,15 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
                         leaks ? 6 * (header.leakage_power + header.carrier_power) : 0});
 
     // DC that is weaker than one carrier would have to wander far to matter. Its
-    // estimate may hold a few carriers' worth of noise.
+    // estimate may hold a few carriers' worth of noise, and far more near an offset of
+    // zero, where the sender's leakage looks the same. The samples' mean must bear it
+    // out.
     front_end_error error{header.carrier_offset, header.dc};
+    const size_t averaged = std::max<size_t>(256, 2 * d_grid.fft);
     const bool strong_dc =
-        std::norm(header.dc) > header.carrier_power + 8 * header.noise_power;
+        std::norm(header.dc) > header.carrier_power + 8 * header.noise_power &&
+        std::norm(sample_sum(in, averaged) / static_cast<float>(averaged)) >
+            header.carrier_power;
     if (strong_dc &&
         d_dc.remove(in, frame.size, header.dc, leakage_in_dc_blocks(header), out)) {
         in = out;
