@@ -24,6 +24,7 @@ requirements:
     - pkg-config
   host:
     - fftw >=3.3.9
+    - fmt
     - gnuradio-core >=3.10.3,<3.11
     - gnuradio-soapy
     - isa-l >=2.30
@@ -35,6 +36,7 @@ requirements:
     - pybind11-abi
     - python
     - soapysdr
+    - spdlog
     - volk >=2.5
     - zlib
   run:
