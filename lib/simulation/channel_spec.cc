@@ -33,12 +33,7 @@ channel_spec::channel_spec(const std::string& spec)
     }
     if (kind == taps)
         read_equal_taps(keys, 1);
-    if (kind == tdl)
-        read_profile(keys);
-    if (kind == measured)
-        read_measured(keys);
-    if (kind == link)
-        read_link_fading(keys);
+    read_other_fading(keys);
     if (kind == taps || kind == tdl || kind == link)
         fft = keys.integer("fft", fft, 64, 4096);
     if (kind == tdl || kind == measured || kind == link)
@@ -72,12 +67,7 @@ channel_spec::channel_spec(const std::string& spec, const stream_grid& grid)
                kind == rician ? "taps:L=10,K=6" : "taps:L=10");
     if (kind == taps)
         read_rician_taps(keys, 1);
-    if (kind == tdl)
-        read_profile(keys);
-    if (kind == measured)
-        read_measured(keys);
-    if (kind == link)
-        read_link_fading(keys);
+    read_other_fading(keys);
     kind = link;
     if (const auto own = keys.optional_integer("fft", 64, 4096); own && *own != fft)
         reject("the channel has fft=", *own, " and the link fft_len=", fft,
@@ -96,6 +86,16 @@ void channel_spec::read_kind(const options& keys)
     kind = choice_named<decltype(kind)>(
         "channel", keys.name(),
         std::array{"awgn", "iid", "rician", "taps", "tdl", "measured", "mimo", "link"});
+}
+
+void channel_spec::read_other_fading(options& keys)
+{
+    if (kind == tdl)
+        read_profile(keys);
+    if (kind == measured)
+        read_measured(keys);
+    if (kind == link)
+        read_link_fading(keys);
 }
 
 double channel_spec::samples_per_second() const

@@ -86,6 +86,7 @@ struct channel_spec {
 private:
     double samples_per_second() const;
     void read_kind(const options& keys);
+    void read_other_fading(options& keys);
     void read_sender(options& keys);
     void read_amplifier(options& keys);
     void read_rician_taps(options& keys, int fewest);
