@@ -74,6 +74,8 @@ target_link_libraries(gnuradio-mrimci
 # GNU Radio's headers take far longer to compile than any one block.
 set_target_properties(gnuradio-mrimci PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 set_property(SOURCE ${mrimci_sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+# gr_modtool's templates have unused variables.
+set_property(SOURCE ${mrimci_sources} PROPERTY COMPILE_OPTIONS -Wno-error=unused-variable)
 
 foreach(source IN LISTS test_mrimci_sources)
     find_package(Boost CONFIG REQUIRED COMPONENTS unit_test_framework)

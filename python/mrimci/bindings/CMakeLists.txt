@@ -2,7 +2,8 @@
 # gr_modtool adds its files to this list.
 list(APPEND mrimci_python_files
     python_bindings.cc)
-set_property(SOURCE ${mrimci_python_files} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(${mrimci_python_files} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                            COMPILE_OPTIONS -Wno-unused-variable)
 
 file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(REMOVE_ITEM bindings ${mrimci_python_files})
