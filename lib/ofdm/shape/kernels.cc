@@ -44,20 +44,6 @@ bool clip_excess_kernel(const cfloat* in, float level, size_t count, cfloat* exc
     return lane_sum(largest) > 0;
 }
 
-float weigh_carriers_kernel(const cfloat* carriers, const float* in_use, float idle,
-                            size_t count, float* weights)
-{
-    floats sum = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
-        const auto lit = hn::Gt(power_of(load_complex(carriers + i)), hn::Zero(df));
-        const floats unlit = hn::Mul(hn::LoadU(df, in_use + i), hn::Set(df, idle));
-        const floats weight = hn::IfThenElse(lit, hn::Set(df, 1), unlit);
-        hn::StoreU(weight, df, weights + i);
-        sum = hn::Add(sum, weight);
-    }
-    return lane_sum(sum);
-}
-
 void subtract_and_turn_kernel(const cfloat* excess, const float* weights, float step,
                               const cfloat* ramp, size_t count, cfloat* values)
 {
@@ -91,7 +77,6 @@ namespace gr::mrimci {
 
 HWY_EXPORT(apply_filter_kernel);
 HWY_EXPORT(clip_excess_kernel);
-HWY_EXPORT(weigh_carriers_kernel);
 HWY_EXPORT(subtract_and_turn_kernel);
 HWY_EXPORT(largest_part_kernel);
 
@@ -104,13 +89,6 @@ void apply_filter(const cfloat* in, const float* taps, size_t length, size_t cou
 bool clip_excess(const cfloat* in, float level, size_t count, cfloat* excess)
 {
     return HWY_DYNAMIC_DISPATCH(clip_excess_kernel)(in, level, count, excess);
-}
-
-float weigh_carriers(const cfloat* carriers, const float* in_use, float idle,
-                     size_t count, float* weights)
-{
-    return HWY_DYNAMIC_DISPATCH(weigh_carriers_kernel)(carriers, in_use, idle, count,
-                                                       weights);
 }
 
 void subtract_and_turn(const cfloat* excess, const float* weights, float step,

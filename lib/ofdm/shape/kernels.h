@@ -17,11 +17,6 @@ void apply_filter(const cfloat* in, const float* taps, size_t length, size_t cou
 //! whether that is anything.
 bool clip_excess(const cfloat* in, float level, size_t count, cfloat* excess);
 
-//! 1 for each carrier that is not zero, and else idle × in_use[i]. For a multiple of 16.
-//! Returns their sum.
-float weigh_carriers(const cfloat* carriers, const float* in_use, float idle,
-                     size_t count, float* weights);
-
 //! values[i] = (values[i] - step × weights[i] × excess[i]) × ramp[i], for a multiple
 //! of 16.
 void subtract_and_turn(const cfloat* excess, const float* weights, float step,

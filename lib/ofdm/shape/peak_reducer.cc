@@ -16,9 +16,6 @@ constexpr std::array<float, 4> relaxation{1.2F, 1.2F, 1.5F, 1.5F};
 //! peak would cause errors at any SNR.
 constexpr double max_distortion_over_mean_db = 8;
 
-//! Distortion on an idle carrier makes it look active, so it gets less than its share.
-constexpr float idle_weight = 0.6F;
-
 struct clipping_point {
     double papr_db, clip_db, distortion_db;
 };
@@ -70,7 +67,7 @@ peak_reducer::peak_reducer(const numerology& grid, double papr_db, double carrie
       d_max_distortion(static_cast<float>(
           from_db(distortion_db_at(papr_db) + max_distortion_over_mean_db))),
       d_inverse(grid.fft, fft::inverse), d_forward(grid.fft, fft::forward),
-      d_in_use(grid.band_size), d_weights(grid.band_size)
+      d_in_use(grid.band_size), d_lit(grid.band_size)
 {
     const std::array<double, 4> delays{0.5, -0.25, 0.5, -0.75};
     for (size_t round = 0; round < d_ramps.size(); ++round)
@@ -86,14 +83,10 @@ void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energie
     const size_t size = d_grid.fft;
     const float sent_energy = energy(sent);
     const float usual = kind == payload ? d_payload_energy : sent_energy;
-    float* weights = d_weights.data();
-    const float total_weight =
-        weigh_carriers(sent.data(), d_in_use.data(), kind == payload ? idle_weight : 0,
-                       sent.size(), weights);
-    // The lit carriers take what the idle ones are spared.
-    const float step =
-        (kind == payload ? static_cast<float>(d_grid.active()) / total_weight : 1) /
-        static_cast<float>(size);
+    // A payload's idle carriers take their share. Sparing them gains nothing in the end.
+    for (size_t slot = 0; kind != payload && slot < d_grid.span; ++slot)
+        d_lit[slot] = sent[slot] == cfloat(0) ? 0 : 1;
+    const float* weights = (kind == payload ? d_in_use : d_lit).data();
     // Half of a shared symbol's excess falls on carriers that must stay empty.
     const size_t rounds = relaxation.size() * (kind == shared ? 3 : 1);
 
@@ -105,8 +98,8 @@ void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energie
         const bool clipped = clip_excess(
             d_inverse.execute(), std::sqrt(d_clip_power * usual), size, d_forward.in());
         subtract_and_turn(clipped ? d_forward.execute() : d_forward.in(), weights,
-                          relaxation.at(round) * step, d_ramps.at(round).data(),
-                          sent.size(), carriers);
+                          relaxation.at(round) / static_cast<float>(size),
+                          d_ramps.at(round).data(), sent.size(), carriers);
     }
     std::copy_n(carriers, sent.size(), out.begin());
     if (sent_energy > 0)

@@ -43,8 +43,8 @@ private:
     float d_payload_energy;
     float d_clip_power, d_max_distortion; //!< relative to a symbol's energy
     fft d_inverse, d_forward;
-    std::array<band, 4> d_ramps; //!< to the next round's sampling times
-    aligned_vector<float> d_in_use, d_weights;
+    std::array<band, 4> d_ramps;           //!< to the next round's sampling times
+    aligned_vector<float> d_in_use, d_lit; //!< 1 or 0 for each carrier
 };
 
 } // namespace gr::mrimci
