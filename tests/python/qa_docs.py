@@ -64,6 +64,8 @@ class Docs(Case):
     def test_links_lead_somewhere(self):
         for page in PAGES:
             for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                if name.startswith("https://doi.org/"):
+                    continue
                 target = page.parent / name if name else page
                 self.assertTrue(
                     target.exists() and (not anchor or anchor in anchors(target)),

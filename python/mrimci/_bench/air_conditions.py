@@ -171,6 +171,8 @@ def iq_imbalance(gain_db: float, degrees: float) -> Impairment:
         skew = np.radians(degrees)
         quadrature = x.imag * float(np.cos(skew)) + x.real * float(np.sin(skew))
         gain = _amplitude(gain_db)
-        return np.asarray((x.real * gain + 1j * quadrature) / ((gain**2 + 1) / 2) ** 0.5)
+        return np.asarray(
+            (x.real * gain + 1j * quadrature) / ((gain**2 + 1) / 2) ** 0.5
+        )
 
     return impair

@@ -109,9 +109,7 @@ class CrestFactor(Case):
             for papr in 4, 6, 8:
                 sent = mrimci.transmit(20, link, shaping=True, papr=papr, oversample=4)
                 for port in np.atleast_2d(sent):
-                    self.assertAlmostEqual(
-                        papr_db(port), papr, delta=0.5, msg=repr(link)
-                    )
+                    self.assertAlmostEqual(papr_db(port), papr, delta=0.5, msg=repr(link))
                     self.assertTrue(0.85 < abs(port.view(np.float32)).max() < 1)
                 level = 10 * np.log10(
                     frames_only(np.atleast_2d(sent)[0]).mean() * link.ports
