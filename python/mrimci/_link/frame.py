@@ -21,6 +21,9 @@ class Layout:
         self.core = _native.frame_layout(settings)
         self.facts: dict[str, Any] = self.core.properties()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Layout, (self.settings,)
+
     def bits_of(self, planes: Array) -> Array:
         return np.ascontiguousarray(planes.reshape(self.facts["bits"], -1).T)
 

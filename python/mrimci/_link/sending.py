@@ -3,6 +3,7 @@
 
 import math
 import numbers
+import warnings
 from typing import Any, Iterable, Optional, Union
 
 import numpy as np
@@ -116,4 +117,12 @@ def emulate(
     emulator = _native.link_emulator(
         channel, snr_db, settings, samp_rate, level, seed, False, oversample
     )
+    if backoff_db is not None and snr_db < math.inf and sent.any():
+        excess_db = backoff_db - _measured_backoff_db(sent)
+        if abs(excess_db) > 2:
+            warnings.warn(
+                f"the samples' level is {excess_db:+.1f} dB from backoff_db={backoff_db},"
+                " and so is the SNR; backoff_db=None measures the level",
+                stacklevel=2,
+            )
     return emulator.process(sent)

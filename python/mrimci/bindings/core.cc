@@ -10,6 +10,7 @@
 #include <gnuradio/mrimci/simd.h>
 
 #include "link/format/frame_format.h"
+#include "modulation/space_time/space_time.h"
 #include "support/options.h"
 #include "support/text.h"
 
@@ -178,7 +179,10 @@ std::string brief(const link_settings& settings)
     };
     const std::string name = options(settings.scheme).name();
     std::vector<std::string> keys;
-    if (name != "codebook") {
+    if (is_space_time(settings.scheme)) {
+        // Its default size may be too large for the link.
+        keys = keys_of(settings.scheme);
+    } else if (name != "codebook") {
         const std::vector<std::string> usual = keys_of(name);
         for (const std::string& key : keys_of(settings.scheme))
             if (std::find(usual.begin(), usual.end(), key) == usual.end())

@@ -168,31 +168,32 @@ py::tuple written_frame(link_transmitter& link, const std::string& payload,
 
 void bind_link(py::module_& module)
 {
-    py::class_<link_transmitter>(module, "link_transmitter")
-        .def(py::init([](const py::object& settings, double backoff_db, bool shaping,
-                         const py::object& papr, int oversample) {
-                 return link_transmitter(argument<link_settings>("settings", settings),
-                                         backoff_db,
-                                         waveform_argument(shaping, papr, oversample));
-             }),
-             "settings"_a, "backoff_db"_a = default_backoff_db, "shaping"_a = false,
-             "papr"_a = py::none(), "oversample"_a = 1)
+    with_constructor(
+        py::class_<link_transmitter>(module, "link_transmitter"),
+        [](const link_settings& settings, double backoff_db, bool shaping,
+           const py::object& papr, int oversample) {
+            return std::make_unique<link_transmitter>(
+                settings, backoff_db, waveform_argument(shaping, papr, oversample));
+        },
+        "settings"_a, "backoff_db"_a = default_backoff_db, "shaping"_a = false,
+        "papr"_a = py::none(), "oversample"_a = 1)
         .def_property_readonly("backoff_db", &link_transmitter::backoff_db)
         .def_property_readonly("papr_db", &link_transmitter::papr_db)
         .def("frame_samples", &link_transmitter::frame_samples)
         .def_property_readonly("ports", &link_transmitter::ports)
         .def("write", &written_frame, "payload"_a, "sequence"_a = 0, "kind"_a = "packet");
     const receiver_options usual;
-    py::class_<collecting_receiver>(module, "link_receiver")
-        .def(py::init([](const py::object& settings, const py::object& detector,
-                         int iterations, double max_offset, int threads, int antennas) {
-                 return std::make_unique<collecting_receiver>(
-                     settings, detector_argument(detector), iterations, max_offset,
-                     threads, antennas);
-             }),
-             "settings"_a, "detector"_a = usual.detector,
-             "iterations"_a = usual.iterations, "max_offset"_a = usual.max_offset,
-             "threads"_a = usual.threads, "antennas"_a = usual.antennas)
+    with_constructor(
+        py::class_<collecting_receiver>(module, "link_receiver"),
+        [](const py::object& settings, const py::object& detector, int iterations,
+           double max_offset, int threads, int antennas) {
+            return std::make_unique<collecting_receiver>(
+                settings, detector_argument(detector), iterations, max_offset, threads,
+                antennas);
+        },
+        "settings"_a, "detector"_a = usual.detector, "iterations"_a = usual.iterations,
+        "max_offset"_a = usual.max_offset, "threads"_a = usual.threads,
+        "antennas"_a = usual.antennas)
         .def("push", &collecting_receiver::push)
         .def("flush", &collecting_receiver::flush)
         .def("wait", &collecting_receiver::wait)

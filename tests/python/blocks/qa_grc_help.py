@@ -30,7 +30,9 @@ class GrcHelp(GrcCase):
 
     def test_every_listed_choice_works(self):
         for scheme in options("variable_mrimci_link_settings", "scheme"):
-            self.assertIn(mrimci.link_settings(scheme).ports, (1, 2, 4))
+            link = mrimci.link_settings(scheme)
+            self.assertIn(link.ports, (1, 2, 4))
+            self.assertTrue(str(link).startswith(scheme.split(":")[0]))
         for code in options("variable_mrimci_link_settings", "code"):
             self.assertEqual(mrimci.link_settings(code=code).code, code)
         for scheme in options("variable_mrimci_space_time_scheme", "scheme"):
@@ -46,7 +48,7 @@ class GrcHelp(GrcCase):
         for arguments, shown in [
             (("mrim:n=4,k=3,M=4,W=2", "tlc:rate=2/3"), "mrim:k=3, tlc 0.67"),
             (("ofdm:M=16",), "ofdm:M=16, uncoded"),
-            (("ciod-sm:nt=2", "olc:rate=0.5"), "ciod-sm:nt=2, olc 0.5"),
+            (("ciod", "olc:rate=0.5"), "ciod:nt=2,M=4, olc 0.5"),
         ]:
             self.assertEqual(str(mrimci.link_settings(*arguments)), shown)
             # GRC gives a label and its value 27 letters.

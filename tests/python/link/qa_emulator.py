@@ -171,6 +171,13 @@ class Emulator(Case):
         run(chain(source, mrimci.transmitter(), emulator, receiver))
         self.assertEqual(receiver.statistics()["frames_ok"], 10)
 
+    def test_it_warns_if_the_samples_are_not_at_the_level_that_the_noise_assumes(self):
+        sent = mrimci.transmit(2, papr=4)
+        with self.assertWarnsRegex(UserWarning, r"\+7\.\d dB from backoff_db=12"):
+            mrimci.emulate(sent, "awgn", 10)
+        noise = mrimci.emulate(sent, "awgn", 10, backoff_db=None) - sent
+        self.assertAlmostEqual(power(sent) / power(noise) * 128 / 104, 10, delta=0.3)
+
     def test_bad_arguments_name_their_cause(self):
         for channel, options, cause in [
             ("rician:K=6", {}, "taps:L=10,K=6"),

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link in numpy, and a user's detector on each path that takes one."""
 
+import pickle
 import sys
 import tracemalloc
 
@@ -84,6 +85,16 @@ class Numpy(Case):
         self.assertEqual([frame.payload for frame in frames], payloads)
         for frame in frames:
             np.testing.assert_array_equal(frame.bits, frame.sent_bits)
+
+    def test_wrong_types_are_named_and_a_frame_can_go_to_another_process(self):
+        with self.assertRaisesRegex(ValueError, "oversample=2.5 is impossible"):
+            mrimci.transmit(1, oversample=2.5)
+        with self.assertRaisesRegex(TypeError, "iterations='x' is impossible"):
+            mrimci.receive(mrimci.transmit(1), iterations="x")
+        [frame] = mrimci.receive(mrimci.transmit(1))
+        np.testing.assert_array_equal(
+            pickle.loads(pickle.dumps(frame)).known, frame.known
+        )
 
     def test_it_sends_the_samples_of_the_block(self):
         options = {"gap": 9, "shaping": True, "papr": 6, "oversample": 2}
