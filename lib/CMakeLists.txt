@@ -33,6 +33,12 @@ target_compile_options(mrimci-objects PRIVATE -ffp-contract=off -fno-math-errno
 set_source_files_properties(coding/ldpc_kernel.cc modulation/detection/soft_kernel.cc
     PROPERTIES COMPILE_OPTIONS
     "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-vectorize;-fno-split-loops;-fno-ipa-cp-clone>")
+# Guarding the scope of their many inlined vectors would more than double that time.
+if(MRIMCI_SANITIZE MATCHES address)
+    file(GLOB detection_kernels modulation/detection/*_kernel.cc)
+    set_property(SOURCE ${detection_kernels} APPEND PROPERTY COMPILE_OPTIONS
+                 -fno-sanitize-address-use-after-scope)
+endif()
 # Each of Highway's targets compiles every kernel again. On x86, whose targets are the bits
 # of 0x7FFF, three are enough. The kernels need vectors of a fixed size, which rules out SVE.
 set(unused_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Runs the tests of the suite named on the command line, or all of them.
+// [SUITE [WORD]]: runs all tests, those of a suite, or those with a word in their name.
 
 #include "testing.h"
 
 #include <cppunit/TestCase.h>
+#include <cppunit/TestResult.h>
+#include <cppunit/TestResultCollector.h>
+#include <cppunit/TextOutputter.h>
 #include <cppunit/extensions/TestFactoryRegistry.h>
-#include <cppunit/ui/text/TestRunner.h>
+
+#include <iostream>
+#include <memory>
 
 namespace gr::mrimci::testing {
 namespace {
@@ -39,9 +44,15 @@ CppUnit::Test* registered_test::makeTest() { return new function_test(d_name, d_
 int main(int argc, char** argv)
 {
     using registry = CppUnit::TestFactoryRegistry;
-    CppUnit::Test* tests =
-        (argc > 1 ? registry::getRegistry(argv[1]) : registry::getRegistry()).makeTest();
-    CppUnit::TextUi::TestRunner runner;
-    runner.addTest(tests);
-    return tests->countTestCases() > 0 && runner.run() ? 0 : 1;
+    const std::unique_ptr<CppUnit::Test> tests(
+        (argc > 1 ? registry::getRegistry(argv[1]) : registry::getRegistry()).makeTest());
+    CppUnit::TestResult events;
+    CppUnit::TestResultCollector results;
+    events.addListener(&results);
+    for (int i = 0; i < tests->getChildTestCount(); ++i)
+        if (CppUnit::Test* test = tests->getChildTestAt(i);
+            argc < 3 || test->getName().find(argv[2]) != std::string::npos)
+            test->run(&events);
+    CppUnit::TextOutputter(&results, std::cout).write();
+    return results.runTests() > 0 && results.wasSuccessful() ? 0 : 1;
 }
