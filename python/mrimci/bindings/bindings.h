@@ -16,6 +16,12 @@ using namespace pybind11::literals;
 template <class T>
 using array = py::array_t<T, py::array::c_style>;
 
+template <class T>
+array<T> array_of(const std::vector<T>& values)
+{
+    return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
 } // namespace gr::mrimci

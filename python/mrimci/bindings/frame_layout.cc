@@ -37,8 +37,7 @@ public:
 
     array<cfloat> known(const py::dict& report) const
     {
-        const std::vector<cfloat> values = known_grid(d_format, header_of(report));
-        return array<cfloat>(static_cast<py::ssize_t>(values.size()), values.data());
+        return array_of(known_grid(d_format, header_of(report)));
     }
 
     //! `payload` has the report's length.

@@ -14,12 +14,6 @@
 namespace gr::mrimci {
 namespace {
 
-template <class T>
-array<T> flat_array(const std::vector<T>& values)
-{
-    return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 py::dict described(const frame_report& report)
 {
     const frame_header& header = report.header;
@@ -36,9 +30,9 @@ py::dict described(const frame_report& report)
                                 report.payload.size()));
     if (const frame_observations& seen = report.observed; !seen.grid.empty())
         frame["observed"] =
-            py::dict("y"_a = flat_array(seen.y), "h"_a = flat_array(seen.h),
-                     "noise_var"_a = seen.noise_var, "grid"_a = flat_array(seen.grid),
-                     "bit_planes"_a = flat_array(report.details.raw_bits),
+            py::dict("y"_a = array_of(seen.y), "h"_a = array_of(seen.h),
+                     "noise_var"_a = seen.noise_var, "grid"_a = array_of(seen.grid),
+                     "bit_planes"_a = array_of(report.details.raw_bits),
                      "layers_ok"_a = report.layer_ok);
     return frame;
 }

@@ -12,12 +12,6 @@
 namespace gr::mrimci {
 namespace {
 
-template <class T>
-array<T> array_of(const std::vector<T>& values)
-{
-    return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 //! Shaped (antennas, ports, carriers) if there are several paths.
 py::array response_by_path(const channel_estimate_sink& sink)
 {
