@@ -93,11 +93,10 @@ frame_writer make_frame_writer(const frame_format& format, double backoff_db,
 {
     const auto oversample = static_cast<size_t>(
         in_range("oversample", options.oversample, 1, max_oversample));
-    return {format.grid(),
-            backoff_db,
-            format.ports(),
-            {options.shaping, papr_db_of(format, options.papr), oversample,
-             loudest_symbol(format)}};
+    waveform_plan plan{options.shaping, papr_db_of(format, options.papr), oversample};
+    if (plan.papr_db)
+        plan.loudest_symbol = loudest_symbol(format);
+    return {format.grid(), backoff_db, format.ports(), plan};
 }
 
 } // namespace gr::mrimci
