@@ -130,27 +130,25 @@ stride_permutation::stride_permutation(size_t count, size_t step)
     const auto& [left, right] = d_rectangles;
     d_room = count + tile_columns +
              std::max({left.columns + right.columns, left.rows, right.rows});
+    d_row_starts.resize(std::max(left.rows, right.rows) + tile_rows);
+    d_column_starts.resize(left.columns + right.columns + tile_columns);
+    walk(d_row_starts.size(), d_step, count,
+         [this](size_t i, size_t at) { d_row_starts[i] = at; });
+    walk(d_column_starts.size(), d_inverse_step, count,
+         [this](size_t i, size_t at) { d_column_starts[i] = at; });
 }
 
 void stride_permutation::apply(uint8_t* from, uint8_t* to) const
 {
-    const auto& [left, right] = d_rectangles;
-    const size_t rows = std::max(left.rows, right.rows) + tile_rows;
-    const size_t columns = left.columns + right.columns + tile_columns;
-    thread_local std::vector<size_t> buffer;
-    size_t* row_starts = room_for(buffer, rows + columns);
-    size_t* column_starts = row_starts + rows;
-    walk(rows, d_step, d_count, [=](size_t i, size_t at) { row_starts[i] = at; });
-    walk(columns, d_inverse_step, d_count,
-         [=](size_t i, size_t at) { column_starts[i] = at; });
+    const size_t columns = d_column_starts.size();
     // A row that passes the input's end goes on at its start.
     for (size_t done = 0; done < columns; done += d_count)
         std::copy_n(from, std::min(d_count, columns - done), from + d_count + done);
 
     const auto transpose = HWY_DYNAMIC_DISPATCH(transpose_kernel);
     for (const rectangle& part : d_rectangles)
-        transpose(from + part.first_column, row_starts, part.rows, to,
-                  column_starts + part.first_column, part.columns);
+        transpose(from + part.first_column, d_row_starts.data(), part.rows, to,
+                  d_column_starts.data() + part.first_column, part.columns);
 }
 
 void stride_permutation::apply(const float* from, float* to) const

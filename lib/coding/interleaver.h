@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace gr::mrimci {
 
@@ -39,6 +40,7 @@ public:
 private:
     size_t d_count, d_step, d_inverse_step, d_room;
     std::array<rectangle, 2> d_rectangles;
+    std::vector<size_t> d_row_starts, d_column_starts;
 };
 
 } // namespace gr::mrimci

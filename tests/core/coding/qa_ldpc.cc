@@ -68,6 +68,9 @@ TEST(qa_ldpc, all_102_codes_satisfy_their_parity_equations)
                                  number, static_cast<int>(z));
             const bytes message = random.bits(code.k());
             bytes word = encoded(code, message);
+            on_every_target([&](const std::string& target) {
+                CPPUNIT_ASSERT_MESSAGE(target, encoded(code, message) == word);
+            });
             CPPUNIT_ASSERT(decoded(code, llrs_of(word, 5)) ==
                            std::pair(message, bytes{1}));
             word.insert(word.begin(), message.data(), message.data() + 2 * z);
@@ -96,11 +99,14 @@ TEST(qa_ldpc, any_length_and_rate_returns)
     for (const auto& [n, k] : sizes) {
         const ldpc_code code(n, k);
         const bytes messages = random.bits(3 * k);
+        const bytes words = encoded(code, messages);
+        on_every_target([&](const std::string& target) {
+            CPPUNIT_ASSERT_MESSAGE(target, encoded(code, messages) == words);
+        });
         for (const float size : {0.01F, 1.0F, 8.0F, 1e6F})
-            CPPUNIT_ASSERT_MESSAGE(
-                text(n, ", ", k, " at ", size),
-                decoded(code, llrs_of(encoded(code, messages), size)) ==
-                    std::pair(messages, bytes(3, 1)));
+            CPPUNIT_ASSERT_MESSAGE(text(n, ", ", k, " at ", size),
+                                   decoded(code, llrs_of(words, size)) ==
+                                       std::pair(messages, bytes(3, 1)));
     }
 }
 
