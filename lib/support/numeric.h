@@ -8,6 +8,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 namespace gr::mrimci {
@@ -32,6 +33,12 @@ auto* room_for(Vector& buffer, size_t count)
     if (buffer.size() < count)
         buffer.resize(count);
     return buffer.data();
+}
+
+//! One move, where assignment would make two.
+inline void copy_value(const cfloat& from, cfloat& to)
+{
+    std::memcpy(&to, &from, sizeof to);
 }
 
 constexpr size_t ceil_div(size_t value, size_t divisor)

@@ -10,6 +10,7 @@
 
 #include "support/numeric.h"
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -66,6 +67,15 @@ HWY_INLINE void load_pairs(Tag d, const float* from, hn::Vec<Tag>& even,
     even = hn::ConcatEven(d, high, low);
     odd = hn::ConcatOdd(d, high, low);
 #endif
+}
+
+//! Asks for `Count` values that will be needed soon. They need not exist.
+template <size_t Count>
+HWY_INLINE void prefetch(const cfloat* values)
+{
+    constexpr size_t per_line = 64 / sizeof(cfloat);
+    for (size_t i = 0; i < Count; i += per_line)
+        hwy::Prefetch(values + i);
 }
 
 HWY_INLINE complexes load_complex(const cfloat* from)
@@ -147,6 +157,92 @@ HWY_INLINE complexes plus_scaled(const complexes& sum, const complexes& a, float
 {
     return {hn::MulAdd(a.re, scale, sum.re), hn::MulAdd(a.im, scale, sum.im)};
 }
+
+//! As many values as `complexes` holds, but as they lie in memory. That spares the
+//! shuffles of loading and storing them, and costs one in each product.
+struct interleaved {
+    floats first, second;
+
+    HWY_INLINE interleaved() {} // NOLINT(modernize-use-equals-default): see vector_array
+    HWY_INLINE interleaved(floats low, floats high) : first(low), second(high) {}
+};
+
+HWY_INLINE interleaved load_interleaved(const cfloat* from)
+{
+    const auto* parts = reinterpret_cast<const float*>(from);
+    return {hn::LoadU(df, parts), hn::LoadU(df, parts + lanes)};
+}
+
+HWY_INLINE void store_interleaved(const interleaved& values, cfloat* to)
+{
+    hn::StoreU(values.first, df, reinterpret_cast<float*>(to));
+    hn::StoreU(values.second, df, reinterpret_cast<float*>(to) + lanes);
+}
+
+HWY_INLINE interleaved repeated(const cfloat& value)
+{
+    const floats re = hn::Set(df, value.real());
+    const floats im = hn::Set(df, value.imag());
+    if constexpr (lanes == 1)
+        return {re, im};
+    return {hn::OddEven(im, re), hn::OddEven(im, re)};
+}
+
+HWY_INLINE interleaved plus(const interleaved& a, const interleaved& b)
+{
+    return {hn::Add(a.first, b.first), hn::Add(a.second, b.second)};
+}
+
+HWY_INLINE interleaved plus_scaled(const interleaved& sum, const interleaved& a,
+                                   float scale)
+{
+    return {hn::MulAdd(a.first, hn::Set(df, scale), sum.first),
+            hn::MulAdd(a.second, hn::Set(df, scale), sum.second)};
+}
+
+HWY_INLINE interleaved minus(const interleaved& a, const interleaved& b)
+{
+    return {hn::Sub(a.first, b.first), hn::Sub(a.second, b.second)};
+}
+
+HWY_INLINE interleaved conjugated(const interleaved& a)
+{
+    const interleaved signs = repeated({0.0F, -0.0F});
+    return {hn::Xor(a.first, signs.first), hn::Xor(a.second, signs.second)};
+}
+
+#if HWY_TARGET == HWY_SCALAR
+HWY_INLINE interleaved times(const interleaved& a, const interleaved& b)
+{
+    const complexes product = times(complexes(a.first, a.second), {b.first, b.second});
+    return {product.re, product.im};
+}
+
+HWY_INLINE interleaved times(const interleaved& a, const cfloat& b)
+{
+    return times(a, repeated(b));
+}
+#else
+//! Where `re` and `im` have the parts of b twice: a Re b + j a Im b.
+HWY_INLINE floats times_parts(floats a, floats re, floats im)
+{
+    const floats signs = hn::OddEven(hn::Zero(df), hn::Set(df, -0.0F));
+    return hn::MulAdd(hn::Shuffle2301(a), hn::Xor(im, signs), hn::Mul(a, re));
+}
+
+HWY_INLINE interleaved times(const interleaved& a, const interleaved& b)
+{
+    return {times_parts(a.first, hn::DupEven(b.first), hn::DupOdd(b.first)),
+            times_parts(a.second, hn::DupEven(b.second), hn::DupOdd(b.second))};
+}
+
+HWY_INLINE interleaved times(const interleaved& a, const cfloat& b)
+{
+    const floats re = hn::Set(df, b.real());
+    const floats im = hn::Set(df, b.imag());
+    return {times_parts(a.first, re, im), times_parts(a.second, re, im)};
+}
+#endif
 
 } // namespace gr::mrimci::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

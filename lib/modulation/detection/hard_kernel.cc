@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "modulation/detection/hard_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include "modulation/detection/bit_planes-inl.h"
 #include "modulation/detection/index_llrs-inl.h"
 
 #include <algorithm>
@@ -108,87 +109,38 @@ struct term_search {
     }
 };
 
-//! term_search for the commonest alphabet, two pairs in two dimensions, which fits in
-//! registers.
+//! term_search for the commonest alphabet, two pairs in two dimensions. It takes one
+//! alphabet at a time, whose weights then stay in registers.
 template <bool Hard, bool Soft>
-struct two_pairs {
-    opposite_pairs pairs;
-    term_decisions out;
-    tile_rows sums;
-
-    HWY_INLINE void operator()(const site_statistics<2, tile_vectors>& site,
-                               size_t alphabet, size_t term) const
-    {
+HWY_INLINE void search_two_pairs(const component_tables& part, tile_rows statistics,
+                                 term_decisions out, tile_rows sums)
+{
+    for (size_t alphabet = 0; alphabet < part.terms_of_alphabet.size(); ++alphabet) {
         // The compiler reads the tables again after every store, but not a copy.
-        const float* w = pairs.weights + 8 * alphabet;
-        const int32_t* l = pairs.labels + 4 * alphabet;
+        const float* w = &part.paired_weights[8 * alphabet];
+        const int32_t* l = &part.paired_labels[4 * alphabet];
         const std::array weights{w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]};
         const std::array labels{l[0], l[1], l[2], l[3]};
         const opposite_pairs copy{weights.data(), labels.data()};
-        for (size_t v = 0; v < tile_vectors; ++v) {
-            best_choice best = copy.candidate(site, 0, 0, v);
-            const best_choice other = copy.candidate(site, 0, 1, v);
-            if (Soft)
-                sums.vector(v).set(term, corrected_max_log::combine(
-                                             copy.summed(site, 0, v, best.metric),
-                                             copy.summed(site, 1, v, other.metric)));
-            if (Hard) {
-                best.consider(other);
-                out.set(term, v, best);
-            }
-        }
-    }
-};
-
-//! Collects fields of bits and writes them to planes. Narrowing the lanes takes most of
-//! the time, so neighbouring fields share it.
-class plane_writer
-{
-public:
-    HWY_INLINE plane_writer(uint8_t* planes, size_t stride)
-        : d_planes(planes), d_stride(stride)
-    {
-        for (ints& one : d_waiting.at)
-            one = hn::Zero(di);
-    }
-
-    //! The values have `width` bits, the highest of which goes to plane `first`.
-    HWY_INLINE void add(const tile<ints>& values, int first, int width)
-    {
-        if (first != d_first + d_width || d_width + width > 32)
-            flush();
-        d_first = first - d_width;
-        d_width += width;
-        for (size_t v = 0; v < tile_vectors; ++v)
-            d_waiting.at[v] =
-                hn::Or(hn::ShiftLeftSame(d_waiting.at[v], width), values.at[v]);
-    }
-
-    HWY_INLINE void flush()
-    {
-        constexpr int bits_per_store = 7;
-        while (d_width > 0) {
-            const int width = HWY_MIN(d_width, bits_per_store);
-            tile<ints> lowest;
+        const int mode_bits = part.mode_bits;
+        for (const size_t term : part.terms_of_alphabet[alphabet]) {
+            const site_statistics<2, tile_vectors> site(part, statistics,
+                                                        term >> mode_bits);
             for (size_t v = 0; v < tile_vectors; ++v) {
-                lowest.at[v] =
-                    hn::And(d_waiting.at[v], same_choice((1U << bits_per_store) - 1));
-                d_waiting.at[v] = hn::ShiftRight<bits_per_store>(d_waiting.at[v]);
+                best_choice best = copy.candidate(site, 0, 0, v);
+                const best_choice other = copy.candidate(site, 0, 1, v);
+                const floats sum =
+                    corrected_max_log::combine(copy.summed(site, 0, v, best.metric),
+                                               copy.summed(site, 1, v, other.metric));
+                best.consider(other);
+                if (Soft)
+                    sums.vector(v).set(term, sum);
+                if (Hard)
+                    out.set(term, v, best);
             }
-            d_width -= width;
-            store_numbers(lowest, width, d_planes + (d_first + d_width) * d_stride,
-                          d_stride);
         }
-        for (ints& one : d_waiting.at)
-            one = hn::Zero(di);
     }
-
-private:
-    uint8_t* d_planes;
-    size_t d_stride;
-    int d_first = 0, d_width = 0;
-    tile<ints> d_waiting;
-};
+}
 
 struct detection {
     const scheme_tables& tables;
@@ -208,7 +160,7 @@ struct detection {
             search_terms<true, false>(part);
             if (kind == detector_kind::llr)
                 sum_terms_exactly(part);
-            write_bits(part, find_index(part), bits + first);
+            write_bits(part, find_index(part), decisions, bits + first, in.count);
         }
     }
 
@@ -221,7 +173,7 @@ struct detection {
             search_terms<Hard, true>(part);
             write_index_llrs(part, spare, work, llrs + first, in.count);
             if (Hard)
-                write_bits(part, find_index(part), bits + first);
+                write_bits(part, find_index(part), decisions, bits + first, in.count);
         }
     }
 
@@ -236,8 +188,7 @@ struct detection {
                           term_search<single_points, Hard, Soft>{
                               {part.weights.data()}, labels, out, spare});
         else if (labels == 4 && part.dimensions == 2)
-            for_each_term_of<2>(part, statistics,
-                                two_pairs<Hard, Soft>{pairs, out, spare});
+            search_two_pairs<Hard, Soft>(part, statistics, out, spare);
         else
             for_each_term(
                 part, statistics,
@@ -264,55 +215,6 @@ struct detection {
                                                        metrics.vector(v), spare.vector(v))
                                  : best.at[v].choice;
         return index;
-    }
-
-    //! Among a few terms, comparing each is quicker than a gather.
-    HWY_INLINE tile<ints> labels_of_slot(const component_tables& part, int slot,
-                                         const tile<ints>& pattern,
-                                         const tile<ints>& mode) const
-    {
-        constexpr size_t few = 20;
-        const std::vector<int32_t>& possible = part.terms_of_slot[slot];
-        tile<ints> terms;
-        tile<ints> labels;
-        for (size_t v = 0; v < tile_vectors; ++v) {
-            terms.at[v] =
-                hn::Add(first_term_of_slot(part, slot, pattern.at[v]), mode.at[v]);
-            labels.at[v] = hn::BitCast(di, possible.size() > few
-                                               ? decisions.vector(v).gather(terms.at[v])
-                                               : decisions.vector(v)[possible[0]]);
-        }
-        for (size_t i = 1; possible.size() <= few && i < possible.size(); ++i)
-            for (size_t v = 0; v < tile_vectors; ++v)
-                labels.at[v] = hn::IfThenElse(
-                    hn::Eq(terms.at[v], hn::Set(di, possible[i])),
-                    hn::BitCast(di, decisions.vector(v)[possible[i]]), labels.at[v]);
-        return labels;
-    }
-
-    HWY_NOINLINE void write_bits(const component_tables& part, const tile<ints>& index,
-                                 uint8_t* planes) const
-    {
-        const auto field = [&index](int later_bits, int width) HWY_ATTR {
-            tile<ints> values;
-            for (size_t v = 0; v < tile_vectors; ++v)
-                values.at[v] = hn::And(hn::ShiftRightSame(index.at[v], later_bits),
-                                       same_choice((1U << width) - 1));
-            return values;
-        };
-        const int mode_bits = part.groups * part.mode_bits;
-        const tile<ints> pattern = field(mode_bits, part.pattern_bits);
-        plane_writer out(planes, in.count);
-        out.add(pattern, part.first_pattern_bit, part.pattern_bits);
-        out.add(field(0, mode_bits), part.first_mode_bit, mode_bits);
-        for (int group = 0; group < part.groups; ++group) {
-            const tile<ints> mode =
-                field(mode_bits - (group + 1) * part.mode_bits, part.mode_bits);
-            for (int slot = group * part.slots; slot < (group + 1) * part.slots; ++slot)
-                out.add(labels_of_slot(part, slot, pattern, mode),
-                        part.first_label_bit + slot * part.label_bits, part.label_bits);
-        }
-        out.flush();
     }
 };
 

@@ -57,13 +57,18 @@ using tile_rows = rows_of<tile_vectors>;
 template <class Vector>
 using tile = vector_array<Vector, tile_vectors>;
 
+HWY_INLINE ints with_next_bit(ints number, const uint8_t* plane)
+{
+    return hn::Add(hn::Add(number, number),
+                   hn::And(hn::PromoteTo(di, hn::LoadU(db, plane)), hn::Set(di, 1)));
+}
+
 //! Reads a number from `width` bit planes, the highest bit first.
 HWY_INLINE ints load_number(const uint8_t* plane, int width, size_t stride)
 {
     ints value = hn::Zero(di);
     for (int bit = 0; bit < width; ++bit, plane += stride)
-        value = hn::Add(hn::Add(value, value),
-                        hn::And(hn::PromoteTo(di, hn::LoadU(db, plane)), hn::Set(di, 1)));
+        value = with_next_bit(value, plane);
     return value;
 }
 
@@ -234,6 +239,8 @@ HWY_INLINE void load_statistics(const scheme_tables& tables, observations in,
     const size_t carriers = tables.subcarriers;
     const floats factor = hn::Set(df, scale);
     for (size_t carrier = 0; carrier < carriers; ++carrier, first += in.count) {
+        prefetch<Vectors * lanes>(in.y + first + Vectors * lanes);
+        prefetch<Vectors * lanes>(in.h + first + Vectors * lanes);
         for (size_t v = 0; v < Vectors; ++v) {
             const complexes y = load_complex(in.y + first + v * lanes);
             const complexes h = load_complex(in.h + first + v * lanes);
@@ -456,6 +463,22 @@ HWY_INLINE ints site_of_slot(const component_tables& part, size_t slot, ints pat
     const size_t patterns = part.patterns();
     return look_up(di, part.site_by_slot.data() + slot * round_up(patterns, widest_batch),
                    patterns, pattern);
+}
+
+HWY_INLINE tile<ints> sites_of_slot(const component_tables& part, size_t slot,
+                                    const tile<ints>& pattern)
+{
+    tile<ints> sites;
+    // The commonest case is told apart once for the whole tile.
+    if (static_cast<size_t>(part.patterns()) <= lanes) {
+        const int32_t* table = &part.site_by_slot[slot * widest_batch];
+        for (size_t v = 0; v < tile_vectors; ++v)
+            sites.at[v] = look_up(di, table, lanes, pattern.at[v]);
+        return sites;
+    }
+    for (size_t v = 0; v < tile_vectors; ++v)
+        sites.at[v] = site_of_slot(part, slot, pattern.at[v]);
+    return sites;
 }
 
 HWY_INLINE ints first_term_of_slot(const component_tables& part, size_t slot,

@@ -106,8 +106,8 @@ public:
 #if HWY_TARGET == HWY_SCALAR
         : d_index(alphabet)
 #else
-        : d_index(hn::Add(hn::Mul(alphabet, hn::Set(di, 0x04040404)),
-                          hn::Set(di, 0x03020100)))
+        : d_index(hn::TableLookupLanes(hn::LoadU(di, first_bytes.data()),
+                                       hn::IndicesFromVec(di, alphabet)))
 #endif
     {
     }
@@ -124,6 +124,8 @@ public:
     }
 
 private:
+    static constexpr std::array<int32_t, lanes + 4> first_bytes{0x03020100, 0x07060504,
+                                                                0x0B0A0908, 0x0F0E0D0C};
     ints d_index;
 };
 
@@ -159,9 +161,37 @@ HWY_INLINE void choose_statistics(const component_tables& part, size_t slot,
     }
 }
 
+//! The metric of each label. With `Mirrored`, half the labels' weights are enough.
+template <size_t Rows, size_t Labels, bool Mirrored>
+HWY_INLINE vector_array<floats, Labels>
+label_metrics(tile_rows statistics, const float* weights, const alphabet_choice& weight)
+{
+    const auto sum = [&](size_t label, size_t first_row, size_t step) HWY_ATTR {
+        const float* own = weights + label * Rows * widest_batch;
+        floats total =
+            hn::Mul(statistics[first_row], weight.of(own + first_row * widest_batch));
+        for (size_t row = first_row + step; row < Rows; row += step)
+            total =
+                hn::MulAdd(statistics[row], weight.of(own + row * widest_batch), total);
+        return total;
+    };
+    vector_array<floats, Labels> metrics;
+    for (size_t label = 0; label < (Mirrored ? Labels / 2 : Labels); ++label) {
+        if constexpr (Mirrored) {
+            const floats even = sum(label, 0, 2);
+            const floats odd = sum(label, 1, 2);
+            metrics.at[label] = hn::Add(even, odd);
+            metrics.at[Labels - 1 - label] = hn::Sub(even, odd);
+        } else {
+            metrics.at[label] = sum(label, 0, 1);
+        }
+    }
+    return metrics;
+}
+
 //! One tile of a component. `index` and `llrs` point at its first subblock, in planes of
 //! `stride` subblocks.
-template <size_t Dimensions, int Bits>
+template <size_t Dimensions, int Bits, bool Mirrored = false>
 HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics,
                               tile_rows chosen, const uint8_t* index, float* llrs,
                               size_t stride)
@@ -172,10 +202,12 @@ HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics
     const bool by_mode_alone = part.alphabets == part.modes();
     const auto load_tile = [=](int first_bit, int width) HWY_ATTR {
         tile<ints> numbers;
-        for (size_t v = 0; v < tile_vectors; ++v)
-            numbers.at[v] =
-                width ? load_number(index + first_bit * stride + v * lanes, width, stride)
-                      : hn::Zero(di);
+        for (ints& number : numbers.at)
+            number = hn::Zero(di);
+        for (int bit = first_bit; bit < first_bit + width; ++bit)
+            for (size_t v = 0; v < tile_vectors; ++v)
+                numbers.at[v] =
+                    with_next_bit(numbers.at[v], index + bit * stride + v * lanes);
         return numbers;
     };
 
@@ -185,9 +217,7 @@ HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics
         const tile<ints> mode =
             load_tile(part.first_mode_bit + group * part.mode_bits, part.mode_bits);
         for (; slot < (group + 1) * part.slots; ++slot, llrs += Bits * stride) {
-            tile<ints> site;
-            for (size_t v = 0; v < tile_vectors; ++v)
-                site.at[v] = site_of_slot(part, slot, pattern.at[v]);
+            const tile<ints> site = sites_of_slot(part, slot, pattern);
             choose_statistics<row_count>(part, slot, site, statistics, chosen);
 #pragma GCC unroll 1
             for (size_t v = 0; v < tile_vectors; ++v) {
@@ -196,15 +226,8 @@ HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics
                         ? mode.at[v]
                         : hn::Add(mode.at[v], look_up(di, part.first_alphabet.data(),
                                                       part.sites, site.at[v])));
-                vector_array<floats, labels> metrics;
-                const float* next = weights;
-                for (floats& metric : metrics.at) {
-                    metric = hn::Mul(chosen.vector(v)[0], weight.of(next));
-                    for (size_t row = 1; row < row_count; ++row)
-                        metric = hn::MulAdd(chosen.vector(v)[row],
-                                            weight.of(next + row * widest_batch), metric);
-                    next += row_count * widest_batch;
-                }
+                auto metrics = label_metrics<row_count, labels, Mirrored>(
+                    chosen.vector(v), weights, weight);
                 write_bit_llrs<Bits>(metrics, llrs + v * lanes, stride);
             }
         }
@@ -236,8 +259,9 @@ void small_alphabets_kernel(const scheme_tables& tables, const observations& in,
         for (const auto& part : tables.components)
             with_label_bits(part, [&](auto label_bits) HWY_ATTR {
                 constexpr int bits = decltype(label_bits)::value;
-                (part.dimensions == 1
-                     ? demap_slots<1, bits>
+                (part.dimensions == 1 ? demap_slots<1, bits>
+                 : part.complement_negates
+                     ? demap_slots<2, bits, bits == 2>
                      : demap_slots<2, bits>)(part, statistics,
                                              statistics + statistic_rows,
                                              index ? index + first : nullptr,

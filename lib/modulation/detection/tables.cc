@@ -42,6 +42,10 @@ int32_t row_of_sum(scheme_tables& all, std::vector<int32_t> rows)
 void add_site(const site& entry, component_tables& tables, scheme_tables& all)
 {
     tables.first_alphabet.push_back(entry.first_alphabet);
+    tables.terms_of_alphabet.resize(tables.alphabets);
+    for (int mode = 0; mode < tables.modes(); ++mode)
+        tables.terms_of_alphabet[entry.first_alphabet + mode].push_back(
+            tables.sites * tables.modes() + mode);
     for (const auto& repeats : entry.coordinates) {
         std::vector<int32_t> gains;
         for (const int coordinate : repeats) {
@@ -96,6 +100,19 @@ void pack_sites(component_tables& tables)
     for (size_t i = 0; i < tables.site_of.size(); ++i)
         tables.packed_sites[i / slots * words + i % slots / 4] |= tables.site_of[i]
                                                                   << i % slots % 4 * 8;
+}
+
+void add_term_bytes(component_tables& tables)
+{
+    constexpr int most_bits = 7;
+    if (tables.patterns() > 16 || tables.sites * tables.modes() > max_byte_terms ||
+        tables.pattern_bits + tables.groups * tables.mode_bits > most_bits ||
+        tables.label_bits > most_bits)
+        return;
+    const size_t slots = tables.all_slots();
+    tables.term_bytes.resize(slots);
+    for (size_t i = 0; i < tables.site_of.size(); ++i)
+        tables.term_bytes[i % slots][i / slots] = tables.site_of[i] * tables.modes();
 }
 
 void share_halves(component_tables& tables)
@@ -167,6 +184,9 @@ void pair_opposite_points(const component& part, double scale, component_tables&
             }
         }
     }
+    tables.complement_negates = true;
+    for (size_t i = 0; i < labels.size(); i += 2)
+        tables.complement_negates &= labels[i] + labels[i + 1] == tables.labels() - 1;
     tables.paired_weights = std::move(weights);
     tables.paired_labels = std::move(labels);
 }
@@ -184,6 +204,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     tables.dimensions = static_cast<int>(first_site.coordinates.size());
     add_patterns(part, tables, all);
     pack_sites(tables);
+    add_term_bytes(tables);
     share_halves(tables);
     if (tables.slots > 1)
         tables.graph = build_pattern_graph(tables);

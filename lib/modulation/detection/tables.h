@@ -5,6 +5,8 @@
 #include "modulation/definition.h"
 #include "modulation/detection/pattern_products.h"
 
+#include <array>
+
 namespace gr::mrimci {
 
 /*!
@@ -39,6 +41,7 @@ struct component_tables {
     //! table stays in the cache. Empty if it is small, or if there are too many sites.
     std::vector<int32_t> packed_sites;
     std::vector<int32_t> first_alphabet; //!< [site], padded
+    std::vector<std::vector<uint32_t>> terms_of_alphabet;
     std::vector<int32_t> statistic_rows; //!< [site][dimension][g, z]
     std::vector<float> weights;          //!< [alphabet][label][dimension][x², -2x]
     //! The same as [label][dimension][x², -2x][alphabet], padded.
@@ -47,6 +50,7 @@ struct component_tables {
     //! When every point has its negative in the alphabet, one of each pair is enough.
     std::vector<float> paired_weights;  //!< [alphabet][pair][dimension][x², -2x]
     std::vector<int32_t> paired_labels; //!< [alphabet][pair][x, -x]
+    bool complement_negates = false;    //!< whether each pair's labels differ in all bits
 
     //! Among thousands of patterns each half recurs often, so its sum is made once.
     std::vector<int32_t> halves;  //!< [half][its slots]: sites; empty for few patterns
@@ -62,6 +66,9 @@ struct component_tables {
     //! The terms, site × modes + mode, that each slot among all groups can have.
     std::vector<std::vector<int32_t>> terms_of_slot;
     std::vector<std::vector<int32_t>> sites_of_slot;
+    //! [slot among all groups][pattern]: its term in mode 0. Empty unless there are few
+    //! terms, and the index and a label each fit in a signed byte.
+    std::vector<std::array<uint8_t, 16>> term_bytes;
 
     //! What the modulator writes: values[alphabet][label][i] onto targets[site][i].
     int writes = 0;
@@ -115,8 +122,10 @@ struct scheme_tables {
     }
 };
 
+constexpr int max_byte_terms = 64;
+
 //! The kernels take this many subblocks at a time, at most.
-constexpr size_t widest_batch = 2 * vector_bytes / sizeof(float);
+constexpr size_t widest_batch = 4 * vector_bytes / sizeof(float);
 
 //! Also scales the scheme to unit mean power per subcarrier.
 scheme_tables build_tables(const scheme_definition& definition);

@@ -191,7 +191,7 @@ TEST(qa_registry, ml_decides_as_an_exhaustive_search)
 {
     for (const auto& spec : with_graph_schemes(small_schemes())) {
         const scheme sender(spec);
-        const reception in(sender, 53, 0.3);
+        const reception in(sender, 83, 0.3);
         const size_t carriers = sender.subcarriers();
         const samples best =
             reception::modulated(sender, in.detect(sender, "exhaustive"));

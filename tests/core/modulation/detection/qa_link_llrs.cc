@@ -10,7 +10,7 @@ namespace gr::mrimci::testing {
 namespace {
 
 struct faded_planes {
-    faded_planes(const std::string& name, float variance, size_t subblocks = 37)
+    faded_planes(const std::string& name, float variance, size_t subblocks = 69)
         : count(subblocks), scheme(make_modem(name)), noise_var(variance),
           y(count * scheme->subcarriers())
     {
