@@ -18,7 +18,6 @@ dependencies:
   - fftw >=3.3.9
   - libmatio >=1.5.21
   - isa-l >=2.30
-  - zlib
   - pybind11 >=2.10
   # To run
   - numpy

@@ -5,6 +5,7 @@
 #include "modulation/registry.h"
 #include "ofdm/clean/kernels.h"
 #include "ofdm/combine/combiner.h"
+#include "ofdm/estimate/pilot_match.h"
 #include "ofdm/kernels.h"
 #include "ofdm/shape/kernels.h"
 #include "simulation/kernels.h"
@@ -153,8 +154,9 @@ void add_batches(const operands& x, std::vector<kernel_pair>& pairs)
     constexpr size_t pilots = 16;
     pairs.push_back({"match_pilots", rows * pilots,
                      [&] {
-                         std::array<pilot_match, rows> matches{};
-                         match_pilots(x.a, x.b, x.reals, pilots, rows, matches.data());
+                         pilot_matches matches;
+                         match_pilots({x.a, x.reals, x.reals, rows, pilots, rows},
+                                      {x.b, 1, nullptr, x.b}, matches);
                      },
                      [&] {
                          volk_32fc_32f_multiply_32fc(x.work, x.a, x.reals, rows * pilots);

@@ -78,7 +78,6 @@ require_library(FFTW fftw3f FFTW 3.3.9)
 require_library(ISAL libisal ISA-L 2.30)
 require_matio(1.5.21)
 require_package(Threads)
-require_package(ZLIB)
 # CMake 3.30 drops its own module for Boost in favour of Boost's.
 require_package(Boost CONFIG)
 if(Boost_FOUND)

@@ -38,7 +38,6 @@ requirements:
     - soapysdr
     - spdlog
     - volk >=2.5
-    - zlib
   run:
     - ${{ pin_compatible('gnuradio-core', upper_bound='x.x.x') }}
     - gnuradio

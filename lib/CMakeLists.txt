@@ -12,7 +12,7 @@ function(mrimci_library target export_set)
 endfunction()
 
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
-set(core_needs Threads::Threads ZLIB::ZLIB PkgConfig::HWY PkgConfig::VOLK
+set(core_needs Threads::Threads PkgConfig::HWY PkgConfig::VOLK
                ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW matio::matio PkgConfig::ISAL)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
      support/*.cc modulation/*.cc coding/*.cc ofdm/*.cc link/*.cc simulation/*.cc)
@@ -28,6 +28,8 @@ target_compile_options(mrimci-objects PRIVATE -fno-semantic-interposition)
 # derive the same tables. The kernels ask for fused operations explicitly.
 target_compile_options(mrimci-objects PRIVATE -ffp-contract=off -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# GCC would load a complex number whole just after storing its halves, which stalls the CPU.
+target_compile_options(mrimci-objects PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
 # These kernels are written in vectors. Making further versions of their loops only takes
 # the compiler's time.
 set_source_files_properties(coding/ldpc_kernel.cc modulation/detection/soft_kernel.cc

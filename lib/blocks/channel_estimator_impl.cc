@@ -52,14 +52,16 @@ private:
             sender_image_in(in.meta)};
         const size_t size = symbol_carriers(report.header);
         queue(size);
-        const auto write = [&](size_t symbol, const combined_symbol& carriers) {
-            for (size_t port = 0; port < 2; ++port) {
-                cfloat* out = queued<cfloat>(port) + symbol * grid().fft;
-                std::fill_n(out, grid().centred_start(), 0);
-                std::fill(std::copy_n(port ? carriers.h : carriers.y, grid().span,
-                                      out + grid().centred_start()),
-                          out + grid().fft, 0);
-            }
+        const auto write_row = [&](const cfloat* carriers, cfloat* out) {
+            std::fill_n(out, grid().centred_start(), 0);
+            std::fill(std::copy_n(carriers, grid().span, out + grid().centred_start()),
+                      out + grid().fft, 0);
+        };
+        const auto write = [&](size_t first, const combined_symbol& carriers) {
+            for (size_t i = 0; i < carriers.symbols; ++i)
+                for (size_t port = 0; port < 2; ++port)
+                    write_row((port ? carriers.h : carriers.y) + i * grid().band_size,
+                              queued<cfloat>(port) + (first + i) * grid().fft);
         };
         const float noise_var =
             d_equalizer.run(format(), &samples, d_headers.known_symbols(report.header),

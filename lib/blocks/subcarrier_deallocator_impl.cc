@@ -23,12 +23,10 @@ private:
             report_of(in, &subcarrier_deallocator_impl::symbol_carriers).header);
         const size_t subblocks = size / scheme().subcarriers();
         cfloat* planes = room_for(d_planes, 2 * size);
-        for (size_t symbol = 0; symbol < in.size / grid().fft; ++symbol) {
-            const size_t first = symbol * grid().fft + grid().centred_start();
-            format().map().collect(in.items<cfloat>(0) + first,
-                                   in.items<cfloat>(1) + first, symbol, subblocks, planes,
-                                   planes + size);
-        }
+        const size_t first = grid().centred_start();
+        format().map().collect({in.items<cfloat>(0) + first, in.items<cfloat>(1) + first,
+                                grid().fft, in.size / grid().fft},
+                               0, subblocks, planes, planes + size);
         queue_packet(size, in.meta);
         for (size_t port = 0; port < 2; ++port)
             transpose(planes + port * size, scheme().subcarriers(), subblocks,
@@ -56,9 +54,9 @@ private:
         const auto& [format, subblocks, size, used, fft] = d_layout;
         for (size_t symbol = 0; symbol < symbols; ++symbol) {
             const size_t first = symbol * fft + format.grid().centred_start();
-            format.map().collect(carriers_in(inputs[0]) + first,
-                                 carriers_in(inputs[1]) + first, 0, subblocks,
-                                 d_planes.data(), &d_planes[used]);
+            format.map().collect(
+                {carriers_in(inputs[0]) + first, carriers_in(inputs[1]) + first, fft, 1},
+                0, subblocks, d_planes.data(), &d_planes[used]);
             for (size_t port = 0; port < 2; ++port)
                 transpose(&d_planes[port * used], size, subblocks,
                           carriers_out(outputs[port]) + symbol * used);

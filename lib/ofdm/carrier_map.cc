@@ -3,15 +3,7 @@
 
 #include "support/errors.h"
 
-#include <cstring>
-
 namespace gr::mrimci {
-namespace {
-
-//! One move, where assignment would make two.
-void move(const cfloat& from, cfloat& to) { std::memcpy(&to, &from, sizeof to); }
-
-} // namespace
 
 std::vector<cfloat> zadoff_chu_sequence(size_t length)
 {
@@ -30,13 +22,7 @@ carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zado
     if (d_per_symbol == 0)
         reject("a subblock needs ", subblock_size, " carriers, but the layout has ",
                grid.data_slots.size(), " data carriers");
-    for (uint32_t plane = 0, i = 0; plane < d_size; ++plane) {
-        for (uint32_t subblock = 0; subblock < d_per_symbol; ++subblock, ++i) {
-            if (subblock == 0 || grid.data_slots[i] != grid.data_slots[i - 1] + 1)
-                d_runs.push_back({grid.data_slots[i], 0, plane, subblock});
-            ++d_runs.back().count;
-        }
-    }
+    d_moves = moves_for(grid.data_slots, d_size, d_per_symbol);
     if (zadoff_chu)
         d_zadoff_chu = zadoff_chu_sequence(d_per_symbol * d_size);
 }
@@ -50,7 +36,7 @@ void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
     for (size_t plane = d_size; plane > 0;
          --plane, planes += subblocks, slots += per_symbol)
         for (size_t i = 0; i < per_symbol; ++i)
-            move(planes[i], carriers[slots[i]]);
+            copy_value(planes[i], carriers[slots[i]]);
     for (size_t i = 0; i < d_zadoff_chu.size(); ++i)
         carriers[d_grid.data_slots[i]] *= d_zadoff_chu[i];
     const float sign = pilot_sign(symbol);
@@ -58,15 +44,17 @@ void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
         carriers[slot] = d_grid.training[slot] * sign;
 }
 
-void carrier_map::collect(const cfloat* y, const cfloat* h, size_t symbol,
-                          size_t subblocks, cfloat* y_planes, cfloat* h_planes) const
+void carrier_map::collect(const received_bands& in, size_t first, size_t subblocks,
+                          cfloat* y_planes, cfloat* h_planes) const
 {
-    const size_t first = symbol * d_per_symbol;
-    copy_runs(d_runs, y, h, subblocks, y_planes + first, h_planes + first);
-    for (size_t plane = 0; !d_zadoff_chu.empty() && plane < d_size; ++plane)
-        for (size_t i = 0; i < d_per_symbol; ++i)
-            h_planes[plane * subblocks + first + i] *=
-                d_zadoff_chu[plane * d_per_symbol + i];
+    move_carriers(d_moves, in, subblocks, y_planes + first * d_per_symbol,
+                  h_planes + first * d_per_symbol);
+    for (size_t plane = 0; !d_zadoff_chu.empty() && plane < d_size; ++plane) {
+        cfloat* h = h_planes + plane * subblocks + first * d_per_symbol;
+        for (size_t symbol = 0; symbol < in.symbols; ++symbol)
+            for (size_t i = 0; i < d_per_symbol; ++i)
+                *h++ *= d_zadoff_chu[plane * d_per_symbol + i];
+    }
 }
 
 } // namespace gr::mrimci

@@ -2,7 +2,7 @@
 // The G × n_s block interleaver: which data carrier holds what part of which subblock.
 #pragma once
 
-#include "ofdm/kernels.h"
+#include "ofdm/carrier_moves.h"
 #include "ofdm/numerology.h"
 
 namespace gr::mrimci {
@@ -25,15 +25,16 @@ public:
     void place(const cfloat* planes, size_t subblocks, size_t symbol,
                cfloat* carriers) const;
 
-    //! The reverse. The Zadoff-Chu sequence becomes part of the channel.
-    void collect(const cfloat* y, const cfloat* h, size_t symbol, size_t subblocks,
+    //! The reverse, from symbol `first` on. The Zadoff-Chu sequence becomes part of the
+    //! channel.
+    void collect(const received_bands& in, size_t first, size_t subblocks,
                  cfloat* y_planes, cfloat* h_planes) const;
 
 private:
     const numerology& d_grid;
     size_t d_size;
     size_t d_per_symbol;
-    std::vector<carrier_run> d_runs; //!< of neighbouring carriers, which move together
+    carrier_moves d_moves;
     std::vector<cfloat> d_zadoff_chu;
 };
 

@@ -7,38 +7,11 @@
 #include "ofdm/kernels.h"
 #include "support/vectors-inl.h"
 
-#include <hwy/cache_control.h>
-
 #include <algorithm>
 #include <array>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
-
-//! Transposes 2 × 2 blocks: (a0 a1, b0 b1) becomes (a0 b0, a1 b1).
-HWY_INLINE complexes transposed(floats a, floats b)
-{
-#if HWY_TARGET == HWY_SCALAR
-    return {a, b};
-#else
-    return {hn::OddEven(hn::DupEven(b), a), hn::OddEven(b, hn::DupOdd(a))};
-#endif
-}
-
-// For kernels that treat all lanes alike. These leave the values in another order, and so
-// need no shuffle across a vector's halves, which AVX2 is slow at.
-HWY_INLINE complexes load_unordered(const cfloat* from)
-{
-    const auto* parts = reinterpret_cast<const float*>(from);
-    return transposed(hn::LoadU(df, parts), hn::LoadU(df, parts + lanes));
-}
-
-HWY_INLINE void store_unordered(const complexes& values, cfloat* to)
-{
-    const complexes pairs = transposed(values.re, values.im);
-    hn::StoreU(pairs.re, df, reinterpret_cast<float*>(to));
-    hn::StoreU(pairs.im, df, reinterpret_cast<float*>(to) + lanes);
-}
 
 void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
@@ -73,81 +46,71 @@ void product_moments_kernel(const cfloat* a, const cfloat* b, const float* x,
         *moments++ = {lane_sum(sum.re), lane_sum(sum.im)};
 }
 
-//! Moves of a fixed size become single instructions. The last overlaps the one before.
-template <size_t Size>
-HWY_INLINE void copy_in_moves(const cfloat* y, const cfloat* h, size_t count,
-                              cfloat* y_out, cfloat* h_out)
+template <bool Balanced>
+HWY_INLINE void derotate_all(const cfloat* in, cfloat dc, cfloat image, const rotation by,
+                             size_t count, cfloat* out)
 {
-    const hn::CappedTag<float, 2 * Size> d;
-    constexpr size_t size = hn::MaxLanes(d);
-    const auto move = [&](size_t i) HWY_ATTR {
-        hn::StoreU(hn::LoadU(d, reinterpret_cast<const float*>(y) + i), d,
-                   reinterpret_cast<float*>(y_out) + i);
-        hn::StoreU(hn::LoadU(d, reinterpret_cast<const float*>(h) + i), d,
-                   reinterpret_cast<float*>(h_out) + i);
-    };
-    for (size_t i = 0; i + size < 2 * count; i += size)
-        move(i);
-    move(2 * count - size);
-}
-
-void copy_runs_kernel(const std::vector<carrier_run>& runs, const cfloat* y,
-                      const cfloat* h, size_t stride, cfloat* y_planes, cfloat* h_planes)
-{
-    for (const carrier_run run : runs) {
-        const size_t to = run.plane * stride + run.first;
-        if (run.count >= 4)
-            copy_in_moves<4>(y + run.slot, h + run.slot, run.count, y_planes + to,
-                             h_planes + to);
-        else
-            copy_in_moves<1>(y + run.slot, h + run.slot, run.count, y_planes + to,
-                             h_planes + to);
+    const interleaved level = repeated(dc);
+    const interleaved mirror = repeated(image);
+    const auto correct = [&](size_t i, const interleaved& ramp, const cfloat& start)
+                             HWY_ATTR {
+                                 interleaved x = minus(load_interleaved(in + i), level);
+                                 if (!Balanced)
+                                     x = minus(x, times(conjugated(x), mirror));
+                                 store_interleaved(times(times(x, start), ramp), out + i);
+                             };
+    cdouble start = by.start;
+    size_t first = 0;
+    // Two repeats at a time share the shuffles of the ramp.
+    for (; first + 2 * by.length <= count; first += 2 * by.length, start *= by.stride) {
+        const auto one = cfloat(start);
+        const auto other = cfloat(start *= by.stride);
+        for (size_t i = 0; i < by.length; i += lanes) {
+            const interleaved ramp = load_interleaved(by.ramp + i);
+            correct(first + i, ramp, one);
+            correct(first + by.length + i, ramp, other);
+        }
+    }
+    for (; first < count; first += by.length, start *= by.stride) {
+        const size_t end = std::min(first + by.length, count);
+        const auto common = cfloat(start);
+        size_t i = first;
+        for (; i + lanes <= end; i += lanes)
+            correct(i, load_interleaved(by.ramp + i - first), common);
+        for (; i < end; ++i) {
+            const cfloat x = in[i] - dc;
+            out[i] = (x - image * std::conj(x)) * (by.ramp[i - first] * common);
+        }
     }
 }
 
 void derotate_kernel(const cfloat* in, const cfloat& dc, const cfloat& image,
                      const rotation& by, size_t count, cfloat* out)
 {
-    const complexes level = broadcast(dc);
-    const complexes mirror = broadcast(image);
-    const bool balanced = image == cfloat(0);
-    const cfloat* ramp = by.ramp;
-    cdouble start = by.start;
-    for (size_t first = 0; first < count; first += by.length, start *= by.stride) {
-        const size_t end = std::min(first + by.length, count);
-        const complexes common = broadcast(cfloat(start));
-        size_t i = first;
-        for (; i + lanes <= end; i += lanes) {
-            complexes x = minus(load_unordered(in + i), level);
-            if (!balanced)
-                x = minus(x, times_conjugate(mirror, x));
-            store_unordered(times(x, times(load_unordered(ramp + i - first), common)),
-                            out + i);
-        }
-        for (; i < end; ++i) {
-            const cfloat x = in[i] - dc;
-            out[i] = (x - image * std::conj(x)) * (ramp[i - first] * cfloat(start));
-        }
-    }
+    if (image == cfloat(0))
+        derotate_all<true>(in, dc, image, by, count, out);
+    else
+        derotate_all<false>(in, dc, image, by, count, out);
 }
 
 void add_scaled_kernel(const cfloat* a, const cfloat& weight, size_t count, cfloat* sum)
 {
-    const complexes factor = broadcast(weight);
+    const interleaved factor = repeated(weight);
     for (size_t i = 0; i < count; i += lanes)
-        store_unordered(
-            plus(load_unordered(sum + i), times(load_unordered(a + i), factor)), sum + i);
+        store_interleaved(
+            plus(load_interleaved(sum + i), times(load_interleaved(a + i), factor)),
+            sum + i);
 }
 
-void add_correlation_kernel(const cfloat* a, const cfloat* b, cfloat weight, size_t count,
-                            cfloat* sum)
+void add_correlation_kernel(const cfloat* a, const cfloat* b, const cfloat& weight,
+                            size_t count, cfloat* sum)
 {
+    const interleaved factor = repeated(weight);
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes term =
-            times(times_conjugate(load_unordered(a + i), load_unordered(b + i)),
-                  broadcast(weight));
-        const complexes old = load_unordered(sum + i);
-        store_unordered({hn::Add(old.re, term.re), hn::Add(old.im, term.im)}, sum + i);
+        const interleaved product =
+            times(load_interleaved(a + i), conjugated(load_interleaved(b + i)));
+        store_interleaved(plus(load_interleaved(sum + i), times(product, factor)),
+                          sum + i);
     }
 }
 
@@ -185,50 +148,35 @@ void correlate_products_kernel(const cfloat* x, size_t lag, const cfloat* known,
 void interpolate_channel_kernel(const channel_model& model, size_t count, size_t symbols,
                                 cfloat* out)
 {
+    const cfloat* const phasors = model.phasors;
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes step = load_unordered(model.step + i);
-        complexes ramp = load_unordered(model.ramp + i);
+        const interleaved step = load_interleaved(model.step + i);
+        interleaved ramp = load_interleaved(model.ramp + i);
         if (model.row_count == 1) {
-            complexes h = times(load_unordered(model.rows[0] + i), ramp);
-            for (size_t symbol = 0; symbol < symbols; ++symbol, h = times(h, step))
-                store_unordered(times(h, broadcast(model.phasors[symbol])),
-                                out + symbol * count + i);
+            interleaved h = times(load_interleaved(model.rows[0] + i), ramp);
+            // Each product waits for the one before, so even and odd symbols go apart.
+            interleaved next = times(h, step);
+            const interleaved two_steps = times(step, step);
+            for (size_t symbol = 0; symbol < symbols; ++symbol) {
+                store_interleaved(times(h, phasors[symbol]), out + symbol * count + i);
+                const interleaved after_next = times(h, two_steps);
+                h = next;
+                next = after_next;
+            }
             continue;
         }
-        vector_array<complexes, channel_model::max_rows> rows;
+        vector_array<interleaved, channel_model::max_rows> rows;
         for (size_t row = 0; row < channel_model::max_rows; ++row)
-            rows.at[row] = row < model.row_count ? load_unordered(model.rows[row] + i)
-                                                 : broadcast(0);
+            rows.at[row] = row < model.row_count ? load_interleaved(model.rows[row] + i)
+                                                 : repeated(0);
         for (size_t symbol = 0; symbol < symbols; ++symbol, ramp = times(ramp, step)) {
-            complexes h = broadcast(0);
+            interleaved h = repeated(0);
             for (size_t row = 0; row < channel_model::max_rows; ++row)
-                h = plus_scaled(h, rows.at[row], hn::Set(df, model.weights[symbol][row]));
-            store_unordered(times(h, times(ramp, broadcast(model.phasors[symbol]))),
-                            out + symbol * count + i);
+                h = plus_scaled(h, rows.at[row], model.weights[symbol][row]);
+            store_interleaved(times(times(h, ramp), phasors[symbol]),
+                              out + symbol * count + i);
         }
     }
-}
-
-float match_pilots_kernel(const cfloat* received, const cfloat* expected,
-                          const float* weights, size_t count, size_t symbols,
-                          pilot_match* matches)
-{
-    floats total = hn::Zero(df);
-    for (size_t symbol = 0, i = 0; symbol < symbols; ++symbol) {
-        complexes correlation = broadcast(0);
-        floats energy = hn::Zero(df);
-        for (; i < (symbol + 1) * count; i += lanes) {
-            const complexes y = load_complex(received + i);
-            const complexes h = load_complex(expected + i);
-            const floats weight = hn::LoadU(df, weights + i);
-            correlation = plus_scaled(correlation, times_conjugate(y, h), weight);
-            energy = hn::MulAdd(hn::Add(power_of(y), power_of(h)), weight, energy);
-            total = hn::MulAdd(power_of(h), weight, total);
-        }
-        matches[symbol] = {{lane_sum(correlation.re), lane_sum(correlation.im)},
-                           lane_sum(energy)};
-    }
-    return lane_sum(total);
 }
 
 float capped_sum_kernel(const float* values, float cap, const float* weights,
@@ -256,15 +204,27 @@ template <size_t Vectors>
 HWY_INLINE void combine_columns(const float* matrix, const cfloat* weights, size_t rows,
                                 size_t columns, cfloat* out)
 {
-    vector_array<complexes, Vectors> sums;
+    // With few columns, even and odd rows have sums of their own.
+    constexpr size_t sets = Vectors < 4 ? 2 : 1;
+    vector_array<complexes, sets * Vectors> sums;
     for (auto& sum : sums.at)
         sum = broadcast(0);
-    for (size_t row = 0; row < rows; ++row, matrix += columns)
+    const auto add_row = [&](size_t row, size_t set) HWY_ATTR {
         for (size_t i = 0; i < Vectors; ++i)
-            sums.at[i] = plus_scaled(sums.at[i], broadcast(weights[row]),
-                                     hn::LoadU(df, matrix + i * lanes));
+            sums.at[set * Vectors + i] =
+                plus_scaled(sums.at[set * Vectors + i], broadcast(weights[row]),
+                            hn::LoadU(df, matrix + row * columns + i * lanes));
+    };
+    size_t row = 0;
+    for (; row + sets <= rows; row += sets)
+        for (size_t set = 0; set < sets; ++set)
+            add_row(row + set, set);
+    if (row < rows)
+        add_row(row, 0);
     for (size_t i = 0; i < Vectors; ++i)
-        store_complex(sums.at[i], out + i * lanes);
+        store_complex(sets > 1 ? plus(sums.at[i], sums.at[(sets - 1) * Vectors + i])
+                               : sums.at[i],
+                      out + i * lanes);
 }
 
 void combine_rows_kernel(const float* matrix, const cfloat* weights, size_t rows,
@@ -301,23 +261,22 @@ void equalize_kernel(const cfloat* y, const cfloat* h, float noise_var, size_t c
                      cfloat* out)
 {
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes gain = load_unordered(h + i);
+        const complexes gain = load_complex(h + i);
         const floats power = hn::Add(power_of(gain), hn::Set(df, noise_var));
-        store_unordered(scaled(times_conjugate(load_unordered(y + i), gain),
-                               hn::Div(hn::Set(df, 1), power)),
-                        out + i);
+        store_complex(scaled(times_conjugate(load_complex(y + i), gain),
+                             hn::Div(hn::Set(df, 1), power)),
+                      out + i);
     }
 }
 
 void cancel_kernel(const cfloat* h, const cfloat* x, const cfloat& factor, float gain,
                    size_t count, cfloat* y)
 {
-    const complexes weight = broadcast(factor);
+    const interleaved weight = repeated(-factor * gain);
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes part =
-            times(times(load_unordered(h + i), load_unordered(x + i)), weight);
-        store_unordered(scaled(minus(load_unordered(y + i), part), hn::Set(df, gain)),
-                        y + i);
+        const interleaved part =
+            times(times(load_interleaved(h + i), load_interleaved(x + i)), weight);
+        store_interleaved(plus_scaled(part, load_interleaved(y + i), gain), y + i);
     }
 }
 
@@ -340,29 +299,6 @@ size_t scale_and_clip_kernel(const cfloat* in, float scale, size_t count, cfloat
     return clipped;
 }
 
-void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
-{
-    constexpr float largest = 1e11F;
-    const auto* from = reinterpret_cast<const float*>(in);
-    auto* to = reinterpret_cast<float*>(out);
-    size_t i = 0;
-    constexpr size_t line = vector_bytes / sizeof(float);
-    for (; i + 2 * line <= 2 * count; i += 2 * line) {
-        // The samples come from another core, and the hardware stops fetching at each
-        // page. Past the end it fetches those of the next call, and never faults.
-        hwy::Prefetch(from + i + 1024);
-        hwy::Prefetch(from + i + 1024 + line);
-        for (size_t part = i; part < i + 2 * line; part += lanes) {
-            const floats value = hn::LoadU(df, from + part);
-            hn::StoreU(
-                hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest)), value),
-                df, to + part);
-        }
-    }
-    for (; i < 2 * count; ++i)
-        to[i] = std::abs(from[i]) < largest ? from[i] : 0;
-}
-
 } // namespace gr::mrimci::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -374,15 +310,12 @@ HWY_EXPORT(derotate_kernel);
 HWY_EXPORT(add_correlation_kernel);
 HWY_EXPORT(interpolate_channel_kernel);
 HWY_EXPORT(correlate_products_kernel);
-HWY_EXPORT(match_pilots_kernel);
 HWY_EXPORT(capped_sum_kernel);
 HWY_EXPORT(add_squared_error_kernel);
 HWY_EXPORT(combine_rows_kernel);
 HWY_EXPORT(product_moments_kernel);
-HWY_EXPORT(copy_runs_kernel);
 HWY_EXPORT(add_scaled_kernel);
 HWY_EXPORT(scale_and_clip_kernel);
-HWY_EXPORT(copy_finite_kernel);
 HWY_EXPORT(reverse_conjugate_kernel);
 HWY_EXPORT(equalize_kernel);
 HWY_EXPORT(cancel_kernel);
@@ -423,13 +356,6 @@ void interpolate_channel(const channel_model& model, size_t count, size_t symbol
     HWY_DYNAMIC_DISPATCH(interpolate_channel_kernel)(model, count, symbols, out);
 }
 
-float match_pilots(const cfloat* received, const cfloat* expected, const float* weights,
-                   size_t count, size_t symbols, pilot_match* matches)
-{
-    return HWY_DYNAMIC_DISPATCH(match_pilots_kernel)(received, expected, weights, count,
-                                                     symbols, matches);
-}
-
 float capped_sum(const float* values, float cap, const float* weights, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(capped_sum_kernel)(values, cap, weights, count);
@@ -455,12 +381,6 @@ std::array<cfloat, 3> product_moments(const cfloat* a, const cfloat* b, const fl
     return moments;
 }
 
-void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cfloat* h,
-               size_t stride, cfloat* y_planes, cfloat* h_planes)
-{
-    HWY_DYNAMIC_DISPATCH(copy_runs_kernel)(runs, y, h, stride, y_planes, h_planes);
-}
-
 void reverse_conjugate(const cfloat* in, size_t count, cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(reverse_conjugate_kernel)(in, count, out);
@@ -481,11 +401,6 @@ void cancel(const cfloat* h, const cfloat* x, cfloat factor, float gain, size_t 
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out)
 {
     return HWY_DYNAMIC_DISPATCH(scale_and_clip_kernel)(in, scale, count, out);
-}
-
-void copy_finite(const cfloat* in, size_t count, cfloat* out)
-{
-    HWY_DYNAMIC_DISPATCH(copy_finite_kernel)(in, count, out);
 }
 
 } // namespace gr::mrimci

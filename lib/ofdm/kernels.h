@@ -53,15 +53,6 @@ struct channel_model {
 void interpolate_channel(const channel_model& model, size_t count, size_t symbols,
                          cfloat* out);
 
-struct pilot_match {
-    cfloat correlation; //!< Σ weight × received × conj(expected)
-    float energy;       //!< Σ weight × (|received|² + |expected|²)
-};
-
-//! For each symbol, which has `count` of each. Returns Σ weight × |expected|² over all.
-float match_pilots(const cfloat* received, const cfloat* expected, const float* weights,
-                   size_t count, size_t symbols, pilot_match* matches);
-
 //! Σ min(values[i], cap) × weights[i]
 float capped_sum(const float* values, float cap, const float* weights, size_t count);
 
@@ -99,19 +90,7 @@ void equalize(const cfloat* y, const cfloat* h, float noise_var, size_t count,
 void cancel(const cfloat* h, const cfloat* x, cfloat factor, float gain, size_t count,
             cfloat* y);
 
-struct carrier_run {
-    uint32_t slot, count; //!< of any size
-    uint32_t plane, first;
-};
-//! Copies runs of carriers from two bands to `first` in planes that are `stride` apart.
-void copy_runs(const std::vector<carrier_run>& runs, const cfloat* y, const cfloat* h,
-               size_t stride, cfloat* y_planes, cfloat* h_planes);
-
 //! Scales, and limits I and Q to ±1, for any count. Returns how many values it limited.
 size_t scale_and_clip(const cfloat* in, float scale, size_t count, cfloat* out);
-
-//! Copies any count of samples, with zero for parts that are not finite, or above 1e11,
-//! whose powers would overflow. That is 50 times the range of a 32-bit integer.
-void copy_finite(const cfloat* in, size_t count, cfloat* out);
 
 } // namespace gr::mrimci

@@ -138,7 +138,8 @@ void frame_format::planes::collect(size_t symbol, const combined_symbol& in)
     for (size_t port = 0; port < format.ports(); ++port) {
         const share part = format.share_of(symbol, port);
         const size_t first = part.first_plane * d_subblocks;
-        format.map().collect(in.y + port * grid.band_size, in.h + port * grid.band_size,
+        format.map().collect({in.y + port * grid.band_size, in.h + port * grid.band_size,
+                              grid.band_size, in.symbols},
                              part.map_symbol, d_subblocks, &d_y[first], &d_h[first]);
     }
     if (!format.coupled())

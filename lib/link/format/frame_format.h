@@ -63,7 +63,7 @@ public:
     private:
         const frame_format* d_format = nullptr;
         size_t d_subblocks = 0;
-        std::vector<cfloat> d_y, d_h;
+        aligned_vector<cfloat> d_y, d_h;
         std::vector<float> d_couplings;
     };
 

@@ -4,15 +4,17 @@
 #include "support/bits.h"
 #include "support/prbs.h"
 
-#include <zlib.h>
+#include <isa-l/crc.h>
 
 #include <algorithm>
 
 namespace gr::mrimci {
 namespace {
 
-//! zlib's is several times as fast as Boost's.
-uint32_t crc32(const uint8_t* bytes, size_t count) { return crc32_z(0, bytes, count); }
+uint32_t crc32(const uint8_t* bytes, size_t count)
+{
+    return crc32_gzip_refl(0, bytes, count);
+}
 
 //! Each frame starts elsewhere, so that a payload that clips does not clip again.
 void scramble(uint8_t* bytes, size_t count, uint32_t sequence)

@@ -31,7 +31,9 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
     d_combiner.start(size, shape.ports, format.streams(), format.coupled());
 
     std::array<antenna_symbol, max_antennas> in{};
-    for (size_t symbol = 0; symbol < shape.payload_symbols; ++symbol) {
+    const size_t together =
+        shape.ports == 1 && !format.is_space_time() ? shape.segment : 1;
+    for (size_t symbol = 0; symbol < shape.payload_symbols; symbol += together) {
         for (size_t antenna = 0; antenna < report.antennas; ++antenna) {
             antenna_symbol& own = in[antenna];
             if ((symbol & (shape.segment - 1)) == 0)
@@ -40,12 +42,14 @@ float frame_equalizer::run(const frame_format& format, const frame_samples* ante
                 own = {own.y + size, own.h + shape.ports * size,
                        own.variances ? own.variances + size : nullptr, own.noise_var};
         }
-        const combined_symbol combined = d_combiner.combine(in.data(), report.antennas);
-        if (symbol < shown) {
+        const size_t symbols = std::min(together, shape.payload_symbols - symbol);
+        const combined_symbol combined =
+            d_combiner.combine(in.data(), report.antennas, symbols);
+        for (size_t i = symbol; i < std::min(symbol + symbols, shown); ++i) {
             // The ports are shown in turn, which for CIOD is the one that sends.
-            const size_t first = symbol % shape.ports * size;
+            const size_t first = (i - symbol + i % shape.ports) * size;
             for (const uint32_t slot : d_grid.data_slots)
-                equalized[symbol * d_grid.fft + d_grid.centred_start() + slot] =
+                equalized[i * d_grid.fft + d_grid.centred_start() + slot] =
                     combined.y[first + slot] * std::conj(combined.h[first + slot]) /
                     (std::norm(combined.h[first + slot]) + 1e-30F);
         }

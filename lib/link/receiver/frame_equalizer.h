@@ -19,8 +19,8 @@ public:
 
     explicit frame_equalizer(const numerology& grid) : d_grid(grid) {}
 
-    //! Hands each payload symbol to the sink. Returns the noise variance per carrier.
-    //! \param antennas as many as the report names
+    //! Hands the payload symbols to the sink, with the number of the first. Returns the
+    //! noise variance per carrier. \param antennas as many as the report names
     float run(const frame_format& format, const frame_samples* antennas,
               const std::vector<band>& known, bool details, const symbol_sink& sink,
               frame_report& report);

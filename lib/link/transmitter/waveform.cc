@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/transmitter/waveform.h"
 
+#include "ofdm/kernels.h"
 #include "support/errors.h"
 
 #include <random>

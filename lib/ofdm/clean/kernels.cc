@@ -6,7 +6,7 @@
 #include "ofdm/clean/kernels.h"
 #include "support/vectors-inl.h"
 
-#include <array>
+#include <algorithm>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
@@ -18,16 +18,6 @@ const float* parts_of(const cfloat* values)
 }
 float* parts_of(cfloat* values) { return reinterpret_cast<float*>(values); }
 
-//! Two vectors that together repeat I and Q, even if a vector has one lane.
-HWY_INLINE std::array<floats, 2> repeated(const cfloat& value)
-{
-    const floats re = hn::Set(df, value.real());
-    const floats im = hn::Set(df, value.imag());
-    if constexpr (lanes == 1)
-        return {re, im};
-    return {hn::OddEven(im, re), hn::OddEven(im, re)};
-}
-
 //! Neighbouring lanes added, of `first` and then of `second`.
 HWY_INLINE floats add_pairs(floats first, floats second)
 {
@@ -38,34 +28,84 @@ HWY_INLINE floats add_pairs(floats first, floats second)
 #endif
 }
 
+constexpr float largest_part = 1e11F;
+
+HWY_INLINE floats finite_or_zero(floats value)
+{
+    return hn::IfThenElseZero(hn::Lt(hn::Abs(value), hn::Set(df, largest_part)), value);
+}
+
+//! Σ |x - dc|² over the chunk whose samples take(i) gives.
+template <class Take>
+HWY_INLINE float chunk_energy(const interleaved& dc, const Take& take)
+{
+    interleaved sums = repeated(0);
+    for (size_t i = 0; i < power_chunk; i += lanes) {
+        const interleaved x = minus(take(i), dc);
+        sums = {hn::MulAdd(x.first, x.first, sums.first),
+                hn::MulAdd(x.second, x.second, sums.second)};
+    }
+    return lane_sum(hn::Add(sums.first, sums.second));
+}
+
 } // namespace
 
 void chunk_powers_kernel(const cfloat* samples, const cfloat& dc, size_t chunks,
                          float* powers)
 {
-    const auto level = repeated(dc);
-    const float* x = parts_of(samples);
-    for (size_t chunk = 0; chunk < chunks; ++chunk) {
-        std::array<floats, 2> sums{hn::Zero(df), hn::Zero(df)};
-        for (size_t i = 0; i < 2 * power_chunk; i += 2 * lanes) {
-            for (size_t half = 0; half < 2; ++half, x += lanes) {
-                const floats value = hn::Sub(hn::LoadU(df, x), level[half]);
-                sums[half] = hn::MulAdd(value, value, sums[half]);
-            }
+    const interleaved level = repeated(dc);
+    for (size_t chunk = 0; chunk < chunks; ++chunk, samples += power_chunk)
+        powers[chunk] =
+            chunk_energy(level, [samples](size_t i)
+                                    HWY_ATTR { return load_interleaved(samples + i); }) /
+            power_chunk;
+}
+
+void copy_finite_kernel(const cfloat* in, size_t count, cfloat* out)
+{
+    const size_t whole = 2 * count / lanes * lanes;
+    for (size_t i = 0; i < whole; i += lanes)
+        hn::StoreU(finite_or_zero(hn::LoadU(df, parts_of(in) + i)), df,
+                   parts_of(out) + i);
+    for (size_t i = whole; i < 2 * count; ++i)
+        parts_of(out)[i] = std::abs(parts_of(in)[i]) < largest_part ? parts_of(in)[i] : 0;
+}
+
+void copy_chunks_kernel(const cfloat* in, const cfloat& dc, size_t chunks, cfloat* out,
+                        float* powers)
+{
+    const interleaved level = repeated(dc);
+    // With less energy than this, no part can be too large.
+    const float margin =
+        std::max(0.0F, 0.9F * largest_part - std::abs(dc.real()) - std::abs(dc.imag()));
+    for (size_t chunk = 0; chunk < chunks;
+         ++chunk, in += power_chunk, out += power_chunk) {
+        const float energy = chunk_energy(level, [in, out](size_t i) HWY_ATTR {
+            // The samples come from another core, and the hardware stops fetching at each
+            // page. Past the end it fetches those of the next call.
+            prefetch<lanes>(in + i + 512);
+            const interleaved x = load_interleaved(in + i);
+            store_interleaved(x, out + i);
+            return x;
+        });
+        powers[chunk] = energy / power_chunk;
+        if (!(energy < margin * margin)) {
+            copy_finite_kernel(in, power_chunk, out);
+            chunk_powers_kernel(out, dc, 1, powers + chunk);
         }
-        powers[chunk] = lane_sum(hn::Add(sums[0], sums[1])) / power_chunk;
     }
 }
 
 void apply_window_kernel(const cfloat* samples, const cfloat& dc, const float* window,
                          size_t count, cfloat* out)
 {
-    const auto level = repeated(dc);
-    for (size_t i = 0; i < 2 * count;)
-        for (size_t half = 0; half < 2; ++half, i += lanes)
-            hn::StoreU(hn::Mul(hn::Sub(hn::LoadU(df, parts_of(samples) + i), level[half]),
-                               hn::LoadU(df, window + i)),
-                       df, parts_of(out) + i);
+    const interleaved level = repeated(dc);
+    for (size_t i = 0; i < count; i += lanes, window += 2 * lanes) {
+        const interleaved x = minus(load_interleaved(samples + i), level);
+        store_interleaved({hn::Mul(x.first, hn::LoadU(df, window)),
+                           hn::Mul(x.second, hn::LoadU(df, window + lanes))},
+                          out + i);
+    }
 }
 
 float cell_powers_kernel(const cfloat* bins, size_t count, float* cells)
@@ -128,6 +168,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mrimci {
 
 HWY_EXPORT(chunk_powers_kernel);
+HWY_EXPORT(copy_finite_kernel);
+HWY_EXPORT(copy_chunks_kernel);
 HWY_EXPORT(apply_window_kernel);
 HWY_EXPORT(cell_powers_kernel);
 HWY_EXPORT(ranked_power_kernel);
@@ -136,6 +178,17 @@ HWY_EXPORT(subtract_overlapped_kernel);
 void chunk_powers(const cfloat* samples, const cfloat& dc, size_t chunks, float* powers)
 {
     HWY_DYNAMIC_DISPATCH(chunk_powers_kernel)(samples, dc, chunks, powers);
+}
+
+void copy_finite(const cfloat* in, size_t count, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(copy_finite_kernel)(in, count, out);
+}
+
+void copy_chunks(const cfloat* in, const cfloat& dc, size_t chunks, cfloat* out,
+                 float* powers)
+{
+    HWY_DYNAMIC_DISPATCH(copy_chunks_kernel)(in, dc, chunks, out, powers);
 }
 
 void apply_window(const cfloat* samples, const cfloat& dc, const float* window,

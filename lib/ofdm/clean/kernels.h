@@ -12,6 +12,14 @@ constexpr size_t power_chunk = 64;
 //! The mean of |x - dc|² in each of `chunks` chunks.
 void chunk_powers(const cfloat* samples, const cfloat& dc, size_t chunks, float* powers);
 
+//! Copies any count of samples, with zero for parts that are not finite, or above 1e11,
+//! whose powers would overflow. That is 50 times the range of a 32-bit integer.
+void copy_finite(const cfloat* in, size_t count, cfloat* out);
+
+//! copy_finite() and chunk_powers() in one pass, with the same results.
+void copy_chunks(const cfloat* in, const cfloat& dc, size_t chunks, cfloat* out,
+                 float* powers);
+
 //! Σ x
 cfloat sample_sum(const cfloat* samples, size_t count);
 

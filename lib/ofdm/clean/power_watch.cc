@@ -28,8 +28,7 @@ constexpr int alert_after_interference = 8;
 } // namespace
 
 power_watch::power_watch(int64_t hop, int64_t start)
-    : d_hop(hop), d_position(start), d_latest_jump(start), d_latest_onset(start),
-      d_powers(hop / chunk)
+    : d_hop(hop), d_position(start), d_latest_jump(start), d_latest_onset(start)
 {
 }
 
@@ -55,22 +54,43 @@ void power_watch::end_hop()
     --d_hops_to_probe;
 }
 
+void power_watch::copy_in(const cfloat* samples, size_t count, int64_t position,
+                          cfloat dc, cfloat* out)
+{
+    const size_t head = std::min(count, round_up(position, power_chunk) - position);
+    d_powers.resize((count - head) / power_chunk);
+    d_measured_from = position + static_cast<int64_t>(head);
+    d_measured_dc = dc;
+    const size_t tail = head + d_powers.size() * power_chunk;
+    copy_finite(samples, head, out);
+    copy_chunks(samples + head, dc, d_powers.size(), out + head, d_powers.data());
+    copy_finite(samples + tail, count - tail, out + tail);
+}
+
+//! Of the chunk at position(). Cleaning changes no sample after that chunk.
+float power_watch::next_power(const cfloat* samples, cfloat dc) const
+{
+    const auto index = static_cast<uint64_t>(d_position - d_measured_from) / power_chunk;
+    if (index < d_powers.size() && dc == d_measured_dc)
+        return d_powers[index];
+    float power = 0;
+    chunk_powers(samples, dc, 1, &power);
+    return power;
+}
+
 bool power_watch::pass_uneventful(const cfloat* samples, int64_t count, cfloat dc)
 {
-    int64_t left_in_hop = (d_hop - d_position % d_hop) / chunk;
-    for (int64_t left = count / chunk; left > 0; left_in_hop = d_hop / chunk) {
-        const int64_t chunks = std::min(left_in_hop, left);
-        chunk_powers(samples, dc, chunks, d_powers.data());
-        for (int64_t i = 0; i < chunks; ++i) {
-            if (jumps(d_powers[i]) ||
-                (i + 1 == left_in_hop && spectrum_is_due(d_powers[i])))
-                return true;
-            pass_chunk(d_powers[i]);
-        }
-        if (chunks == left_in_hop)
+    int64_t left_in_hop = d_hop - d_position % d_hop;
+    for (; count >= chunk; count -= chunk, samples += chunk) {
+        const float power = next_power(samples, dc);
+        left_in_hop -= chunk;
+        if (jumps(power) || (left_in_hop == 0 && spectrum_is_due(power)))
+            return true;
+        pass_chunk(power);
+        if (left_in_hop == 0) {
             end_hop();
-        samples += chunks * chunk;
-        left -= chunks;
+            left_in_hop = d_hop;
+        }
     }
     return false;
 }

@@ -23,6 +23,11 @@ public:
     float level() const { return d_level; }
     bool jumps(float power) const;
 
+    //! Does copy_finite() for samples that belong at `position`, and measures them on the
+    //! way.
+    void copy_in(const cfloat* samples, size_t count, int64_t position, cfloat dc,
+                 cfloat* out);
+
     //! Passes the uneventful chunks among `count` samples, which begin at position().
     //! Returns whether it stopped at a chunk that needs a closer look.
     bool pass_uneventful(const cfloat* samples, int64_t count, cfloat dc);
@@ -37,12 +42,16 @@ public:
     int64_t latest_onset() const { return d_latest_onset; }
 
 private:
+    float next_power(const cfloat* samples, cfloat dc) const;
     bool spectrum_is_due(float last_chunk) const;
     void pass_chunk(float power);
     void end_hop();
 
     int64_t d_hop, d_position, d_latest_jump, d_latest_onset;
+    //! What copy_in() measured, from this position on and around this DC.
     std::vector<float> d_powers;
+    int64_t d_measured_from = 0;
+    cfloat d_measured_dc = 0;
     float d_level = 0, d_hop_sum = 0, d_last_hop_sum = 0;
     int d_hops_to_probe = 0, d_alert_hops = 0;
 };

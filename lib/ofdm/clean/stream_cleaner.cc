@@ -3,7 +3,6 @@
 
 #include "ofdm/clean/blanking.h"
 #include "ofdm/clean/kernels.h"
-#include "ofdm/kernels.h"
 
 #include <algorithm>
 
@@ -47,7 +46,8 @@ cfloat* stream_cleaner::extend(size_t count, int64_t keep)
 
 void stream_cleaner::append(const cfloat* samples, size_t count, int64_t keep)
 {
-    copy_finite(samples, count, extend(count, keep));
+    const int64_t position = end();
+    d_watch.copy_in(samples, count, position, d_excision.dc(), extend(count, keep));
 }
 
 //! Silence has the stream's DC, as a step in DC would pass for interference.

@@ -155,30 +155,32 @@ void combiner::start(size_t carriers, size_t ports, size_t streams, bool couplin
     d_streams = streams;
     d_coupled = couplings;
     d_noise_var = 0;
-    room_for(d_y, ports * carriers);
-    room_for(d_h, ports * carriers);
     room_for(d_couplings, port_pairs(ports) * carriers);
 }
 
-combined_symbol combiner::combine(const antenna_symbol* in, size_t antennas)
+combined_symbol combiner::combine(const antenna_symbol* in, size_t antennas,
+                                  size_t symbols)
 {
+    const size_t carriers = symbols * d_carriers;
+    cfloat* y = room_for(d_y, d_ports * carriers);
+    cfloat* h = room_for(d_h, d_ports * carriers);
     if (antennas == 1 && d_ports == 1) {
         if (d_noise_var == 0)
             d_noise_var = in->noise_var;
         // LLRs that are a tenth off cost less than 0.01 dB.
         if (!in->variances && std::abs(in->noise_var - d_noise_var) < 0.1F * d_noise_var)
-            return {in->y, in->h, nullptr};
-        whiten(*in, d_noise_var, d_carriers, d_y.data(), d_h.data());
-        return {d_y.data(), d_h.data(), nullptr};
+            return {in->y, in->h, nullptr, symbols};
+        whiten(*in, d_noise_var, carriers, y, h);
+        return {y, h, nullptr, symbols};
     }
     d_noise_var = 1;
     if (d_streams > 1)
-        separate_streams(in, antennas, d_carriers, d_y.data(), d_h.data());
+        separate_streams(in, antennas, carriers, y, h);
     else
-        combine_ports(in, antennas, d_ports, d_carriers, d_y.data(), d_h.data());
+        combine_ports(in, antennas, d_ports, carriers, y, h);
     if (d_coupled)
-        port_couplings(in, antennas, d_ports, d_carriers, d_couplings.data());
-    return {d_y.data(), d_h.data(), d_couplings.data()};
+        port_couplings(in, antennas, d_ports, carriers, d_couplings.data());
+    return {y, h, d_couplings.data(), symbols};
 }
 
 } // namespace gr::mrimci

@@ -20,6 +20,7 @@ struct antenna_symbol {
 struct combined_symbol {
     const cfloat *y, *h;
     const float* couplings;
+    size_t symbols; //!< with one port, more may follow in memory
 };
 
 constexpr size_t port_pairs(size_t ports) { return ports * (ports - 1) / 2; }
@@ -56,7 +57,9 @@ public:
     void start(size_t carriers, size_t ports, size_t streams, bool couplings);
 
     //! The result stays valid until the next call.
-    combined_symbol combine(const antenna_symbol* in, size_t antennas);
+    //! \param symbols that follow each other in memory; more than one only for one port
+    combined_symbol combine(const antenna_symbol* in, size_t antennas,
+                            size_t symbols = 1);
     //! Of every result since start().
     float noise_var() const { return d_noise_var; }
 

@@ -71,10 +71,11 @@ float channel_interpolator::pilot_error(pilot_table& pilots)
         const size_t size = part.segment_size(segment * part.shape.segment);
         const size_t symbols = std::min<size_t>(size, 4);
         const size_t first = segment * part.shape.segment + (size - symbols) / 3;
-        std::array<pilot_match, 4> matches{};
-        pilots.match(make_model(first, symbols), first, symbols, matches.data());
-        for (const pilot_match& match : matches)
-            error += match.energy - 2 * std::sqrt(std::norm(cdouble(match.correlation)));
+        pilot_matches matches;
+        pilots.match(make_model(first, symbols), first, symbols, matches);
+        for (size_t i = 0; i < symbols; ++i)
+            error += matches.energies[i] -
+                     2 * std::sqrt(std::norm(cdouble(matches.correlations[i])));
     }
     return error;
 }

@@ -63,7 +63,7 @@ void channel_tracker::read_payload()
     for (size_t symbol = 0; symbol < d_part.symbols; ++symbol)
         d_reader.read_symbol(d_part.position(symbol),
                              carriers + symbol * d_grid.band_size);
-    d_pilots.load(carriers, d_part.first_symbol, d_part.symbols);
+    d_pilots.load(carriers, d_part.first_symbol, d_part.symbols, d_fit.drift);
 }
 
 channel_tracker::levels channel_tracker::model_channel()

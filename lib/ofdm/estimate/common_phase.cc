@@ -27,13 +27,12 @@ void estimate_common_phases(const phase_evidence& in, phase_tracker& tracker,
                               0,
                               {}};
         const cfloat start = fast_phasor(phase);
-        std::array<pilot_match, frame_shape::longest_segment> matches;
-        const float pilot_power =
-            in.pilots.match(in.channel.make_model(first, phases.symbols), first,
-                            phases.symbols, matches.data());
+        pilot_matches matches;
+        const float pilot_power = in.pilots.match(
+            in.channel.make_model(first, phases.symbols), first, phases.symbols, matches);
         for (size_t i = 0; i < phases.symbols; ++i)
             phases.values[i] =
-                (out.pilot_sums[first + i] = matches[i].correlation) * std::conj(start);
+                (out.pilot_sums[first + i] = matches.correlations[i]) * std::conj(start);
         if (pilot_power > 0)
             phases.pilot_variance =
                 in.noise_var * static_cast<float>(phases.symbols) / (2 * pilot_power);
@@ -44,10 +43,10 @@ void estimate_common_phases(const phase_evidence& in, phase_tracker& tracker,
             const auto [count, weight] = in.pilots.support(first + i);
             // |y - h|², expanded. At 60 dB the phasor's length matters, and one Newton
             // step makes it 1. The first factor stays above the rounding error.
-            const float match = (matches[i].correlation * std::conj(common)).real() *
+            const float match = (matches.correlations[i] * std::conj(common)).real() *
                                 (1.5F - 0.5F * std::norm(common));
-            out.residuals[first + i] = {0.999999F * matches[i].energy - 2 * match, count,
-                                        weight};
+            out.residuals[first + i] = {0.999999F * matches.energies[i] - 2 * match,
+                                        count, weight};
         }
     }
 }

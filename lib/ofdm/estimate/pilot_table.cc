@@ -4,18 +4,14 @@
 #include "ofdm/estimate/wiener_interpolator.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace gr::mrimci {
 
 pilot_table::pilot_table(const numerology& grid, const port_plan& plan)
-    : d_pilots(plan.pilots), d_band_size(grid.band_size),
-      d_width(round_up(d_pilots.size(), vector_bytes / sizeof(float))),
-      d_even_weights(frame_shape::longest_segment * d_width),
-      d_model((channel_model::max_rows + 2) * d_width), d_expected(d_even_weights.size())
+    : d_grid(grid), d_pilots(plan.pilots), d_received(d_pilots.size() * stride),
+      d_signs(stride), d_drift(d_pilots.size() * pilot_rows::max_symbols),
+      d_gains(d_pilots.size() * channel_model::max_rows), d_weights(d_received.size())
 {
-    for (size_t i = 0; i < d_even_weights.size(); ++i)
-        d_even_weights[i] = i % d_width < d_pilots.size() ? 1 : 0;
     for (const auto& pilot : d_pilots)
         d_values.push_back(pilot.value);
 }
@@ -26,25 +22,28 @@ void pilot_table::expect(const sender_image& image)
         d_values[i] = d_pilots[i].value * image.pilot_gain(d_pilots[i].slot);
 }
 
-void pilot_table::load(const cfloat* carriers, size_t first, size_t symbols)
+void pilot_table::load(const cfloat* carriers, size_t first, size_t symbols, double drift)
 {
     d_first = first;
     d_symbols = symbols;
     d_weighted = false;
-    room_for(d_weights, symbols * d_width);
-    cfloat* row = room_for(d_received, symbols * d_width);
-    for (size_t symbol = 0; symbol < symbols;
-         ++symbol, row += d_width, carriers += d_band_size) {
-        const float sign = pilot_sign(first + symbol);
-        for (size_t i = 0; i < d_pilots.size(); ++i)
-            row[i] = carriers[d_pilots[i].slot] * sign;
+    const size_t band_size = d_grid.band_size;
+    for (size_t symbol = 0; symbol < symbols; ++symbol)
+        d_signs[symbol] = pilot_sign(first + symbol);
+    for (size_t i = 0; i < d_pilots.size(); ++i) {
+        const cfloat* from = carriers + d_pilots[i].slot;
+        cfloat* row = &d_received[i * stride];
+        for (size_t symbol = 0; symbol < symbols; ++symbol)
+            copy_value(from[symbol * band_size], row[symbol]);
+        make_ramp(0, drift * (d_grid.lowest + static_cast<double>(d_pilots[i].slot)),
+                  pilot_rows::max_symbols, &d_drift[i * pilot_rows::max_symbols]);
     }
 }
 
 std::pair<float, float> pilot_table::weighted_support(size_t symbol) const
 {
     std::pair<float, float> sums{0, 0};
-    for (size_t i = symbol * d_width; i < symbol * d_width + d_pilots.size(); ++i) {
+    for (size_t i = symbol; i < d_weights.size(); i += stride) {
         sums.first += d_weights[i] > 0 ? 1 : 0;
         sums.second += d_weights[i];
     }
@@ -52,30 +51,22 @@ std::pair<float, float> pilot_table::weighted_support(size_t symbol) const
 }
 
 float pilot_table::match(const channel_model& model, size_t first, size_t symbols,
-                         pilot_match* matches)
+                         pilot_matches& matches)
 {
-    cfloat* next = d_model.data();
-    const auto pilots_of = [&](const cfloat* bands) {
-        for (size_t i = 0; i < d_pilots.size(); ++i)
-            next[i] = bands[d_pilots[i].port * d_band_size + d_pilots[i].slot];
-        return std::exchange(next, next + d_width);
-    };
-    std::array<cfloat, frame_shape::longest_segment> ones;
-    ones.fill(1);
-    channel_model narrow = model;
-    narrow.phasors = ones.data();
-    for (size_t row = 0; row < model.row_count; ++row)
-        narrow.rows[row] = pilots_of(model.rows[row]);
-    narrow.step = pilots_of(model.step);
-    cfloat* ramp = pilots_of(model.ramp);
-    for (size_t i = 0; i < d_pilots.size(); ++i)
-        ramp[i] *= d_values[i];
-    narrow.ramp = ramp;
-    interpolate_channel(narrow, d_width, symbols, d_expected.data());
-    return match_pilots(d_received.data() + first * d_width, d_expected.data(),
-                        d_weighted ? d_weights.data() + first * d_width
-                                   : d_even_weights.data(),
-                        d_width, symbols, matches);
+    cfloat* gain = d_gains.data();
+    for (size_t i = 0; i < d_pilots.size(); ++i) {
+        const size_t slot = d_pilots[i].port * d_grid.band_size + d_pilots[i].slot;
+        const cfloat sent = d_values[i] * model.ramp[slot];
+        for (size_t row = 0; row < model.row_count; ++row)
+            *gain++ = model.rows[row][slot] * sent;
+    }
+    // Without pilots the tables are empty, and have no such place.
+    const size_t place = empty() ? 0 : first;
+    return match_pilots({d_received.data() + place, &d_signs[first],
+                         d_weighted ? d_weights.data() + place : nullptr, stride,
+                         d_pilots.size(), symbols},
+                        {d_gains.data(), model.row_count, model.weights, d_drift.data()},
+                        matches);
 }
 
 //! Normalised by the power of the pairs that take part.
@@ -90,14 +81,15 @@ cdouble pilot_table::autocorrelation(const frame_shape& shape, size_t lag) const
             ++late;
         if (late == d_symbols || shape.payload_position(d_first + late) != wanted)
             continue;
-        for (size_t i = 0; i < d_pilots.size(); ++i) {
-            const size_t a = early * d_width + i;
-            const size_t b = late * d_width + i;
+        cfloat pair = 0;
+        for (size_t a = early, b = late; a < d_received.size();
+             a += stride, b += stride) {
             const float weight = d_weighted ? std::min(d_weights[a], d_weights[b]) : 1;
-            sum += d_received[b] * std::conj(d_received[a]) * weight;
+            pair += d_received[b] * std::conj(d_received[a]) * weight;
             earlier_power += std::norm(d_received[a]) * weight;
             later_power += std::norm(d_received[b]) * weight;
         }
+        sum += pair * (d_signs[late] * d_signs[early]);
     }
     return cdouble(sum) / (std::sqrt(double{earlier_power} * later_power) + 1e-70);
 }

@@ -23,7 +23,7 @@ using series = std::array<float*, quantities>;
 //! For each step, leaves `narrow` partial sums of each quantity. The last steps have
 //! no later partner, and nothing reads their products.
 HWY_INLINE void sum_steps(const cfloat* samples, size_t step, size_t steps,
-                          const series& out)
+                          const series out)
 {
     const auto* x = reinterpret_cast<const float*>(samples);
     for (size_t index = 0; index < steps; ++index) {
@@ -53,22 +53,30 @@ HWY_INLINE void sum_steps(const cfloat* samples, size_t step, size_t steps,
     }
 }
 
-//! Adds up each step's partial sums, and then `window` steps, in place.
-HWY_INLINE void sum_windows(float* values, size_t steps, size_t window)
+//! Adds up each step's partial sums, and then `window` steps, in place. The quantities
+//! take turns, so that no load waits for the store just before it.
+HWY_INLINE void sum_windows(const series all, size_t steps, size_t window)
 {
     for (size_t parts = narrow / 2; parts > 0; parts /= 2) {
         for (size_t i = 0; i < steps * parts; i += lanes) {
-            floats even;
-            floats odd;
-            load_pairs(df, values + 2 * i, even, odd);
-            hn::Store(hn::Add(even, odd), df, values + i);
+            for (float* values : all) {
+                floats even;
+                floats odd;
+                load_pairs(df, values + 2 * i, even, odd);
+                hn::Store(hn::Add(even, odd), df, values + i);
+            }
         }
     }
     for (size_t i = 0; i < steps; i += lanes) {
-        floats sum = hn::Load(df, values + i);
+        vector_array<floats, quantities> sums;
+        for (size_t kind = 0; kind < quantities; ++kind)
+            sums.at[kind] = hn::Load(df, all[kind] + i);
         for (size_t later = 1; later < window; ++later)
-            sum = hn::Add(sum, hn::LoadU(df, values + i + later));
-        hn::Store(sum, df, values + i);
+            for (size_t kind = 0; kind < quantities; ++kind)
+                sums.at[kind] =
+                    hn::Add(sums.at[kind], hn::LoadU(df, all[kind] + i + later));
+        for (size_t kind = 0; kind < quantities; ++kind)
+            hn::Store(sums.at[kind], df, all[kind] + i);
     }
 }
 
@@ -114,10 +122,9 @@ void metric_kernel(const cfloat* samples, size_t count, size_t step, size_t wind
         sums[kind] = room_for(scratch, quantities * length) + kind * length;
 
     sum_steps(samples, step, steps, sums);
-    for (float* values : sums) {
+    for (float* values : sums)
         std::fill(values + steps * narrow, values + length, 0.0F);
-        sum_windows(values, steps, window);
-    }
+    sum_windows(sums, steps, window);
     normalise(sums, count + symbol_steps, window * step);
     for (size_t i = 0; i < count; ++i)
         metrics[i] = {sums[product_re][i] - sums[product_re][i + symbol_steps],

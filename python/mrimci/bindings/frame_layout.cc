@@ -59,11 +59,11 @@ public:
         const size_t subblocks = symbols * d_format.map().subblocks_per_symbol();
         const size_t size = subblocks * d_format.scheme().subcarriers();
         array<cfloat> both(static_cast<py::ssize_t>(2 * size));
-        for (size_t symbol = 0; symbol < symbols; ++symbol) {
-            const size_t first = symbol * grid.fft + grid.centred_start();
-            d_format.map().collect(y.data() + first, h.data() + first, symbol, subblocks,
-                                   both.mutable_data(), both.mutable_data() + size);
-        }
+        const size_t first = grid.centred_start();
+        if (symbols > 0)
+            d_format.map().collect(
+                {y.data() + first, h.data() + first, grid.fft, symbols}, 0, subblocks,
+                both.mutable_data(), both.mutable_data() + size);
         return both;
     }
 

@@ -135,7 +135,7 @@ TEST(qa_estimators, the_pilots_give_the_doppler_and_the_offset)
                                                   shape.payload_position(symbol)));
             }
         }
-        pilots.load(carriers.data(), 0, 128);
+        pilots.load(carriers.data(), 0, 128, 0);
         const doppler_spectrum found = pilots.doppler(shape);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(1, found.spread / doppler, 0.2);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(0.1, found.centre, 2 * doppler);

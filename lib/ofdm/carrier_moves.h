@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Takes the data carriers of received symbols to planes, as carrier_map lays them out.
+#pragma once
+
+#include "support/numeric.h"
+
+namespace gr::mrimci {
+
+//! From a slot of a band to place `first` of the symbol's share of a plane.
+struct carrier_move {
+    uint32_t slot, plane, first;
+};
+struct carrier_moves {
+    static constexpr uint32_t wide = 4;
+    std::vector<carrier_move> of_many,
+        of_one;        //!< of `wide` neighbours, and of one carrier
+    size_t per_symbol; //!< places in each plane
+};
+carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,
+                        size_t per_symbol);
+
+//! Of symbols whose bands lie `step` values apart.
+struct received_bands {
+    const cfloat *y, *h;
+    size_t step, symbols;
+};
+//! To planes that are `stride` apart.
+void move_carriers(const carrier_moves& moves, const received_bands& in, size_t stride,
+                   cfloat* y_planes, cfloat* h_planes);
+
+} // namespace gr::mrimci
