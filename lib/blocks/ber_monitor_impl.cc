@@ -77,7 +77,7 @@ public:
         report_sink::stop();
         stop_watching();
         const std::lock_guard lock(d_mutex);
-        if (d_unpublished)
+        if (d_unpublished || dropped() != d_drops_published)
             guarded([this] { publish(); });
         return true;
     }
@@ -165,6 +165,7 @@ private:
     void publish()
     {
         d_unpublished = false;
+        d_drops_published = dropped();
         d_published_at = d_meter.seconds();
         d_silence_published =
             d_meter.is_dead(d_stalled) ? d_meter.silent_seconds() + d_stalled : 0;
@@ -197,6 +198,7 @@ private:
     const double d_interval;
     double d_published_at = 0, d_silence_published = 0;
     bool d_unpublished = false;
+    uint64_t d_drops_published = 0;
     std::optional<figure_log> d_log;
     std::string d_scheme, d_code;
     std::atomic<double> d_gain_db{NAN};

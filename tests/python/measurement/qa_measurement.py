@@ -112,7 +112,10 @@ class Measurement(Case):
         }
         with open("log.csv") as file:
             logged = [row for row in csv.DictReader(file) if row["window_ber"] != "nan"]
-        self.assertEqual(len(logged), 12)
+        # If the junk is met after the last frame, one more row counts it.
+        self.assertEqual(
+            len({(row["frames"], row["frames_other"]) for row in logged}), 12
+        )
         for figures in monitor.total(), logged[-1], pmt.to_python(published()[-1]):
             self.assertEqual({key: float(figures[key]) for key in expected}, expected)
         self.assertEqual(pmt.to_python(self.stats()[-1])["frames_lost"], 3)
