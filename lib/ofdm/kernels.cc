@@ -13,8 +13,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
+HWY_INLINE void make_short_ramp(float phase, float step, size_t count, cfloat* out)
+{
+    const auto term = [](float factor) HWY_ATTR { return hn::Set(df, factor); };
+    floats number = hn::Iota(df, 0);
+    for (size_t i = 0; i < count; i += lanes, number = hn::Add(number, term(lanes))) {
+        const floats x = hn::MulAdd(number, term(step), term(phase));
+        const floats s = hn::Mul(x, x);
+        store_complex(
+            {hn::MulAdd(s, hn::MulAdd(s, term(1.0F / 24), term(-0.5F)), term(1)),
+             hn::MulAdd(hn::Mul(s, x), hn::MulAdd(s, term(1.0F / 120), term(-1.0F / 6)),
+                        x)},
+            out + i);
+    }
+}
+
 void make_ramp_kernel(double phase, double step, size_t count, cfloat* out)
 {
+    // Slow drifts are the commonest, and a short Taylor series holds them to 1e-7.
+    if (std::abs(phase) + std::abs(step) * static_cast<double>(count) < 0.2)
+        return make_short_ramp(static_cast<float>(phase), static_cast<float>(step), count,
+                               out);
     // Each bit of a lane's number adds its power of the step.
     complexes first = broadcast(fast_phasor(phase));
     cdouble stride = precise_phasor(step);

@@ -79,14 +79,16 @@ const std::vector<band>& header_codec::known_symbols(const frame_header& header)
     d_code.encode(message.data(), d_bits.data());
 
     const float level = std::sqrt(0.5F);
-    for (size_t i = 0; i < d_bits.size(); ++i)
-        d_llrs[i] = d_signs[i] * (level - 2 * level * static_cast<float>(d_bits[i]));
-    const float* part = d_llrs.data();
+    const uint8_t* const bits = d_bits.data();
+    const float* const signs = d_signs.data();
+    float* const parts = d_llrs.data();
+    for (size_t i = 0, count = d_bits.size(); i < count; ++i)
+        parts[i] = signs[i] * (level - 2 * level * static_cast<float>(bits[i]));
+    const auto* value = reinterpret_cast<const cfloat*>(parts);
     for (size_t symbol = 2; symbol < d_known.size(); ++symbol) {
-        for (const uint32_t slot : d_grid.data_slots) {
-            d_known[symbol][slot] = {part[0], part[1]};
-            part += 2;
-        }
+        cfloat* const carriers = d_known[symbol].data();
+        for (const uint32_t slot : d_grid.data_slots)
+            copy_value(*value++, carriers[slot]);
     }
     return d_known;
 }

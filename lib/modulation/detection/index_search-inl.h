@@ -169,9 +169,11 @@ HWY_INLINE tile<best_choice> best_index(const component_tables& part, tile_rows 
     if (part.searches_graph(mode_bits))
         return follow_graph(part, metrics, mode_bits, work);
     const auto parts = parts_of_patterns(part, metrics, size_t{1} << mode_bits, work);
-    return parts.slots == 2 && mode_bits == 1
-               ? try_each_pattern<2, 2>(part, parts, mode_bits)
-               : try_each_pattern<0, 0>(part, parts, mode_bits);
+    if (mode_bits == 1 && parts.slots == 2)
+        return try_each_pattern<2, 2>(part, parts, mode_bits);
+    if (mode_bits == 1 && parts.slots == 3)
+        return try_each_pattern<3, 2>(part, parts, mode_bits);
+    return try_each_pattern<0, 0>(part, parts, mode_bits);
 }
 
 //! The Max-Log detector lets each site use its own best mode while it picks the pattern.

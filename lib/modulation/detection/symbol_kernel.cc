@@ -161,37 +161,9 @@ HWY_INLINE void choose_statistics(const component_tables& part, size_t slot,
     }
 }
 
-//! The metric of each label. With `Mirrored`, half the labels' weights are enough.
-template <size_t Rows, size_t Labels, bool Mirrored>
-HWY_INLINE vector_array<floats, Labels>
-label_metrics(tile_rows statistics, const float* weights, const alphabet_choice& weight)
-{
-    const auto sum = [&](size_t label, size_t first_row, size_t step) HWY_ATTR {
-        const float* own = weights + label * Rows * widest_batch;
-        floats total =
-            hn::Mul(statistics[first_row], weight.of(own + first_row * widest_batch));
-        for (size_t row = first_row + step; row < Rows; row += step)
-            total =
-                hn::MulAdd(statistics[row], weight.of(own + row * widest_batch), total);
-        return total;
-    };
-    vector_array<floats, Labels> metrics;
-    for (size_t label = 0; label < (Mirrored ? Labels / 2 : Labels); ++label) {
-        if constexpr (Mirrored) {
-            const floats even = sum(label, 0, 2);
-            const floats odd = sum(label, 1, 2);
-            metrics.at[label] = hn::Add(even, odd);
-            metrics.at[Labels - 1 - label] = hn::Sub(even, odd);
-        } else {
-            metrics.at[label] = sum(label, 0, 1);
-        }
-    }
-    return metrics;
-}
-
 //! One tile of a component. `index` and `llrs` point at its first subblock, in planes of
 //! `stride` subblocks.
-template <size_t Dimensions, int Bits, bool Mirrored = false>
+template <size_t Dimensions, int Bits>
 HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics,
                               tile_rows chosen, const uint8_t* index, float* llrs,
                               size_t stride)
@@ -226,9 +198,67 @@ HWY_NOINLINE void demap_slots(const component_tables& part, tile_rows statistics
                         ? mode.at[v]
                         : hn::Add(mode.at[v], look_up(di, part.first_alphabet.data(),
                                                       part.sites, site.at[v])));
-                auto metrics = label_metrics<row_count, labels, Mirrored>(
-                    chosen.vector(v), weights, weight);
+                vector_array<floats, labels> metrics;
+                const float* next = weights;
+                for (floats& metric : metrics.at) {
+                    metric = hn::Mul(chosen.vector(v)[0], weight.of(next));
+                    for (size_t row = 1; row < row_count; ++row)
+                        metric = hn::MulAdd(chosen.vector(v)[row],
+                                            weight.of(next + row * widest_batch), metric);
+                    next += row_count * widest_batch;
+                }
                 write_bit_llrs<Bits>(metrics, llrs + v * lanes, stride);
+            }
+        }
+    }
+}
+
+//! The same for a component that has site_choices. Labels 3 and 2 are the negatives of 0
+//! and 1, so a group's weights fit in registers, and serve all its slots.
+HWY_NOINLINE void demap_two_pairs(const component_tables& part, tile_rows statistics,
+                                  const uint8_t* index, float* llrs, size_t stride)
+{
+    const int groups = part.groups;
+    const int slots = part.slots;
+    const float* const weights = part.weights_by_alphabet.data();
+    for (size_t v = 0; v < tile_vectors; ++v) {
+        const auto number = [&](int first_bit, int width) HWY_ATTR {
+            return width ? load_number(index + first_bit * stride + v * lanes, width,
+                                       stride)
+                         : hn::Zero(di);
+        };
+        const ints pattern = number(part.first_pattern_bit, part.pattern_bits);
+        const tile_rows rows = statistics.vector(v);
+        const site_choice* choice = part.site_choices.data();
+        float* plane = llrs + part.first_label_bit * stride + v * lanes;
+        for (int group = 0; group < groups; ++group) {
+            const alphabet_choice alphabet(
+                number(part.first_mode_bit + group * part.mode_bits, part.mode_bits));
+            vector_array<floats, 8> w;
+            for (size_t i = 0; i < 8; ++i)
+                w.at[i] = alphabet.of(weights + i * widest_batch);
+            for (int slot = 0; slot < slots; ++slot, plane += 2 * stride) {
+                vector_array<floats, 4> s;
+                for (size_t i = 0; i < 4; ++i)
+                    s.at[i] = rows[choice->rows[i]];
+                for (++choice; choice->patterns != 0; ++choice) {
+                    const auto here = hn::RebindMask(
+                        df, hn::Lt(hn::Shl(hn::Set(di, choice->patterns), pattern),
+                                   hn::Zero(di)));
+                    for (size_t i = 0; i < 4; ++i)
+                        s.at[i] = hn::IfThenElse(here, rows[choice->rows[i]], s.at[i]);
+                }
+                vector_array<floats, 4> metrics;
+                for (size_t label = 0; label < 2; ++label) {
+                    const floats* own = w.at + 4 * label;
+                    const floats even =
+                        hn::MulAdd(s.at[2], own[2], hn::Mul(s.at[0], own[0]));
+                    const floats odd =
+                        hn::MulAdd(s.at[3], own[3], hn::Mul(s.at[1], own[1]));
+                    metrics.at[label] = hn::Add(even, odd);
+                    metrics.at[3 - label] = hn::Sub(even, odd);
+                }
+                write_bit_llrs<2>(metrics, plane, stride);
             }
         }
     }
@@ -256,17 +286,21 @@ void small_alphabets_kernel(const scheme_tables& tables, const observations& in,
         kernel_scratch((statistic_rows + chosen_rows) * tile_size)};
     const auto step = [&](size_t first) HWY_ATTR {
         load_statistics<true>(tables, in, first, 1 / noise_var, statistics);
-        for (const auto& part : tables.components)
+        const uint8_t* const own_index = index ? index + first : nullptr;
+        for (const auto& part : tables.components) {
+            if (!part.site_choices.empty()) {
+                demap_two_pairs(part, statistics, own_index, llrs + first, in.count);
+                continue;
+            }
             with_label_bits(part, [&](auto label_bits) HWY_ATTR {
                 constexpr int bits = decltype(label_bits)::value;
                 (part.dimensions == 1 ? demap_slots<1, bits>
-                 : part.complement_negates
-                     ? demap_slots<2, bits, bits == 2>
-                     : demap_slots<2, bits>)(part, statistics,
-                                             statistics + statistic_rows,
-                                             index ? index + first : nullptr,
-                                             llrs + first, in.count);
+                                      : demap_slots<2, bits>)(part, statistics,
+                                                              statistics + statistic_rows,
+                                                              own_index, llrs + first,
+                                                              in.count);
             });
+        }
     };
     in_steps_of<tile_size>(in.count, step);
 }

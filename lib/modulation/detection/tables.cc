@@ -184,11 +184,34 @@ void pair_opposite_points(const component& part, double scale, component_tables&
             }
         }
     }
-    tables.complement_negates = true;
-    for (size_t i = 0; i < labels.size(); i += 2)
-        tables.complement_negates &= labels[i] + labels[i + 1] == tables.labels() - 1;
     tables.paired_weights = std::move(weights);
     tables.paired_labels = std::move(labels);
+}
+
+void add_site_choices(component_tables& tables)
+{
+    const std::array<int32_t, 4> opposites{0, 3, 1, 2};
+    const std::vector<int32_t>& labels = tables.paired_labels;
+    if (tables.dimensions != 2 || tables.labels() != 4 || labels.empty() ||
+        tables.alphabets != tables.modes() || tables.patterns() > 32)
+        return;
+    for (size_t i = 0; i < labels.size(); ++i)
+        if (labels[i] != opposites[i % 4])
+            return;
+    for (int slot = 0; slot < tables.all_slots(); ++slot) {
+        for (const int32_t site : tables.sites_of_slot[slot]) {
+            uint32_t patterns = 0;
+            for (int pattern = 0; pattern < tables.patterns(); ++pattern)
+                if (tables.site_of[pattern * tables.all_slots() + slot] == site)
+                    patterns |= 1U << (31 - pattern);
+            const bool first = site == tables.sites_of_slot[slot].front();
+            site_choice& choice = tables.site_choices.emplace_back();
+            choice.patterns = first ? 0 : static_cast<int32_t>(patterns);
+            std::copy_n(tables.statistic_rows.begin() + ptrdiff_t{4} * site, 4,
+                        choice.rows.begin());
+        }
+    }
+    tables.site_choices.emplace_back();
 }
 
 component_tables flatten(const component& part, double scale, scheme_tables& all)
@@ -224,6 +247,7 @@ component_tables flatten(const component& part, double scale, scheme_tables& all
     }
     order_weights_by_alphabet(tables);
     pair_opposite_points(part, scale, tables);
+    add_site_choices(tables);
     return tables;
 }
 

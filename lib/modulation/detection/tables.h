@@ -9,6 +9,14 @@
 
 namespace gr::mrimci {
 
+//! A site that a slot can have.
+struct site_choice {
+    //! Bit 31 - p is set if pattern p has it. Zero for a slot's first, which the others
+    //! replace.
+    int32_t patterns;
+    std::array<uint32_t, 4> rows; //!< of its statistics
+};
+
 /*!
  * The ML metric of a codeword x is the sum of |y - h x|² over its carriers. Song et al.
  * (eq. 19) divide by h, which fails in a null, so it is expanded instead. Drop |y|²,
@@ -50,7 +58,11 @@ struct component_tables {
     //! When every point has its negative in the alphabet, one of each pair is enough.
     std::vector<float> paired_weights;  //!< [alphabet][pair][dimension][x², -2x]
     std::vector<int32_t> paired_labels; //!< [alphabet][pair][x, -x]
-    bool complement_negates = false;    //!< whether each pair's labels differ in all bits
+
+    //! Slot by slot, the sites that it can have, and one more entry to end the last slot.
+    //! Empty unless the mode alone picks an alphabet of two opposite pairs in two
+    //! dimensions.
+    std::vector<site_choice> site_choices;
 
     //! Among thousands of patterns each half recurs often, so its sum is made once.
     std::vector<int32_t> halves;  //!< [half][its slots]: sites; empty for few patterns

@@ -158,7 +158,8 @@ void frame_cleaner::run(const stream_cleaner& stream, const frame_span& span,
     // not been examined yet.
     const bool power_jumped =
         stream.watch().latest_jump() > span.start + static_cast<int64_t>(power_chunk);
-    if (power_jumped || excised || leaks || strong_dc || ends_in_burst(out, frame.size))
+    if (power_jumped || excised || d_restorer.restored() || strong_dc ||
+        ends_in_burst(out, frame.size))
         energy += d_blanker.blank(out, frame.size);
     else
         d_blanker.skip();

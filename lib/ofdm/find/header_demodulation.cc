@@ -64,9 +64,10 @@ void acquisition::demodulate(size_t symbol, cfloat derotation)
                         derotation * std::sqrt(8.0F) * antenna.weight_at(symbol),
                         d_work.size(), d_work.data());
     float* llr = &d_llrs[2 * (symbol - 2) * d_grid.data_slots.size()];
+    const cfloat* const carriers = d_work.data();
     for (const uint32_t slot : d_grid.data_slots) {
-        *llr++ = d_work[slot].real();
-        *llr++ = d_work[slot].imag();
+        std::memcpy(llr, &carriers[slot], sizeof(cfloat));
+        llr += 2;
     }
 }
 

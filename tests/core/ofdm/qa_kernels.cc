@@ -186,6 +186,22 @@ TEST(qa_kernels, the_channel_follows_its_model)
     });
 }
 
+TEST(qa_kernels, ramps_are_exact_on_both_sides_of_the_small_angles)
+{
+    constexpr size_t count = 112;
+    on_every_target([&](const std::string& target) {
+        for (const double span : {0.0, 1e-4, -0.19, 0.199, 0.201, -0.39, 30.0}) {
+            samples ramp(count);
+            make_ramp(0, span / count, count, ramp.data());
+            for (size_t i = 0; i < count; ++i)
+                CPPUNIT_ASSERT_DOUBLES_EQUAL_MESSAGE(
+                    target, 0,
+                    std::abs(ramp[i] - phasor(span * static_cast<double>(i) / count)),
+                    5e-7);
+        }
+    });
+}
+
 TEST(qa_kernels, the_series_for_small_angles_agree_with_the_library)
 {
     for (int step = -4000; step <= 4000; ++step) {
