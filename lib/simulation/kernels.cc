@@ -16,52 +16,43 @@ namespace {
 
 //! Σ tap × x. The taps' two parts each scale interleaved samples, so that the loop over
 //! the taps needs no shuffle.
-class tap_sum
-{
-public:
-    HWY_INLINE tap_sum()
-    {
-        for (floats& sum : d_sums.at)
-            sum = hn::Zero(df);
-    }
+struct tap_sum {
+    interleaved by_real, by_imag;
 
-    HWY_INLINE void add(const cfloat& tap, floats low, floats high)
+    HWY_INLINE tap_sum() : by_real(repeated(0)), by_imag(by_real) {}
+    HWY_INLINE void add(const cfloat& tap, const interleaved& x)
     {
-        const complexes parts = broadcast(tap);
-        d_sums.at[0] = hn::MulAdd(parts.re, low, d_sums.at[0]);
-        d_sums.at[1] = hn::MulAdd(parts.re, high, d_sums.at[1]);
-        d_sums.at[2] = hn::MulAdd(parts.im, low, d_sums.at[2]);
-        d_sums.at[3] = hn::MulAdd(parts.im, high, d_sums.at[3]);
+        by_real = plus_scaled(by_real, x, tap.real());
+        by_imag = plus_scaled(by_imag, x, tap.imag());
     }
-
-    HWY_INLINE complexes result() const
+    HWY_INLINE interleaved result() const
     {
-        std::array<cfloat, 2 * lanes> both;
-        for (size_t i = 0; i < 4; ++i)
-            hn::StoreU(d_sums.at[i], df, reinterpret_cast<float*>(&both) + i * lanes);
-        const complexes by_real = load_complex(both.data());
-        const complexes by_imag = load_complex(both.data() + lanes);
-        return {hn::Sub(by_real.re, by_imag.im), hn::Add(by_real.im, by_imag.re)};
+        return plus(by_real, times(by_imag, cfloat(0, 1)));
     }
-
-private:
-    vector_array<floats, 4> d_sums;
 };
 
 template <bool Moving>
-HWY_INLINE complexes convolve(const cfloat* in, const delay_line_taps& taps, size_t time)
+HWY_INLINE interleaved convolve(const cfloat* in, const delay_line_taps& taps,
+                                size_t time)
 {
     tap_sum still, change;
     for (size_t k = 0; k < taps.length; ++k, in -= taps.spacing) {
-        const floats low = hn::LoadU(df, reinterpret_cast<const float*>(in));
-        const floats high = hn::LoadU(df, reinterpret_cast<const float*>(in) + lanes);
-        still.add(taps.values[k], low, high);
+        const interleaved x = load_interleaved(in);
+        still.add(taps.values[k], x);
         if (Moving)
-            change.add(taps.slopes[k], low, high);
+            change.add(taps.slopes[k], x);
     }
-    return Moving ? plus_scaled(still.result(), change.result(),
-                                hn::Iota(df, static_cast<float>(time)))
-                  : still.result();
+    const interleaved start = still.result();
+    if (!Moving)
+        return start;
+    // Each sample has two lanes.
+    const auto times_from = [time](int32_t lane) HWY_ATTR {
+        return hn::Add(hn::ConvertTo(df, hn::ShiftRight<1>(hn::Iota(di, lane))),
+                       hn::Set(df, static_cast<float>(time)));
+    };
+    const interleaved slope = change.result();
+    return {hn::MulAdd(slope.first, times_from(0), start.first),
+            hn::MulAdd(slope.second, times_from(lanes), start.second)};
 }
 
 } // namespace
@@ -70,15 +61,15 @@ void convolution_kernel(const cfloat* in, const delay_line_taps& taps, size_t co
                         cfloat* out)
 {
     for (size_t i = 0; i < count; i += lanes) {
-        const complexes echoes = taps.slopes
-                                     ? convolve<true>(in + i, taps, taps.elapsed + i)
-                                     : convolve<false>(in + i, taps, 0);
+        const interleaved echoes = taps.slopes
+                                       ? convolve<true>(in + i, taps, taps.elapsed + i)
+                                       : convolve<false>(in + i, taps, 0);
         if (i + lanes <= count) {
-            store_complex(plus(load_complex(out + i), echoes), out + i);
+            store_interleaved(plus(load_interleaved(out + i), echoes), out + i);
             continue;
         }
         std::array<cfloat, lanes> last;
-        store_complex(echoes, last.data());
+        store_interleaved(echoes, last.data());
         for (size_t lane = 0; i + lane < count; ++lane)
             out[i + lane] += last[lane];
     }
