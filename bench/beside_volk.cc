@@ -192,6 +192,16 @@ void add_sample_passes(const operands& x, std::vector<kernel_pair>& pairs)
                                          2 * power_chunk);
         });
     add(
+        "copy_chunks",
+        [&] { copy_chunks(x.a, turn, run / power_chunk, x.out, x.real_out); },
+        [&] {
+            std::copy_n(x.a, run, x.out);
+            volk_32f_x2_subtract_32f(parts(x.work), parts(x.a), parts(x.b), 2 * run);
+            for (size_t i = 0; i < run; i += power_chunk)
+                volk_32f_x2_dot_prod_32f(x.real_out, parts(x.work + i), parts(x.work + i),
+                                         2 * power_chunk);
+        });
+    add(
         "apply_window", [&] { apply_window(x.a, turn, x.reals, run, x.out); },
         [&] {
             volk_32f_x2_subtract_32f(parts(x.work), parts(x.a), parts(x.b), 2 * run);

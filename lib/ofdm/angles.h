@@ -33,6 +33,12 @@ inline cfloat fast_phasor(double radians)
     return s < 1000 ? std::polar(1.0F, angle) : phasor(radians);
 }
 
+//! The same angle, from -π to π.
+inline double wrapped(double radians)
+{
+    return std::abs(radians) <= pi ? radians : std::remainder(radians, 2 * pi);
+}
+
 //! arg(value), to 1e-5.
 inline float angle_of(cfloat value)
 {

@@ -6,8 +6,6 @@
 #include "ofdm/carrier_moves.h"
 #include "support/vectors-inl.h"
 
-#include <algorithm>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::mrimci::HWY_NAMESPACE {
 
@@ -22,29 +20,46 @@ HWY_INLINE void move_values(const cfloat* from, cfloat* to)
                    reinterpret_cast<float*>(to) + i);
 }
 
-template <size_t Size, size_t Symbols>
-HWY_INLINE void move_all(const std::vector<carrier_move>& moves, const cfloat* bands,
-                         size_t step, cfloat* planes, size_t stride, size_t per_symbol)
+//! From Size to twice as many values, in two moves that may overlap.
+template <size_t Size>
+HWY_INLINE void move_twice(const cfloat* from, size_t count, cfloat* to)
 {
-    for (const carrier_move move : moves) {
-        const cfloat* from = bands + move.slot;
-        cfloat* to = planes + move.plane * stride + move.first;
-        for (size_t symbol = 0; symbol < Symbols; ++symbol) {
-            // Too many planes are written at once for the hardware to see where.
-            if (Size > 1)
-                prefetch<1>(to + (Symbols + symbol) * per_symbol);
-            move_values<Size>(from + symbol * step, to + symbol * per_symbol);
-        }
-    }
+    move_values<Size>(from, to);
+    move_values<Size>(from + count - Size, to + count - Size);
 }
 
 template <size_t Symbols>
 HWY_INLINE void move_symbols(const carrier_moves& moves, const cfloat* bands, size_t step,
                              cfloat* planes, size_t stride)
 {
-    move_all<carrier_moves::wide, Symbols>(moves.of_many, bands, step, planes, stride,
-                                           moves.per_symbol);
-    move_all<1, Symbols>(moves.of_one, bands, step, planes, stride, moves.per_symbol);
+    const size_t per_symbol = moves.per_symbol;
+    for (const carrier_move move : moves.all) {
+        const auto for_each_symbol = [&](auto take) HWY_ATTR {
+            const cfloat* from = bands + move.slot;
+            cfloat* to = planes + move.plane * stride + move.first;
+            for (size_t symbol = 0; symbol < Symbols;
+                 ++symbol, from += step, to += per_symbol) {
+                // Too many planes are written at once for the hardware to see where.
+                prefetch<1>(to + Symbols * per_symbol);
+                take(from, move.count, to);
+            }
+        };
+#if HWY_TARGET <= HWY_AVX3
+        for_each_symbol([](const cfloat* from, size_t count, cfloat* to) HWY_ATTR {
+            const auto mask = hn::FirstN(df, 2 * count);
+            hn::BlendedStore(
+                hn::MaskedLoad(mask, df, reinterpret_cast<const float*>(from)), mask, df,
+                reinterpret_cast<float*>(to));
+        });
+#else
+        if (move.count >= 4)
+            for_each_symbol(move_twice<4>);
+        else if (move.count >= 2)
+            for_each_symbol(move_twice<2>);
+        else
+            for_each_symbol(move_twice<1>);
+#endif
+    }
 }
 
 } // namespace
@@ -71,23 +86,16 @@ namespace gr::mrimci {
 
 HWY_EXPORT(move_carriers_kernel);
 
-//! Neighbouring carriers move together. The last move of a run overlaps the one before.
 carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,
                         size_t per_symbol)
 {
-    carrier_moves moves{{}, {}, per_symbol};
-    for (uint32_t plane = 0; plane < planes; ++plane) {
-        const uint32_t* slots = &data_slots[plane * per_symbol];
-        for (uint32_t first = 0, end = 0; first < per_symbol; first = end) {
-            while (end < per_symbol && slots[end] == slots[first] + (end - first))
-                ++end;
-            const bool many = end - first >= carrier_moves::wide;
-            const uint32_t size = many ? carrier_moves::wide : 1;
-            for (uint32_t next = first; next < end; next += size) {
-                const uint32_t place = std::min(next, end - size);
-                (many ? moves.of_many : moves.of_one)
-                    .push_back({slots[place], plane, place});
-            }
+    carrier_moves moves{{}, per_symbol};
+    for (uint32_t plane = 0, i = 0; plane < planes; ++plane) {
+        for (uint32_t place = 0; place < per_symbol; ++place, ++i) {
+            if (place == 0 || data_slots[i] != data_slots[i - 1] + 1 ||
+                moves.all.back().count == carrier_move::longest)
+                moves.all.push_back({data_slots[i], 0, plane, place});
+            ++moves.all.back().count;
         }
     }
     return moves;

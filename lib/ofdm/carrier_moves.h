@@ -6,14 +6,14 @@
 
 namespace gr::mrimci {
 
-//! From a slot of a band to place `first` of the symbol's share of a plane.
+//! Neighbouring carriers, from a slot of a band to place `first` of the symbol's share of
+//! a plane.
 struct carrier_move {
-    uint32_t slot, plane, first;
+    static constexpr uint32_t longest = 8;
+    uint32_t slot, count, plane, first;
 };
 struct carrier_moves {
-    static constexpr uint32_t wide = 4;
-    std::vector<carrier_move> of_many,
-        of_one;        //!< of `wide` neighbours, and of one carrier
+    std::vector<carrier_move> all;
     size_t per_symbol; //!< places in each plane
 };
 carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,

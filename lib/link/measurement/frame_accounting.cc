@@ -86,7 +86,7 @@ frame_accounting::best_continued(const frame_report& report)
 {
     auto best = d_senders.end();
     int64_t smallest = INT64_MAX;
-    for (auto each = d_senders.begin(); each != d_senders.end(); ++each) {
+    for (auto each = d_senders.begin(); each != d_senders.end() && smallest > 0; ++each) {
         const int64_t gap = each->position_of(report.header.sequence) - each->newest - 1;
         const double elapsed = std::max(0.0, time_of(report) - each->heard_at);
         const double possible = each->shortest_frame > 0

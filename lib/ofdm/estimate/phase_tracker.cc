@@ -12,7 +12,7 @@ double phase_tracker::unwrap(const segment_phases& segment) const
 {
     constexpr size_t enough_symbols = 6;
     const double expected = d_recent_step * segment.duration;
-    const double nearest = expected + std::remainder(segment.advance - expected, 2 * pi);
+    const double nearest = expected + wrapped(segment.advance - expected);
     if (segment.symbols < enough_symbols || segment.pilot_variance == 0)
         return nearest;
 
@@ -30,7 +30,8 @@ double phase_tracker::unwrap(const segment_phases& segment) const
 }
 
 //! The MMSE estimate of a random walk that is zero at both ends, from noisy samples.
-void phase_tracker::smooth(std::array<float, frame_shape::longest_segment>& deviations,
+//! Returns false, and leaves the samples alone, if they show no walk.
+bool phase_tracker::smooth(std::array<float, frame_shape::longest_segment>& deviations,
                            const segment_phases& segment)
 {
     // Noise is independent from symbol to symbol and phase noise is not, so products of
@@ -47,10 +48,8 @@ void phase_tracker::smooth(std::array<float, frame_shape::longest_segment>& devi
     const double step_variance =
         std::max(spread, 0.0) / std::max(segment.duration / 6 - 0.5, 0.5);
 
-    if (step_variance == 0) {
-        deviations.fill(0);
-        return;
-    }
+    if (step_variance == 0)
+        return false;
 
     // With w the pilots' weight, the Thomas algorithm solves the tridiagonal system
     // (2 + w) x[i] - x[i-1] - x[i+1] = w × deviations[i].
@@ -65,6 +64,7 @@ void phase_tracker::smooth(std::array<float, frame_shape::longest_segment>& devi
     }
     for (size_t i = count - 1; i-- > 0;)
         deviations[i] += factor[i] * deviations[i + 1];
+    return true;
 }
 
 void phase_tracker::track(segment_phases& segment)
@@ -81,9 +81,8 @@ void phase_tracker::track(segment_phases& segment)
         deviations[i] = angle_of(segment.values[i] * std::conj(line));
         segment.values[i] = line;
     }
-    if (segment.pilot_variance == 0)
+    if (segment.pilot_variance == 0 || !smooth(deviations, segment))
         return;
-    smooth(deviations, segment);
     for (size_t i = 0; i < segment.symbols; ++i)
         segment.values[i] *= fast_phasor(deviations[i]);
 }

@@ -32,7 +32,7 @@ public:
 
 private:
     double unwrap(const segment_phases& segment) const;
-    void smooth(std::array<float, frame_shape::longest_segment>& deviations,
+    bool smooth(std::array<float, frame_shape::longest_segment>& deviations,
                 const segment_phases& segment);
 
     double d_advance = 0, d_duration = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/estimate/pilot_table.h"
 
+#include "ofdm/angles.h"
 #include "ofdm/estimate/wiener_interpolator.h"
 
 #include <algorithm>
@@ -111,8 +112,7 @@ doppler_spectrum pilot_table::doppler(const frame_shape& shape) const
         const auto time = static_cast<double>(lag);
         if (far == cdouble(0))
             continue;
-        found.centre +=
-            std::remainder(std::arg(far) - found.centre * time, 2 * pi) / time;
+        found.centre += wrapped(std::arg(far) - found.centre * time) / time;
         found.spread = doppler_of_correlation(ratio, std::sqrt(time * time - 1));
         if (ratio < 1 - measurable_fall)
             break;

@@ -25,7 +25,7 @@ void align_phases(training_fit& fit)
         const double before = snapshots[i - 1].phase;
         const double phase =
             angle_of(correlate(snapshots[i].response, snapshots[i - 1].response));
-        snapshots[i].phase = before + std::remainder(phase - before, 2 * pi);
+        snapshots[i].phase = before + wrapped(phase - before);
         scale(snapshots[i].response, fast_phasor(-phase));
     }
 }

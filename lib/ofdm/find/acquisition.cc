@@ -158,7 +158,7 @@ double acquisition::refine_offset(const std::vector<band>& known)
         }
         // Each phase is unwrapped against the one before.
         const double before = symbol ? d_phases[symbol - 1] : 0;
-        d_phases[symbol] = before + std::remainder(angle_of(sum) - before, 2 * pi);
+        d_phases[symbol] = before + wrapped(angle_of(sum) - before);
         for (branch& antenna : d_branches)
             antenna.received.phasors[symbol] = fast_phasor(d_phases[symbol]);
         const double time = static_cast<double>(symbol) - middle;
