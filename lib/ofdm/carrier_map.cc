@@ -30,13 +30,7 @@ carrier_map::carrier_map(const numerology& grid, size_t subblock_size, bool zado
 void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
                         cfloat* carriers) const
 {
-    const size_t per_symbol = d_per_symbol;
-    const uint32_t* slots = d_grid.data_slots.data();
-    planes += symbol * per_symbol;
-    for (size_t plane = d_size; plane > 0;
-         --plane, planes += subblocks, slots += per_symbol)
-        for (size_t i = 0; i < per_symbol; ++i)
-            copy_value(planes[i], carriers[slots[i]]);
+    move_to_band(d_moves, planes + symbol * d_per_symbol, subblocks, carriers);
     for (size_t i = 0; i < d_zadoff_chu.size(); ++i)
         carriers[d_grid.data_slots[i]] *= d_zadoff_chu[i];
     const float sign = pilot_sign(symbol);
@@ -47,8 +41,8 @@ void carrier_map::place(const cfloat* planes, size_t subblocks, size_t symbol,
 void carrier_map::collect(const received_bands& in, size_t first, size_t subblocks,
                           cfloat* y_planes, cfloat* h_planes) const
 {
-    move_carriers(d_moves, in, subblocks, y_planes + first * d_per_symbol,
-                  h_planes + first * d_per_symbol);
+    move_to_planes(d_moves, in, subblocks, y_planes + first * d_per_symbol,
+                   h_planes + first * d_per_symbol);
     for (size_t plane = 0; !d_zadoff_chu.empty() && plane < d_size; ++plane) {
         cfloat* h = h_planes + plane * subblocks + first * d_per_symbol;
         for (size_t symbol = 0; symbol < in.symbols; ++symbol)

@@ -28,44 +28,58 @@ HWY_INLINE void move_twice(const cfloat* from, size_t count, cfloat* to)
     move_values<Size>(from + count - Size, to + count - Size);
 }
 
+//! Calls use(copy), where copy(from, count, to) suits this count.
+template <class Use>
+HWY_INLINE void with_copy_for([[maybe_unused]] size_t count, const Use& use)
+{
+#if HWY_TARGET <= HWY_AVX3
+    use([](const cfloat* from, size_t size, cfloat* to) HWY_ATTR {
+        const auto mask = hn::FirstN(df, 2 * size);
+        hn::BlendedStore(hn::MaskedLoad(mask, df, reinterpret_cast<const float*>(from)),
+                         mask, df, reinterpret_cast<float*>(to));
+    });
+#else
+    if (count >= 4)
+        use(move_twice<4>);
+    else if (count >= 2)
+        use(move_twice<2>);
+    else
+        use(move_twice<1>);
+#endif
+}
+
 template <size_t Symbols>
 HWY_INLINE void move_symbols(const carrier_moves& moves, const cfloat* bands, size_t step,
                              cfloat* planes, size_t stride)
 {
     const size_t per_symbol = moves.per_symbol;
     for (const carrier_move move : moves.all) {
-        const auto for_each_symbol = [&](auto take) HWY_ATTR {
+        with_copy_for(move.count, [&](auto copy) HWY_ATTR {
             const cfloat* from = bands + move.slot;
             cfloat* to = planes + move.plane * stride + move.first;
             for (size_t symbol = 0; symbol < Symbols;
                  ++symbol, from += step, to += per_symbol) {
                 // Too many planes are written at once for the hardware to see where.
                 prefetch<1>(to + Symbols * per_symbol);
-                take(from, move.count, to);
+                copy(from, move.count, to);
             }
-        };
-#if HWY_TARGET <= HWY_AVX3
-        for_each_symbol([](const cfloat* from, size_t count, cfloat* to) HWY_ATTR {
-            const auto mask = hn::FirstN(df, 2 * count);
-            hn::BlendedStore(
-                hn::MaskedLoad(mask, df, reinterpret_cast<const float*>(from)), mask, df,
-                reinterpret_cast<float*>(to));
         });
-#else
-        if (move.count >= 4)
-            for_each_symbol(move_twice<4>);
-        else if (move.count >= 2)
-            for_each_symbol(move_twice<2>);
-        else
-            for_each_symbol(move_twice<1>);
-#endif
     }
 }
 
 } // namespace
 
-void move_carriers_kernel(const carrier_moves& moves, const cfloat* bands, size_t step,
-                          size_t symbols, cfloat* planes, size_t stride)
+void move_to_band_kernel(const carrier_moves& moves, const cfloat* planes, size_t stride,
+                         cfloat* band)
+{
+    for (const carrier_move move : moves.all)
+        with_copy_for(move.count, [&](auto copy) HWY_ATTR {
+            copy(planes + move.plane * stride + move.first, move.count, band + move.slot);
+        });
+}
+
+void move_to_planes_kernel(const carrier_moves& moves, const cfloat* bands, size_t step,
+                           size_t symbols, cfloat* planes, size_t stride)
 {
     // So many symbols share the reading of each move.
     constexpr size_t together = 4;
@@ -84,7 +98,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mrimci {
 
-HWY_EXPORT(move_carriers_kernel);
+HWY_EXPORT(move_to_band_kernel);
+HWY_EXPORT(move_to_planes_kernel);
 
 carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,
                         size_t per_symbol)
@@ -101,10 +116,16 @@ carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,
     return moves;
 }
 
-void move_carriers(const carrier_moves& moves, const received_bands& in, size_t stride,
-                   cfloat* y_planes, cfloat* h_planes)
+void move_to_band(const carrier_moves& moves, const cfloat* planes, size_t stride,
+                  cfloat* band)
 {
-    const auto kernel = HWY_DYNAMIC_DISPATCH(move_carriers_kernel);
+    HWY_DYNAMIC_DISPATCH(move_to_band_kernel)(moves, planes, stride, band);
+}
+
+void move_to_planes(const carrier_moves& moves, const received_bands& in, size_t stride,
+                    cfloat* y_planes, cfloat* h_planes)
+{
+    const auto kernel = HWY_DYNAMIC_DISPATCH(move_to_planes_kernel);
     kernel(moves, in.y, in.step, in.symbols, y_planes, stride);
     kernel(moves, in.h, in.step, in.symbols, h_planes, stride);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Takes the data carriers of received symbols to planes, as carrier_map lays them out.
+// Copies data carriers between bands and planes, as carrier_map lays them out.
 #pragma once
 
 #include "support/numeric.h"
@@ -19,13 +19,17 @@ struct carrier_moves {
 carrier_moves moves_for(const std::vector<uint32_t>& data_slots, size_t planes,
                         size_t per_symbol);
 
+//! From one symbol's share of planes that are `stride` apart.
+void move_to_band(const carrier_moves& moves, const cfloat* planes, size_t stride,
+                  cfloat* band);
+
 //! Of symbols whose bands lie `step` values apart.
 struct received_bands {
     const cfloat *y, *h;
     size_t step, symbols;
 };
 //! To planes that are `stride` apart.
-void move_carriers(const carrier_moves& moves, const received_bands& in, size_t stride,
-                   cfloat* y_planes, cfloat* h_planes);
+void move_to_planes(const carrier_moves& moves, const received_bands& in, size_t stride,
+                    cfloat* y_planes, cfloat* h_planes);
 
 } // namespace gr::mrimci

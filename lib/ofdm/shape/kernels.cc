@@ -19,11 +19,29 @@ void apply_filter_kernel(const cfloat* in, const float* taps, size_t length, siz
         vector_array<floats, together> sums;
         for (floats& sum : sums.at)
             sum = hn::Zero(df);
-        const float* from = reinterpret_cast<const float*>(in) + i;
-        for (size_t delay = 0; delay < length; ++delay, from -= 2) {
+        // Two taps that lie a vector apart share their loads, which are mostly unaligned.
+        constexpr size_t apart = lanes / 2;
+        for (size_t delay = 0; delay < length; ++delay) {
+            const float* from = reinterpret_cast<const float*>(in) + i - 2 * delay;
             const floats tap = hn::Set(df, taps[delay]);
-            for (size_t k = 0; k < together; ++k)
-                sums.at[k] = hn::MulAdd(tap, hn::LoadU(df, from + k * lanes), sums.at[k]);
+            if (apart == 0 || delay + apart >= length) {
+                for (size_t k = 0; k < together; ++k)
+                    sums.at[k] =
+                        hn::MulAdd(tap, hn::LoadU(df, from + k * lanes), sums.at[k]);
+            } else {
+                const floats later_tap = hn::Set(df, taps[delay + apart]);
+                floats before = hn::LoadU(df, from - lanes);
+                for (size_t k = 0; k < together; ++k) {
+                    // Without the addition, GCC would load them for each use.
+                    const floats samples =
+                        hn::Add(hn::LoadU(df, from + k * lanes), hn::Zero(df));
+                    sums.at[k] = hn::MulAdd(tap, samples,
+                                            hn::MulAdd(later_tap, before, sums.at[k]));
+                    before = samples;
+                }
+            }
+            if (apart > 0 && ((delay + 1) & (apart - 1)) == 0)
+                delay += apart;
         }
         for (size_t k = 0; k < together; ++k)
             hn::StoreU(sums.at[k], df, reinterpret_cast<float*>(out) + i + k * lanes);
@@ -32,26 +50,32 @@ void apply_filter_kernel(const cfloat* in, const float* taps, size_t length, siz
 
 bool clip_excess_kernel(const cfloat* in, float level, size_t count, cfloat* excess)
 {
-    const floats limit = hn::Set(df, level);
+    const floats limit = hn::Set(df, level * level);
     floats largest = hn::Zero(df);
     for (size_t i = 0; i < count; i += lanes) {
         const complexes sample = load_complex(in + i);
-        const floats magnitude = hn::Max(hn::Sqrt(power_of(sample)), limit);
-        const floats share = hn::Sub(hn::Set(df, 1), hn::Div(limit, magnitude));
-        largest = hn::Max(largest, share);
-        store_complex(scaled(sample, share), excess + i);
+        const floats power = power_of(sample);
+        largest = hn::Max(largest, power);
+        // level / |sample|, by one step of Newton's method from the CPU's estimate.
+        const floats rough = hn::ApproximateReciprocalSqrt(power);
+        const floats factor = hn::NegMulAdd(hn::Mul(power, rough), rough, hn::Set(df, 3));
+        const floats share =
+            hn::NegMulAdd(hn::Mul(rough, hn::Set(df, level / 2)), factor, hn::Set(df, 1));
+        store_complex(scaled(sample, hn::IfThenElseZero(hn::Gt(power, limit), share)),
+                      excess + i);
     }
-    return lane_sum(largest) > 0;
+    return !hn::AllFalse(df, hn::Gt(largest, limit));
 }
 
 void subtract_and_turn_kernel(const cfloat* excess, const float* weights, float step,
                               const cfloat* ramp, size_t count, cfloat* values)
 {
-    for (size_t i = 0; i < count; i += lanes) {
-        const floats weight = hn::Mul(hn::LoadU(df, weights + i), hn::Set(df, -step));
-        const complexes rest =
-            plus_scaled(load_complex(values + i), load_complex(excess + i), weight);
-        store_complex(times(rest, load_complex(ramp + i)), values + i);
+    for (size_t i = 0; i < count; i += lanes, weights += 2 * lanes) {
+        const interleaved x = load_interleaved(excess + i);
+        const interleaved part{hn::Mul(x.first, hn::LoadU(df, weights)),
+                               hn::Mul(x.second, hn::LoadU(df, weights + lanes))};
+        const interleaved rest = plus_scaled(load_interleaved(values + i), part, -step);
+        store_interleaved(times(rest, load_interleaved(ramp + i)), values + i);
     }
 }
 

@@ -18,7 +18,7 @@ void apply_filter(const cfloat* in, const float* taps, size_t length, size_t cou
 bool clip_excess(const cfloat* in, float level, size_t count, cfloat* excess);
 
 //! values[i] = (values[i] - step × weights[i] × excess[i]) × ramp[i], for a multiple
-//! of 16.
+//! of 16. The weights have each value twice, for I and for Q.
 void subtract_and_turn(const cfloat* excess, const float* weights, float step,
                        const cfloat* ramp, size_t count, cfloat* values);
 

@@ -44,16 +44,25 @@ clipping_point clipping_at(double papr_db)
             low.distortion_db + part * (high.distortion_db - low.distortion_db)};
 }
 
-//! The distortion is what no gain explains (Bussgang's decomposition).
-void limit_distortion(const band& sent, float sent_energy, float limit, band& out)
+//! Weights for subtract_and_turn().
+void mark_lit(const band& carriers, float* weights)
+{
+    for (const cfloat value : carriers)
+        weights = std::fill_n(weights, 2, value == cfloat(0) ? 0 : 1);
+}
+
+//! The distortion is what no gain explains (Bussgang's decomposition). Returns the
+//! correlation of the result with what was sent.
+float limit_distortion(const band& sent, float sent_energy, float limit, band& out)
 {
     const float kept = correlate(out, sent).real();
     const float distortion = energy(out) - kept * kept / sent_energy;
     if (distortion <= limit)
-        return;
+        return kept;
     const float share = std::sqrt(limit / distortion);
     scale(out, share);
     add_scaled(sent.data(), 1 - share, sent.size(), out.data());
+    return share * kept + (1 - share) * sent_energy;
 }
 
 } // namespace
@@ -67,15 +76,14 @@ peak_reducer::peak_reducer(const numerology& grid, double papr_db, double carrie
       d_max_distortion(static_cast<float>(
           from_db(distortion_db_at(papr_db) + max_distortion_over_mean_db))),
       d_inverse(grid.fft, fft::inverse), d_forward(grid.fft, fft::forward),
-      d_in_use(grid.band_size), d_lit(grid.band_size)
+      d_in_use(2 * grid.band_size), d_lit(2 * grid.band_size)
 {
     const std::array<double, 4> delays{0.5, -0.25, 0.5, -0.75};
     for (size_t round = 0; round < d_ramps.size(); ++round)
         for (size_t slot = 0; slot < grid.band_size; ++slot)
             d_ramps.at(round).push_back(phasor(slope_of_delay(grid, delays.at(round)) *
                                                static_cast<double>(slot)));
-    for (size_t slot = 0; slot < grid.span; ++slot)
-        d_in_use[slot] = grid.training[slot] == cfloat(0) ? 0 : 1;
+    mark_lit(grid.training, d_in_use.data());
 }
 
 void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energies& sums)
@@ -84,8 +92,8 @@ void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energie
     const float sent_energy = energy(sent);
     const float usual = kind == payload ? d_payload_energy : sent_energy;
     // A payload's idle carriers take their share. Sparing them gains nothing in the end.
-    for (size_t slot = 0; kind != payload && slot < d_grid.span; ++slot)
-        d_lit[slot] = sent[slot] == cfloat(0) ? 0 : 1;
+    if (kind != payload)
+        mark_lit(sent, d_lit.data());
     const float* weights = (kind == payload ? d_in_use : d_lit).data();
     // Half of a shared symbol's excess falls on carriers that must stay empty.
     const size_t rounds = relaxation.size() * (kind == shared ? 3 : 1);
@@ -103,8 +111,7 @@ void peak_reducer::reduce(const band& sent, symbol_kind kind, band& out, energie
     }
     std::copy_n(carriers, sent.size(), out.begin());
     if (sent_energy > 0)
-        limit_distortion(sent, sent_energy, d_max_distortion * usual, out);
-    sums.kept += correlate(out, sent).real();
+        sums.kept += limit_distortion(sent, sent_energy, d_max_distortion * usual, out);
     sums.sent += sent_energy;
 }
 

@@ -44,7 +44,7 @@ private:
     float d_clip_power, d_max_distortion; //!< relative to a symbol's energy
     fft d_inverse, d_forward;
     std::array<band, 4> d_ramps;           //!< to the next round's sampling times
-    aligned_vector<float> d_in_use, d_lit; //!< 1 or 0 for each carrier
+    aligned_vector<float> d_in_use, d_lit; //!< 1 or 0, twice for each carrier
 };
 
 } // namespace gr::mrimci

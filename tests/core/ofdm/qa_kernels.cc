@@ -10,6 +10,7 @@
 #include "ofdm/kernels.h"
 #include "ofdm/numerology.h"
 #include "ofdm/offset_remover.h"
+#include "ofdm/shape/kernels.h"
 
 #include <algorithm>
 #include <limits>
@@ -97,7 +98,7 @@ TEST(qa_kernels, pilots_are_matched_by_the_formula)
     });
 }
 
-TEST(qa_kernels, collecting_undoes_placing_on_any_layout)
+TEST(qa_kernels, carriers_are_placed_and_collected_on_any_layout)
 {
     random_data random(4);
     for (int trial = 0; trial < 40; ++trial) {
@@ -112,12 +113,20 @@ TEST(qa_kernels, collecting_undoes_placing_on_any_layout)
         const carrier_map map(grid, size, false);
         const size_t subblocks = symbols * map.subblocks_per_symbol();
         const samples sent = random.gaussian(2 * size * subblocks);
+        const size_t per_symbol = map.subblocks_per_symbol();
         samples bands(2 * symbols * grid.band_size);
         for (size_t i = 0; i < 2 * symbols; ++i)
-            map.place(&sent[i / symbols * size * subblocks], subblocks, i % symbols,
-                      &bands[i * grid.band_size]);
+            for (size_t k = 0; k < size * per_symbol; ++k)
+                bands[i * grid.band_size + grid.data_slots[k]] =
+                    sent[(i / symbols * size + k / per_symbol) * subblocks +
+                         i % symbols * per_symbol + k % per_symbol];
         const size_t split = random.between(1, symbols - 1);
         on_every_target([&](const std::string& target) {
+            samples placed(bands.size());
+            for (size_t i = 0; i < 2 * symbols; ++i)
+                map.place(&sent[i / symbols * size * subblocks], subblocks, i % symbols,
+                          &placed[i * grid.band_size]);
+            CPPUNIT_ASSERT_MESSAGE(target, placed == bands);
             samples planes(sent.size());
             // The later part first, so that a write past the earlier part's end would
             // show.
@@ -213,6 +222,43 @@ TEST(qa_kernels, the_series_for_small_angles_agree_with_the_library)
         CPPUNIT_ASSERT_DOUBLES_EQUAL(std::arg(phasor(angle)), angle_of(phasor(angle)),
                                      1e-5);
     }
+}
+
+TEST(qa_kernels, a_filter_of_any_length_is_a_convolution)
+{
+    random_data random(6);
+    std::vector<float> taps;
+    while (taps.size() < 35) {
+        taps.push_back(random.normal());
+        const samples in = random.gaussian(taps.size() - 1 + filter_step);
+        on_every_target([&](const std::string&) {
+            samples out(filter_step);
+            apply_filter(&in[taps.size() - 1], taps.data(), taps.size(), out.size(),
+                         out.data());
+            for (size_t i = 0; i < out.size(); ++i) {
+                cdouble sum = 0;
+                for (size_t delay = 0; delay < taps.size(); ++delay)
+                    sum += taps[delay] * in[taps.size() - 1 + i - delay];
+                assert_near(sum, out[i]);
+            }
+        });
+    }
+}
+
+TEST(qa_kernels, the_excess_is_what_a_limiter_cuts_off)
+{
+    samples in = random_data(7).gaussian(128);
+    in[5] = 0;
+    on_every_target([&](const std::string&) {
+        samples excess(in.size());
+        CPPUNIT_ASSERT(clip_excess(in.data(), 0.9F, in.size(), excess.data()));
+        for (size_t i = 0; i < in.size(); ++i)
+            assert_near(
+                std::polar(std::max(0.0, std::abs(in[i]) - 0.9), double{std::arg(in[i])}),
+                excess[i]);
+        CPPUNIT_ASSERT(!clip_excess(in.data(), 9, in.size(), excess.data()) &&
+                       excess == samples(in.size()));
+    });
 }
 
 TEST(qa_kernels, clipping_is_counted_and_nan_becomes_zero)
