@@ -26,6 +26,7 @@ dependencies:
   - tqdm
   - pyyaml
   - pyqtgraph
+  - qwt =6.3.0=*_0  # later builds are for Qt 6, and crash GNU Radio's plots
   # To test
   - cppunit
   - hypothesis

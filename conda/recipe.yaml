@@ -46,6 +46,7 @@ requirements:
     - pyqtgraph
     - python
     - pyyaml
+    - qwt 6.3.0 *_0  # as in environment.yml
     - scipy
     - tqdm
 
@@ -57,6 +58,9 @@ tests:
       - mrimci plot curves.json -o curves.png
       - grcc -o . $PREFIX/share/gnuradio/examples/mrimci/loopback_stages.grc
       - python loopback_stages.py
+      - >-
+        QT_QPA_PLATFORM=offscreen python -c "from PyQt5 import Qt; from gnuradio import qtgui;
+        app = Qt.QApplication([]); qtgui.freq_sink_c(1024, 0, 0, 1, '', 1, None)"
 
 about:
   summary: Index-modulation OFDM for GNU Radio
