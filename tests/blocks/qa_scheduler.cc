@@ -87,11 +87,15 @@ constexpr double patience_seconds = 60;
 
 TEST(qa_scheduler, a_claimed_decimation_sizes_the_buffer_before_a_block)
 {
-    const auto source = source_of(hundred_items);
+    int size = 0;
+    const auto source = source_of([&](scripted_block& self, int) {
+        size = self.detail()->output(0)->bufsize();
+        return gr::block::WORK_DONE;
+    });
     const auto sink = sink_of(take_all);
     request_input_buffer(*sink, 1 << 20);
     run_pair(source, sink);
-    CPPUNIT_ASSERT(source->max_output_buffer(0) >= 1 << 20);
+    CPPUNIT_ASSERT(size >= 1 << 20);
 }
 
 TEST(qa_scheduler, a_block_sees_the_end_of_its_input_and_its_own)

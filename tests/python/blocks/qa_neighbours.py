@@ -1,9 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the blocks behave beside others: buffers, and a second run."""
 
+import numpy as np
 from flowgraph_support import until
-from gnuradio import blocks, mrimci
+from gnuradio import blocks, gr, mrimci
 from support import Case, chain, main, run
+
+
+class BufferProbe(gr.basic_block):
+    """Copies, and notes the most input and the most room that it was offered."""
+
+    def __init__(self):
+        super().__init__("buffer_probe", [np.complex64], [np.complex64])
+        self.most = np.zeros(2, int)
+
+    def forecast(self, noutput_items, ninputs):
+        return [1]
+
+    def general_work(self, inputs, outputs):
+        sizes = len(inputs[0]), len(outputs[0])
+        self.most = np.maximum(self.most, sizes)
+        count = min(sizes)
+        outputs[0][:count] = inputs[0][:count]
+        self.consume(0, count)
+        return count
 
 
 class Neighbours(Case):
@@ -24,19 +44,17 @@ class Neighbours(Case):
 
     def test_the_users_buffer_sizes_hold(self):
         def buffers(sender_limit, receiver_limit):
-            sender, copy, receiver = (
-                mrimci.transmitter(),
-                blocks.copy(8),
-                mrimci.receiver(),
-            )
+            sender, receiver = mrimci.transmitter(), mrimci.receiver()
+            probe = BufferProbe()
             if sender_limit:
                 sender.set_max_output_buffer(sender_limit)
                 receiver.set_max_output_buffer(receiver_limit)
-            run(chain(mrimci.test_frame_source(2000, 3), sender, copy, receiver))
+            run(chain(mrimci.test_frame_source(20000, 3), sender, probe, receiver))
             self.assertEqual(receiver.statistics()["frames_ok"], 3)
-            return sender.max_output_buffer(0), copy.max_output_buffer(0)
+            return probe.most
 
-        self.assertGreaterEqual(min(buffers(0, 0)), 2**18)
+        # A block is offered at most half of a buffer at a time.
+        self.assertGreaterEqual(min(buffers(0, 0)), 2**17)
         self.assertLessEqual(max(buffers(4096, 8192)), 8192)
 
     def test_a_second_run_starts_with_a_whole_frame(self):

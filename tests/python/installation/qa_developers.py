@@ -12,8 +12,11 @@ from support import BUILD, ROOT, main
 # The blocks of one flowgraph, by name: their kind, and their parameters.
 BLOCKS = {
     "samp_rate": ("variable", {"value": "1.92e6"}),
-    "name": ("variable", {"value": '"im"'}),
-    "link": ("variable_mrimci_link_settings", {"scheme": "name", "code": "tlc:rate=1/2"}),
+    "chosen": ("variable", {"value": '"im"'}),
+    "link": (
+        "variable_mrimci_link_settings",
+        {"scheme": "chosen", "code": "tlc:rate=1/2"},
+    ),
     "plain": ("variable_mrimci_link_settings", {"data_carriers": "[*range(-20, 20)]"}),
     "scheme": ("variable_mrimci_space_time_scheme", {}),
     "frames": ("mrimci_test_frame_source", {"frames": "20", "payload_len": "100"}),
@@ -90,7 +93,7 @@ class Developers(GrcCase):
             first, second = pair.split()
             wires += [[first, str(port), second, str(port)] for port in range(width)]
         wires += [[a, "frames", b, "frames"] for a, b in map(str.split, MESSAGES)]
-        variables = {name: BLOCKS[name] for name in ("samp_rate", "name", "link")}
+        variables = {name: BLOCKS[name] for name in ("samp_rate", "chosen", "link")}
         ring = [
             ["station", "0", "station", "0"],
             ["station", "received", "repair", "pdus"],
