@@ -46,7 +46,7 @@ requirements:
     - pyqtgraph
     - python
     - pyyaml
-    - qwt 6.3.0 *_0  # as in environment.yml
+    - qwt ==6.3.0 *_0  # as in environment.yml
     - scipy
     - tqdm
 
