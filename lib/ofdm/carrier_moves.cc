@@ -22,11 +22,13 @@ HWY_INLINE void move_values(const cfloat* from, cfloat* to)
 
 //! From Size to twice as many values, in two moves that may overlap.
 template <size_t Size>
-HWY_INLINE void move_twice(const cfloat* from, size_t count, cfloat* to)
-{
-    move_values<Size>(from, to);
-    move_values<Size>(from + count - Size, to + count - Size);
-}
+struct move_twice {
+    HWY_INLINE void operator()(const cfloat* from, size_t count, cfloat* to) const
+    {
+        move_values<Size>(from, to);
+        move_values<Size>(from + count - Size, to + count - Size);
+    }
+};
 
 //! Calls use(copy), where copy(from, count, to) suits this count.
 template <class Use>
@@ -40,11 +42,11 @@ HWY_INLINE void with_copy_for([[maybe_unused]] size_t count, const Use& use)
     });
 #else
     if (count >= 4)
-        use(move_twice<4>);
+        use(move_twice<4>());
     else if (count >= 2)
-        use(move_twice<2>);
+        use(move_twice<2>());
     else
-        use(move_twice<1>);
+        use(move_twice<1>());
 #endif
 }
 
